@@ -1,0 +1,19 @@
+namespace SpnToolkit;
+
+/// <summary>A computed value and how far it may be from the truth.</summary>
+/// <param name="Value">The value.</param>
+/// <param name="Error">The estimated absolute distance from the true value; for simulation, the 99% confidence half-width.</param>
+public readonly record struct Estimate(double Value, double Error)
+{
+    /// <summary>What a reader must know beside the numbers, such as that an event was never seen.</summary>
+    public string? Note { get; init; }
+
+    /// <summary>
+    /// The size of the terms that were summed, where they have both signs; else 0.
+    /// A sum that cancels cannot be had to a relative accuracy, so it is judged against this.
+    /// </summary>
+    internal double Magnitude { get; init; }
+
+    /// <summary>Gives the digits that the error supports, and the error.</summary>
+    public override string ToString() => $"{Numbers.Supported(Value, Error)} ± {Numbers.RoundedUp(Error)}";
+}

@@ -1,0 +1,75 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace SpnToolkit;
+
+/// <summary>The one place where a user's file becomes text, however it was saved.</summary>
+internal static class TextFile
+{
+    public const long DefaultLimit = 64L << 20;
+
+    /// <summary>Reads and decodes a file. A failure is reported at <paramref name="namedAt"/>, where the path was written.</summary>
+    public static string Read(string path, SourceLocation? namedAt = null, long limit = DefaultLimit) =>
+        Decode(ReadBytes(path, namedAt, limit));
+
+    public static byte[] ReadBytes(string path, SourceLocation? namedAt = null, long limit = DefaultLimit)
+    {
+        try
+        {
+            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            using var bytes = new MemoryStream();
+            byte[] buffer = new byte[1 << 16];
+
+            // Pipes have no length, so the limit is checked while reading too.
+            bool tooLarge = stream.CanSeek && stream.Length > limit;
+            for (int read; !tooLarge && (read = stream.Read(buffer)) > 0; tooLarge = bytes.Length > limit)
+            {
+                bytes.Write(buffer, 0, read);
+            }
+
+            return tooLarge ? throw new ModelException($"'{path}' is larger than the limit of {limit >> 20} MB", namedAt) : bytes.ToArray();
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new ModelException($"cannot read '{path}': {Cause(path, failure)}", namedAt);
+        }
+    }
+
+    /// <summary>Follows a byte-order mark; else UTF-16 if every other byte is zero, UTF-8 if valid, or Windows-1252.</summary>
+    public static string Decode(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => Decode(bytes[3..]),
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32.GetString(bytes[4..]),
+        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetString(bytes[4..]),
+        [0xFF, 0xFE, ..] => Encoding.Unicode.GetString(bytes[2..]),
+        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode.GetString(bytes[2..]),
+        _ when IsMostlyZero(bytes, 1) => Encoding.Unicode.GetString(bytes),
+        _ when IsMostlyZero(bytes, 0) => Encoding.BigEndianUnicode.GetString(bytes),
+        _ when Utf8.IsValid(bytes) => Encoding.UTF8.GetString(bytes),
+        _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes),
+    };
+
+    private static bool IsMostlyZero(ReadOnlySpan<byte> bytes, int parity)
+    {
+        int length = Math.Min(bytes.Length, 4096), zeros = 0;
+        for (int i = parity; i < length; i += 2)
+        {
+            zeros += bytes[i] == 0 ? 1 : 0;
+        }
+
+        return zeros > length / 8;
+    }
+
+    private static string Cause(string path, Exception failure) => failure switch
+    {
+        FileNotFoundException => "there is no such file" + Spelling.Hint(Path.GetFileName(path), Neighbours(path)),
+        DirectoryNotFoundException => "its folder does not exist",
+        ArgumentException => "that is not a file name",
+        _ when Directory.Exists(path) => "it is a folder",
+        UnauthorizedAccessException => "permission denied",
+        _ => failure.Message,
+    };
+
+    private static IEnumerable<string> Neighbours(string path) =>
+        Directory.EnumerateFiles(Path.GetDirectoryName(Path.GetFullPath(path))!, "*", new EnumerationOptions()).Take(10_000).Select(file => Path.GetFileName(file));
+}

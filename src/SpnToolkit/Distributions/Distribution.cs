@@ -1,0 +1,50 @@
+namespace SpnToolkit.Distributions;
+
+/// <summary>
+/// The distribution of a delay, which is never negative. A new one needs only <see cref="Cdf"/>; every other member has a
+/// numerical default that a closed form makes faster and, far out in the tail, more accurate.
+/// Instances are immutable and are used from several threads at once.
+/// </summary>
+public abstract class Distribution
+{
+    /// <summary>The mean; may be infinite.</summary>
+    public virtual double Mean => throw new NotImplementedException();
+
+    /// <summary>The variance; may be infinite.</summary>
+    public virtual double Variance => throw new NotImplementedException();
+
+    /// <summary>The least possible delay.</summary>
+    public virtual double Minimum => 0;
+
+    /// <summary>The greatest possible delay; may be infinite.</summary>
+    public virtual double Maximum => double.PositiveInfinity;
+
+    /// <summary>The delays that have a probability of their own, ascending. A fixed delay has one, with probability 1.</summary>
+    public virtual IReadOnlyList<Atom> Atoms => [];
+
+    /// <summary>The times strictly inside the support at which the density jumps or bends, ascending, so that integrals are split there.</summary>
+    public virtual IReadOnlyList<double> Kinks => [];
+
+    /// <summary>The exact phase-type form, if there is one; such a distribution is never fitted.</summary>
+    public virtual PhaseType? PhaseType => null;
+
+    /// <summary>The probability that the delay is at most <paramref name="time"/>.</summary>
+    public abstract double Cdf(double time);
+
+    /// <summary>The probability that the delay is more than <paramref name="time"/>.</summary>
+    public virtual double Survival(double time) => 1 - Cdf(time);
+
+    /// <summary>The density, without the <see cref="Atoms"/>. It may be unbounded at the ends of the support.</summary>
+    public virtual double Density(double time) => throw new NotImplementedException();
+
+    /// <summary>The least time at which <see cref="Cdf"/> reaches <paramref name="probability"/>.</summary>
+    public virtual double Quantile(double probability) => throw new NotImplementedException();
+
+    /// <summary>Draws a delay, using no other source of randomness than <paramref name="random"/>.</summary>
+    public virtual double Sample(Random random) => Quantile(random.NextDouble());
+}
+
+/// <summary>A delay that has a probability of its own.</summary>
+/// <param name="Time">The delay.</param>
+/// <param name="Probability">Its probability.</param>
+public readonly record struct Atom(double Time, double Probability);

@@ -1,0 +1,28 @@
+using System.Collections.Concurrent;
+using SpnToolkit.Distributions;
+
+namespace SpnToolkit.Nets;
+
+/// <summary>Makes a distribution once for the same folded arguments.</summary>
+internal sealed class DistributionCache
+{
+    private const int Capacity = 4096;
+
+    private readonly ConcurrentDictionary<(TimingForm, ValueList<Argument>), Distribution> made = new();
+
+    public Distribution Get(TimingForm form, ValueList<Argument> arguments)
+    {
+        if (made.TryGetValue((form, arguments), out Distribution? known))
+        {
+            return known;
+        }
+
+        if (made.Count >= Capacity)
+        {
+            made.Clear();
+        }
+
+        var values = form.Parameters.Zip(arguments).ToDictionary(pair => pair.First.Name, pair => pair.Second.Evaluate());
+        return made.GetOrAdd((form, arguments), form.Create(new TimingArguments(values)));
+    }
+}

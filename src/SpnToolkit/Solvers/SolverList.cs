@@ -1,0 +1,18 @@
+namespace SpnToolkit.Solvers;
+
+/// <summary>The methods, most exact first.</summary>
+internal static class SolverList
+{
+    public static IReadOnlyList<ISolver> All { get; } =
+    [
+        // ctmc
+
+        // mrgp
+
+        // phase
+
+        // discrete
+
+        // simulate
+    ];
+}
