@@ -1,0 +1,117 @@
+namespace SpnToolkit.Numerics.Transient;
+
+/// <summary>One pass of uniformisation, which ends at the horizon or as soon as the rest can be bounded. It can be paused and resumed.</summary>
+internal sealed class Uniformisation
+{
+    private readonly Goals goals;
+    private readonly Work work;
+    private readonly Func<double, Walk> startWalk;
+    private double allowedLoss;
+    private double earlierCost;
+    private Walk walk;
+    private int nextLook;
+
+    /// <param name="startWalk">Starts a walk that may drop this much probability in all.</param>
+    /// <param name="goals">What to find.</param>
+    /// <param name="work">The means.</param>
+    public Uniformisation(Func<double, Walk> startWalk, Goals goals, Work work)
+    {
+        (this.startWalk, this.goals, this.work) = (startWalk, goals, work);
+        allowedLoss = goals.Tolerance * 1e-5;
+        walk = startWalk(allowedLoss);
+        Curves = new UniformisedCurves(walk, goals.Largest);
+    }
+
+    public UniformisedCurves Curves { get; private set; }
+
+    /// <summary>The mean number of steps up to the horizon.</summary>
+    public double Mean => walk.Rate * goals.Horizon;
+
+    public double Cost => earlierCost + walk.Cost;
+
+    /// <summary>Whether the steps fill the memory, so that the pass cannot go on.</summary>
+    public bool IsFull => Curves.Steps >= Math.Min(1e9, work.MemoryBytes / (64.0 * goals.Rewards.Count));
+
+    /// <summary>Goes on until the goals are met, or until no more steps would help; null if <see cref="Cost"/> reaches the budget first.</summary>
+    public TransientResult? Run(double budget)
+    {
+        double nextReport = Cost;
+        while (Cost < budget && !IsFull)
+        {
+            Curves.Step();
+            if (Cost >= nextReport)
+            {
+                work.Report(() => $"uniformisation: step {Numbers.Count(Curves.Steps)} of at most about {Numbers.Short(Math.Ceiling(Mean), 3)}");
+                nextReport = Cost + 2e7;
+            }
+
+            if (Curves.Steps >= nextLook && Look() is { } answers)
+            {
+                string early = Curves.Tail is null ? "" : ", ended early on a bound for the rest";
+                return new TransientResult(answers, $"uniformisation in {Numbers.Count(Curves.Steps)} steps{early}");
+            }
+        }
+
+        return null;
+    }
+
+    private Estimate[]? Look()
+    {
+        int steps = Curves.Steps;
+        double enough = Math.Min(PoissonWeights.UpperCount(Mean, 1e-17), int.MaxValue);
+        nextLook = steps + 16 + (steps / 24);
+        if (steps >= enough)
+        {
+            bool exhausted = steps > PoissonWeights.UpperCount(Mean, PoissonWeights.SmallestTail);
+            Estimate[] answers = goals.Answer(Curves, walk.Rate);
+            nextLook = steps + 16 + (int)(steps - Mean);
+            return goals.Shortfall(answers) <= 1 || (!RestartIfTooMuchWasDropped(answers) && exhausted) ? answers : null;
+        }
+
+        nextLook = (int)Math.Min(nextLook, enough);
+        double remaining = Mean - steps;
+        if (remaining < 64 + (steps / 8))
+        {
+            return null;
+        }
+
+        foreach (GeometricTail tail in GeometricTail.Of(walk, Math.Max(goals.Tolerance / (2 * remaining), 2 * Goals.Rounding)))
+        {
+            double reach = Math.Min(remaining, 1 / Math.Max(tail.Decay, 1e-300));
+            if ((tail.Slack + (tail.Spread * walk.Current.Sum())) * reach > goals.Tolerance)
+            {
+                continue;
+            }
+
+            Curves.Tail = tail;
+            if (goals.TryAnswer(Curves, walk.Rate) is { } answers)
+            {
+                return answers;
+            }
+
+            if (Curves.Dropped > 0 && tail.Slack * reach <= 16 * allowedLoss && RestartIfTooMuchWasDropped(goals.Answer(Curves, walk.Rate)))
+            {
+                return null;
+            }
+        }
+
+        return null;
+    }
+
+    // How much may be dropped depends on the answers, so the first pass guesses, and a second knows.
+    private bool RestartIfTooMuchWasDropped(Estimate[] answers)
+    {
+        if (Curves.Dropped == 0)
+        {
+            return false;
+        }
+
+        // Answers with no correct digit say little about how small they are.
+        double shortfall = goals.Shortfall(answers);
+        allowedLoss = shortfall * goals.Tolerance < 1e30 && Cost < 4 * walk.Cost ? Math.Min(allowedLoss, Curves.Dropped) / (shortfall * 1e3) : 0;
+        earlierCost = Cost;
+        walk = startWalk(allowedLoss);
+        (Curves, nextLook) = (new UniformisedCurves(walk, goals.Largest), 0);
+        return true;
+    }
+}
