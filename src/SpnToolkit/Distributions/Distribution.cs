@@ -7,26 +7,34 @@ namespace SpnToolkit.Distributions;
 /// </summary>
 public abstract class Distribution
 {
+    private readonly Lock gate = new();
+    private CdfProfile? profile;
+    private bool isSurveying;
+    private double mean = double.NaN, variance = double.NaN;
+
     /// <summary>The mean; may be infinite.</summary>
-    public virtual double Mean => throw new NotImplementedException();
+    public virtual double Mean => double.IsNaN(mean) ? mean = Profile.Mean(Survival) : mean;
 
     /// <summary>The variance; may be infinite.</summary>
-    public virtual double Variance => throw new NotImplementedException();
+    public virtual double Variance => double.IsNaN(variance) ? variance = Profile.Variance(Survival, Mean) : variance;
 
     /// <summary>The least possible delay.</summary>
-    public virtual double Minimum => 0;
+    public virtual double Minimum => Profile.Minimum;
 
     /// <summary>The greatest possible delay; may be infinite.</summary>
-    public virtual double Maximum => double.PositiveInfinity;
+    public virtual double Maximum => Profile.Maximum;
 
     /// <summary>The delays that have a probability of their own, ascending. A fixed delay has one, with probability 1.</summary>
-    public virtual IReadOnlyList<Atom> Atoms => [];
+    public virtual IReadOnlyList<Atom> Atoms => Profile.Atoms;
 
     /// <summary>The times strictly inside the support at which the density jumps or bends, ascending, so that integrals are split there.</summary>
-    public virtual IReadOnlyList<double> Kinks => [];
+    public virtual IReadOnlyList<double> Kinks => Profile.Kinks;
 
     /// <summary>The exact phase-type form, if there is one; such a distribution is never fitted.</summary>
     public virtual PhaseType? PhaseType => null;
+
+    /// <summary>What the numerical defaults come from, worked out on first use.</summary>
+    internal virtual CdfProfile Profile => profile ?? Survey();
 
     /// <summary>The probability that the delay is at most <paramref name="time"/>.</summary>
     public abstract double Cdf(double time);
@@ -35,13 +43,34 @@ public abstract class Distribution
     public virtual double Survival(double time) => 1 - Cdf(time);
 
     /// <summary>The density, without the <see cref="Atoms"/>. It may be unbounded at the ends of the support.</summary>
-    public virtual double Density(double time) => throw new NotImplementedException();
+    public virtual double Density(double time) => Profile.Density(time);
 
     /// <summary>The least time at which <see cref="Cdf"/> reaches <paramref name="probability"/>.</summary>
-    public virtual double Quantile(double probability) => throw new NotImplementedException();
+    public virtual double Quantile(double probability) => Profile.Quantile(probability);
 
     /// <summary>Draws a delay, using no other source of randomness than <paramref name="random"/>.</summary>
     public virtual double Sample(Random random) => Quantile(random.NextDouble());
+
+    private CdfProfile Survey()
+    {
+        lock (gate)
+        {
+            if (isSurveying)
+            {
+                throw new ArgumentException("Cdf reads a member that is itself worked out from Cdf; override that member too");
+            }
+
+            isSurveying = true;
+            try
+            {
+                return profile ??= new CdfProfile(Cdf);
+            }
+            finally
+            {
+                isSurveying = false;
+            }
+        }
+    }
 }
 
 /// <summary>A delay that has a probability of its own.</summary>

@@ -9,7 +9,7 @@ public sealed class TimingArguments
     internal TimingArguments(IReadOnlyDictionary<string, object> values) => this.values = values;
 
     /// <summary>A number, whatever its value.</summary>
-    public double Number(string name) => (double)values[name];
+    public double Number(string name) => Get<double>(name);
 
     /// <summary>A number that must be finite and above 0.</summary>
     public double Positive(string name) => Checked(name, value => value > 0 && double.IsFinite(value), "finite and above 0");
@@ -17,14 +17,22 @@ public sealed class TimingArguments
     /// <summary>A number that must be finite and at least 0.</summary>
     public double NonNegative(string name) => Checked(name, value => value >= 0 && double.IsFinite(value), "finite and at least 0");
 
+    /// <summary>A number that must be finite.</summary>
+    public double Finite(string name) => Checked(name, double.IsFinite, "finite");
+
     /// <summary>A list of numbers.</summary>
-    public IReadOnlyList<double> List(string name) => (double[])values[name];
+    public IReadOnlyList<double> List(string name) => Get<double[]>(name);
 
     /// <summary>A function of one variable.</summary>
-    public Func<double, double> Function(string name) => (Func<double, double>)values[name];
+    public Func<double, double> Function(string name) => Get<Func<double, double>>(name);
 
     /// <summary>Quoted text, or the resolved path of a file.</summary>
-    public string Text(string name) => (string)values[name];
+    public string Text(string name) => Get<string>(name);
+
+    private T Get<T>(string name) => values.GetValueOrDefault(name) is T value
+        ? value
+        : throw new ArgumentException(
+            $"the timing reads an argument '{name}' that it does not declare, or declares as another kind{Spelling.Hint(name, values.Keys)}");
 
     private double Checked(string name, Func<double, bool> isValid, string requirement) =>
         isValid(Number(name)) ? Number(name) : throw new ArgumentException($"'{name}' must be {requirement}, but it is {Numbers.Short(Number(name))}");

@@ -6,7 +6,11 @@ public sealed class TimingRegistry
     private TimingRegistry(IReadOnlyList<Timing> timings) => Timings = timings;
 
     /// <summary>The timings of the language.</summary>
-    public static TimingRegistry Default { get; } = new([Deterministic.Timing]);
+    public static TimingRegistry Default { get; } = new(
+    [
+        Deterministic.Timing, Uniform.Timing, Triangular.Timing, Pareto.Timing, Gamma.Timing, Weibull.Timing, Lognormal.Timing,
+        Erlang.Timing, PhaseSeries.Hypoexponential, Hyperexponential.Timing, PhaseSeries.Canonical, Formula.Timing,
+    ]);
 
     /// <summary>The timings, without <c>immediate</c> and <c>exp</c>, which have no clock.</summary>
     public IReadOnlyList<Timing> Timings { get; }

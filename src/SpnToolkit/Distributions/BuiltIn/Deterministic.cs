@@ -1,12 +1,12 @@
 namespace SpnToolkit.Distributions;
 
 /// <summary>A fixed delay. It may be 0, or infinite for a timer that is switched off.</summary>
-internal sealed class Deterministic(double delay) : Distribution
+internal sealed class Deterministic(double delay) : ClosedForm
 {
     public static Timing Timing { get; } = new(
         "det",
         ["delay"],
-        arguments => new Deterministic(double.IsPositiveInfinity(arguments.Number("delay")) ? double.PositiveInfinity : arguments.NonNegative("delay")));
+        arguments => new Deterministic(arguments.Number("delay") is double.PositiveInfinity ? double.PositiveInfinity : arguments.NonNegative("delay")));
 
     public override double Mean => delay;
 
