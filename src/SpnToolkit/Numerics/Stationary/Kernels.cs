@@ -1,0 +1,173 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace SpnToolkit.Numerics.Stationary;
+
+/// <summary>Vector loops over short spans. The first span sets the length, and the others are at least as long.</summary>
+internal static class Kernels
+{
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    // Below this size the rational forms of log and exp are exact to single precision, and much cheaper.
+    private const double Small = 1e-3;
+
+    [MethodImpl(Hot)]
+    public static void AddScaled<T>(Span<T> sum, T factor, ReadOnlySpan<T> terms)
+        where T : struct, INumber<T>
+    {
+        Span<Vector<T>> sums = MemoryMarshal.Cast<T, Vector<T>>(sum);
+        ReadOnlySpan<Vector<T>> wide = MemoryMarshal.Cast<T, Vector<T>>(terms)[..sums.Length];
+        var factors = new Vector<T>(factor);
+        for (int i = 0; i < sums.Length; i++)
+        {
+            sums[i] += factors * wide[i];
+        }
+
+        for (int i = sums.Length * Vector<T>.Count; i < sum.Length; i++)
+        {
+            sum[i] += factor * terms[i];
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public static double Dot(ReadOnlySpan<float> left, ReadOnlySpan<float> right)
+    {
+        ReadOnlySpan<Vector<float>> lefts = MemoryMarshal.Cast<float, Vector<float>>(left), rights = MemoryMarshal.Cast<float, Vector<float>>(right);
+        Vector<double> low = default, high = default;
+        for (int i = 0; i < lefts.Length; i++)
+        {
+            low += Vector.WidenLower(lefts[i]) * Vector.WidenLower(rights[i]);
+            high += Vector.WidenUpper(lefts[i]) * Vector.WidenUpper(rights[i]);
+        }
+
+        double sum = Vector.Sum(low + high);
+        for (int i = lefts.Length * Vector<float>.Count; i < left.Length; i++)
+        {
+            sum += (double)left[i] * right[i];
+        }
+
+        return sum;
+    }
+
+    /// <summary>The sum of the weights, the weighted sums of the values and of their squares, and the largest size of a value.</summary>
+    [MethodImpl(Hot)]
+    public static (double Weight, double Sum, double Squares, double Largest) Moments(ReadOnlySpan<float> values, ReadOnlySpan<double> weights)
+    {
+        ReadOnlySpan<Vector<float>> wide = MemoryMarshal.Cast<float, Vector<float>>(values);
+        ReadOnlySpan<Vector<double>> wideWeights = MemoryMarshal.Cast<double, Vector<double>>(weights);
+        Vector<double> totals = default, sums = default, squares = default;
+        Vector<float> sizes = default;
+        for (int i = 0; i < wide.Length; i++)
+        {
+            Vector.Widen(wide[i], out Vector<double> low, out Vector<double> high);
+            Vector<double> first = wideWeights[2 * i], second = wideWeights[(2 * i) + 1];
+            totals += first + second;
+            sums += (first * low) + (second * high);
+            squares += (first * low * low) + (second * high * high);
+            sizes = Vector.MaxNative(sizes, Vector.Abs(wide[i]));
+        }
+
+        double total = Vector.Sum(totals), sum = Vector.Sum(sums), square = Vector.Sum(squares), largest = 0;
+        for (int lane = 0; lane < Vector<float>.Count; lane++)
+        {
+            largest = Math.Max(largest, sizes[lane]);
+        }
+
+        for (int i = wide.Length * Vector<float>.Count; i < values.Length; i++)
+        {
+            total += weights[i];
+            sum += weights[i] * values[i];
+            square += weights[i] * values[i] * values[i];
+            largest = Math.Max(largest, Math.Abs(values[i]));
+        }
+
+        return (total, sum, square, largest);
+    }
+
+    /// <summary>Sets each result to log((top + floor) / (bottom + floor)).</summary>
+    [MethodImpl(Hot)]
+    public static void LogRatios(Span<float> results, ReadOnlySpan<double> top, ReadOnlySpan<double> bottom, double floor)
+    {
+        Span<Vector<float>> wide = MemoryMarshal.Cast<float, Vector<float>>(results);
+        ReadOnlySpan<Vector<double>> tops = MemoryMarshal.Cast<double, Vector<double>>(top), bottoms = MemoryMarshal.Cast<double, Vector<double>>(bottom);
+        var floors = new Vector<double>(floor);
+        for (int i = 0; i < wide.Length; i++)
+        {
+            wide[i] = Vector.Narrow(LogRatio(tops[2 * i] + floors, bottoms[2 * i] + floors), LogRatio(tops[(2 * i) + 1] + floors, bottoms[(2 * i) + 1] + floors));
+        }
+
+        for (int i = wide.Length * Vector<float>.Count; i < results.Length; i++)
+        {
+            results[i] = (float)LogRatio(new(top[i] + floor), new(bottom[i] + floor))[0];
+        }
+    }
+
+    /// <summary>Clamps the exponents to a size, and sets each result to scale * value * exp(exponent).</summary>
+    [MethodImpl(Hot)]
+    public static void ScaleByExp(Span<float> exponents, float most, double scale, ReadOnlySpan<double> values, Span<double> results)
+    {
+        Span<Vector<float>> wide = MemoryMarshal.Cast<float, Vector<float>>(exponents);
+        ReadOnlySpan<Vector<double>> wideValues = MemoryMarshal.Cast<double, Vector<double>>(values);
+        Span<Vector<double>> wideResults = MemoryMarshal.Cast<double, Vector<double>>(results);
+        for (int i = 0; i < wide.Length; i++)
+        {
+            wide[i] = Vector.ClampNative(wide[i], new(-most), new(most));
+            wideResults[2 * i] = wideValues[2 * i] * scale * Exp(Vector.WidenLower(wide[i]));
+            wideResults[(2 * i) + 1] = wideValues[(2 * i) + 1] * scale * Exp(Vector.WidenUpper(wide[i]));
+        }
+
+        for (int i = wide.Length * Vector<float>.Count; i < exponents.Length; i++)
+        {
+            exponents[i] = Math.Clamp(exponents[i], -most, most);
+            results[i] = values[i] * scale * Math.Exp(exponents[i]);
+        }
+    }
+
+    /// <summary>The sum, by halves, so that its rounding error grows only with the logarithm of the length.</summary>
+    [MethodImpl(Hot)]
+    public static double Sum(ReadOnlySpan<double> values)
+    {
+        if (values.Length > 64)
+        {
+            return Sum(values[..(values.Length / 2)]) + Sum(values[(values.Length / 2)..]);
+        }
+
+        double sum = 0;
+        foreach (double value in values)
+        {
+            sum += value;
+        }
+
+        return sum;
+    }
+
+    /// <summary>Scales the values so that they add up to a total.</summary>
+    [MethodImpl(Hot)]
+    public static void Normalise(Span<double> values, double total = 1)
+    {
+        double scale = total / Sum(values);
+        foreach (ref double value in values)
+        {
+            value *= scale;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> LogRatio(Vector<double> top, Vector<double> bottom)
+    {
+        Vector<double> near = (top - bottom) / (top + bottom) * 2;
+        return Vector.LessThanAll(Vector.Abs(near), new(Small)) ? near : FarLogRatio(top, bottom);
+    }
+
+    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    private static Vector<double> FarLogRatio(Vector<double> top, Vector<double> bottom) =>
+        Vector.Log(Vector.ClampNative(top / bottom, new(1e-300), new(1e300)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Exp(Vector<double> x) =>
+        Vector.LessThanAll(Vector.Abs(x), new(Small)) ? Vector<double>.One + (x * (Vector<double>.One + (x * 0.5))) : FarExp(x);
+
+    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    private static Vector<double> FarExp(Vector<double> x) => Vector.Exp(x);
+}
