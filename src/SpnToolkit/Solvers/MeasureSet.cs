@@ -43,6 +43,18 @@ internal sealed class MeasureSet
     public double Shortfall(IReadOnlyList<Estimate> answers, double tolerance) =>
         Enumerable.Range(0, Count).Select(measure => Shortfall(measure, answers, tolerance)).DefaultIfEmpty(0).Max();
 
+    /// <summary>The shortfall of one measure, for which only its own queries need answers.</summary>
+    public double Shortfall(int measure, IReadOnlyList<Estimate> answers, double tolerance)
+    {
+        Estimate result = Combine(measure, answers);
+        double own = Ratio(result.Error, tolerance * Math.Abs(result.Value));
+        double terms = QueriesOf(measure).Select(query => Shortfall(answers[query], tolerance * CancellationFloor)).DefaultIfEmpty(0).Max();
+        return Math.Min(own, terms);
+    }
+
+    /// <summary>The shortfall of one answer by itself.</summary>
+    public static double Shortfall(Estimate answer, double tolerance) => Ratio(answer.Error, tolerance * Size(answer));
+
     /// <summary>
     /// The measures, once a solver can do no better. A measure that misses the tolerance only because accurate answers cancel
     /// is given with its error and a note.
@@ -59,7 +71,7 @@ internal sealed class MeasureSet
                 continue;
             }
 
-            if (!QueriesOf(measure).All(query => Ratio(answers[query].Error, tolerance * Size(answers[query])) <= 1))
+            if (!QueriesOf(measure).All(query => Shortfall(answers[query], tolerance) <= 1))
             {
                 string reached = Numbers.Short(Ratio(result.Error, Math.Abs(result.Value)), 2);
                 throw new LimitException(
@@ -91,13 +103,5 @@ internal sealed class MeasureSet
         Interval range = Interval.Of(formulas[measure], query => Interval.Around(answers[query].Value, answers[query].Error));
         string? note = QueriesOf(measure).Select(query => answers[query].Note).FirstOrDefault(note => note is not null);
         return new Estimate(value, range.DistanceFrom(value)) { Note = note };
-    }
-
-    private double Shortfall(int measure, IReadOnlyList<Estimate> answers, double tolerance)
-    {
-        Estimate result = Combine(measure, answers);
-        double own = Ratio(result.Error, tolerance * Math.Abs(result.Value));
-        double terms = QueriesOf(measure).Select(query => Ratio(answers[query].Error, tolerance * CancellationFloor * Size(answers[query]))).DefaultIfEmpty(0).Max();
-        return Math.Min(own, terms);
     }
 }

@@ -5,7 +5,7 @@ internal static class SolverList
 {
     public static IReadOnlyList<ISolver> All { get; } =
     [
-        // ctmc
+        new Ctmc.CtmcSolver(),
 
         // mrgp
 
