@@ -1,0 +1,78 @@
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Language.Binding;
+
+/// <summary>What an expression depends on, and what befell it in binding.</summary>
+[Flags]
+internal enum Traits
+{
+    None = 0,
+    Marking = 1,
+    Enabling = 2,
+    Query = 4,
+    Variable = 8,
+    Parameter = 16,
+
+    /// <summary>An error was reported in it, so nothing more is said about it.</summary>
+    Failed = 32,
+
+    /// <summary>A part has no meaning, such as an index out of range, but stands where it is never evaluated.</summary>
+    Skipped = 64,
+
+    Varying = Marking | Enabling | Query | Variable,
+}
+
+/// <summary>An expression with what is known about it, gathered as it is built so that nothing walks it again.</summary>
+/// <param name="Expr">The expression.</param>
+/// <param name="Traits">What it depends on.</param>
+/// <param name="Value">Its value, if it <see cref="IsConstant"/>.</param>
+/// <param name="Size">Its nodes, with shared parts counted at each use.</param>
+/// <param name="Depth">Its depth.</param>
+/// <param name="Items">For a list, the items; the expression then means nothing.</param>
+internal readonly record struct Bound(Expr Expr, Traits Traits, double Value = double.NaN, long Size = 1, int Depth = 1, Bound[]? Items = null)
+{
+    public static Bound Failed => new(Expr.Zero, Traits.Failed);
+
+    public static Bound Skipped => new(Expr.Zero, Traits.Skipped);
+
+    public static Bound One => new(Expr.One, Traits.None, 1);
+
+    public bool IsConstant => !Has(Traits.Varying | Traits.Failed | Traits.Skipped);
+
+    /// <summary>The whole number, of either sign, that a constant stands for, allowing for rounding; else null.</summary>
+    public int? Whole => IsConstant && Arc.ToCount(Math.Abs(Value)) is >= 0 and var size ? (Value < 0 ? -size : size) : null;
+
+    public static Bound Of(double value) => new(new Constant(value), Traits.None, value);
+
+    /// <summary>A node over these parts; the value counts only if they are all constant.</summary>
+    public static Bound Over(Expr expr, double value, params ReadOnlySpan<Bound> parts)
+    {
+        (Traits traits, long size, int depth) = (Traits.None, 1, 0);
+        foreach (Bound part in parts)
+        {
+            (traits, size, depth) = (traits | part.Traits, size + part.Size, Math.Max(depth, part.Depth));
+        }
+
+        return new Bound(expr, traits, value, size, depth + 1);
+    }
+
+    public static Bound List(Bound[] items) => Over(Expr.Zero, double.NaN, items) with { Items = items };
+
+    public static Bound Apply(UnaryOperator op, Bound x) => Over(new Unary(op, x.Expr), ExprEvaluator.Apply(op, x.Value), x);
+
+    public static Bound Apply(BinaryOperator op, Bound x, Bound y) => Over(new Binary(op, x.Expr, y.Expr), ExprEvaluator.Apply(op, x.Value, y.Value), x, y);
+
+    /// <summary>As <see cref="ExprTree.Join"/>.</summary>
+    public static Bound Join(BinaryOperator op, ReadOnlySpan<Bound> items) =>
+        items.Length == 1 ? items[0] : Apply(op, Join(op, items[..((items.Length + 1) / 2)]), Join(op, items[((items.Length + 1) / 2)..]));
+
+    public bool Has(Traits traits) => (Traits & traits) != 0;
+
+    /// <summary>This under a name. A constant keeps only its value, so that chains of definitions stay small.</summary>
+    public Bound Named(string name) => this switch
+    {
+        { Items: { } items } => List([.. items.Select((item, index) => item.Named(Parsing.Names.Indexed(name, index)))]),
+        { IsConstant: true } => new Bound(new Named(name, Expr as Constant ?? new Constant(Value)), Traits, Value, 2, 2),
+        _ => Over(new Named(name, Expr), Value, this),
+    };
+}

@@ -1,0 +1,210 @@
+using System.Runtime.CompilerServices;
+using SpnToolkit.Language.Parsing;
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Language.Binding;
+
+/// <summary>Turns written expressions into those of the net, within the <see cref="Limits"/>.</summary>
+internal sealed class ExpressionBinder
+{
+    // Up to here a chain is grouped exactly as written; a longer one is balanced.
+    private const int LongestPlainChain = 32;
+
+    private readonly FunctionBinder functions;
+    private long steps;
+    private long modelSize;
+    private int depth;
+
+    public ExpressionBinder(SymbolTable symbols, DiagnosticList diagnostics, List<Transition?> transitions)
+    {
+        Diagnostics = diagnostics;
+        Names = new NameBinder(this, symbols);
+        functions = new FunctionBinder(this, new QueryBinder(this, transitions), symbols);
+    }
+
+    public DiagnosticList Diagnostics { get; }
+
+    public NameBinder Names { get; }
+
+    /// <summary>Binds a whole expression that goes into the net.</summary>
+    public Bound Root(Syntax syntax, Scope scope) => Counted(syntax.Span, Number(syntax, scope));
+
+    /// <summary>Counts an expression that goes into the net against the size of the model.</summary>
+    public Bound Counted(TextSpan span, Bound bound) => (modelSize += bound.Size) <= Limits.ModelSize
+        ? bound
+        : throw Diagnostics.Fatal(span, $"the model is too large: with loops, sums and names written out, its expressions have over {Numbers.Count(Limits.ModelSize)} terms");
+
+    public Bound Number(Syntax syntax, Scope scope) => NumberOrList(syntax, scope) is var bound && bound.Items is null
+        ? bound
+        : Error(syntax.Span, $"'{syntax.Span.Text}' is a list, but one number is needed here{(syntax is NameSyntax name ? $"; pick an item, as in '{name.Name}[0]'" : "")}");
+
+    public Bound NumberOrList(Syntax syntax, Scope scope)
+    {
+        Spend(syntax.Span, 1);
+        if (++depth > Limits.ExpressionDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        {
+            throw TooDeep(syntax.Span);
+        }
+
+        Bound bound = syntax switch
+        {
+            NumberSyntax number => Bound.Of(number.Value),
+            NameSyntax name => Allowed(name.Span, Names.Value(name, scope), scope),
+            CountSyntax count => Allowed(count.Span, Names.Count(count.Place, scope), scope),
+            UnarySyntax unary => Bound.Apply(unary.Operator, Number(unary.Operand, scope)),
+            ChainSyntax chain => chain.Operators[0] is BinaryOperator.And or BinaryOperator.Or ? Logic(chain, scope) : Arithmetic(chain, scope),
+            CallSyntax call => functions.Bind(call, scope),
+            ListSyntax list => List(list, scope),
+            TextSyntax => Error(syntax.Span, "a number is needed here, not text"),
+            FunctionSyntax => Error(syntax.Span, "a number is needed here; write '>=' to compare, since '=>' makes a function for a timing such as cdf"),
+            _ => Error(syntax.Span, "a range can only be the first argument of 'sum'"),
+        };
+        depth--;
+        return WithinLimits(syntax.Span, bound);
+    }
+
+    /// <summary>A constant that must be whole; null after an error, or where it is never evaluated and is not whole.</summary>
+    public int? Whole(Syntax syntax, Scope scope, string purpose) => Whole(syntax, Number(syntax, scope.ForConstant(purpose)), scope, purpose);
+
+    public int? Whole(Syntax syntax, Bound bound, Scope scope, string purpose)
+    {
+        if (bound is { IsConstant: true, Whole: null })
+        {
+            string needed = Math.Abs(bound.Value) > int.MaxValue ? $"at most {Numbers.Count(int.MaxValue)} in size" : "a whole number";
+            BadValue(syntax.Span, scope, $"{purpose} must be {needed}, but it is {Show(bound.Value)}");
+        }
+
+        return bound.Whole;
+    }
+
+    /// <summary>Checks that a constant is a number of tokens, and removes rounding such as that of 0.1 * 30.</summary>
+    public Bound TokenCount(Syntax syntax, Bound bound, Scope scope, string purpose) => Whole(syntax, bound, scope, purpose) switch
+    {
+        null => Missing(scope),
+        < 0 => BadValue(syntax.Span, scope, $"{purpose} must not be negative, but it is {Show(bound.Value)}"),
+        int count => count == bound.Value ? bound : Bound.Of(count),
+    };
+
+    /// <summary>A value for a message, with enough digits to see that it is not whole.</summary>
+    public static string Show(double value) => double.IsNaN(value) ? "not a number" : Numbers.Short(value, 15);
+
+    public Bound Error(TextSpan span, string message)
+    {
+        Diagnostics.Error(span, message);
+        return Bound.Failed;
+    }
+
+    /// <summary>A fault in a value, as against a name; it is none where the value is never computed.</summary>
+    public Bound BadValue(TextSpan span, Scope scope, string message) => scope.Reach == Reach.Never ? Bound.Skipped : Error(span, message);
+
+    /// <summary>Stands for something that could not be bound, the reason being reported already or not worth reporting.</summary>
+    public static Bound Missing(Scope scope) => scope.Reach == Reach.Never ? Bound.Skipped : Bound.Failed;
+
+    /// <summary>Refuses what depends on something that has no value in this scope.</summary>
+    public Bound Allowed(TextSpan span, Bound bound, Scope scope)
+    {
+        Traits refused = bound.Traits & Traits.Varying & ~scope.Allowed;
+        if (refused == Traits.None || bound.Has(Traits.Failed))
+        {
+            return bound;
+        }
+
+        string text = span.Text;
+        return Error(span, refused switch
+        {
+            _ when scope.Allowed.HasFlag(Traits.Query) =>
+                $"'{text}' reads the marking, so a measure must say when: write steady({text}) for the long run, or at(time, {text})",
+            _ when refused.HasFlag(Traits.Query) && scope.IsInQuery => $"measure functions do not nest, but '{text}' is or uses one",
+            _ when !scope.Allowed.HasFlag(Traits.Marking) =>
+                $"{scope.Purpose} must be a constant, but '{text}' {(refused.HasFlag(Traits.Query) ? "is a result" : refused == Traits.Variable ? "varies" : "reads the marking")}",
+            _ when refused.HasFlag(Traits.Query) => $"'{text}' is or uses a measure function, which only a measure may do",
+            _ => $"'{text}' is or uses enabled(...), which only a measure may do; write out the condition on the places",
+        });
+    }
+
+    public void Spend(TextSpan span, long count)
+    {
+        if ((steps += count) > Limits.BindingSteps)
+        {
+            throw Diagnostics.Fatal(span, $"the model is too large: its loops and sums expand to over {Numbers.Count(Limits.BindingSteps)} terms");
+        }
+    }
+
+    public Bound WithinLimits(TextSpan span, Bound bound) => bound switch
+    {
+        { Depth: > Limits.ExpressionDepth } => throw TooDeep(span),
+        { Size: > Limits.ExpressionSize } => throw Diagnostics.Fatal(
+            span, $"this expression is too large: with its names and sums written out, it has over {Numbers.Count(Limits.ExpressionSize)} terms"),
+        _ => bound,
+    };
+
+    private ModelException TooDeep(TextSpan span) =>
+        Diagnostics.Fatal(span, $"this is nested too deeply: with the names that it uses written out, the limit is {Numbers.Count(Limits.ExpressionDepth)} levels");
+
+    private Bound List(ListSyntax list, Scope scope)
+    {
+        // In [0,5, 0,5] the spacing shows that the commas are of two kinds.
+        if (list.Items.FirstOrDefault(item => item.Span.FollowsDecimalComma) is { } split
+            && list.Items.Skip(1).Any(item => item.Span.File.Text[item.Span.Start - 1] == ' '))
+        {
+            Diagnostics.Warn(split.Span, $"{split.Span.DecimalCommaAdvice}; it is read as two items");
+        }
+
+        return Bound.List([.. list.Items.Select(item => Number(item, scope))]);
+    }
+
+    private Bound Logic(ChainSyntax chain, Scope scope)
+    {
+        BinaryOperator op = chain.Operators[0];
+        var operands = new List<Bound>(chain.Operands.Length);
+        Scope rest = scope;
+        foreach (Syntax syntax in chain.Operands)
+        {
+            Bound operand = Number(syntax, rest);
+            operands.Add(operand.Has(Traits.Skipped) && scope.Reach != Reach.Never ? Bound.Of(0) : operand);
+            rest = rest.Where(operand, op == BinaryOperator.And);
+        }
+
+        return Group(chain, [.. operands]);
+    }
+
+    private Bound Arithmetic(ChainSyntax chain, Scope scope)
+    {
+        if (chain.Operators is [<= BinaryOperator.GreaterOrEqual, _, ..])
+        {
+            Diagnostics.Warn(chain.Span, "the first comparison gives 0 or 1, and that is what the second compares; for a range write 'a < x && x < b'");
+        }
+
+        var operands = new Bound[chain.Operands.Length];
+        for (int i = 0; i < operands.Length; i++)
+        {
+            operands[i] = Number(chain.Operands[i], scope);
+        }
+
+        return Group(chain, operands);
+    }
+
+    private static Bound Group(ChainSyntax chain, Bound[] operands)
+    {
+        BinaryOperator[] operators = chain.Operators;
+        if (operands.Length > LongestPlainChain && operators[0] is BinaryOperator.Add or BinaryOperator.Subtract)
+        {
+            return Bound.Join(
+                BinaryOperator.Add,
+                [.. operands.Select((term, i) => i > 0 && operators[i - 1] == BinaryOperator.Subtract ? Bound.Apply(UnaryOperator.Negate, term) : term)]);
+        }
+
+        if (operands.Length > LongestPlainChain && operators.All(op => op is BinaryOperator.And or BinaryOperator.Or or BinaryOperator.Multiply))
+        {
+            return Bound.Join(operators[0], operands);
+        }
+
+        Bound result = operands[0];
+        for (int i = 1; i < operands.Length; i++)
+        {
+            result = Bound.Apply(operators[i - 1], result, operands[i]);
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,208 @@
+using SpnToolkit.Distributions;
+using SpnToolkit.Language.Parsing;
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Language.Binding;
+
+/// <summary>Binds the timings of transitions, and checks the arguments that are constant.</summary>
+internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry registry, ModelSource source)
+{
+    // A loop passes the same text many times.
+    private readonly Dictionary<CallSyntax, MatchedArguments?> matches = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>The timing, or null after an error. Its rate or weight is added to <paramref name="parts"/>.</summary>
+    public TransitionTiming? Bind(Symbol transition, Scope scope, List<Bound> parts)
+    {
+        CallSyntax call = ((TransitionDeclaration)transition.Declaration).Timing;
+        Timing? general = call.Name is "immediate" or "exp" ? null : registry.Find(call.Name);
+        if (!matches.TryGetValue(call, out MatchedArguments? match))
+        {
+            matches[call] = match = Match(call, general);
+        }
+
+        if (match is null)
+        {
+            return null;
+        }
+
+        var site = new Site(transition.Name, call, match.Values, scope, parts);
+        return call.Name switch
+        {
+            "immediate" => new ImmediateTiming(Weight(site), Priority(site), site.Values.ContainsKey("weight")),
+            "exp" => Exponential(site),
+            _ => General(site, general!, general!.Forms[match.Form]),
+        };
+    }
+
+    private MatchedArguments? Match(CallSyntax call, Timing? general)
+    {
+        // These would fit, with the digits after the comma as servers, a weight or a priority.
+        if (call is { Name: "exp" or "det", Arguments: [_, { Label: null }] } or { Name: "immediate", Arguments: [{ Value: NumberSyntax { Value: 0 } }, _] }
+            && call.Arguments[1].Value.Span is { FollowsDecimalComma: true } fraction)
+        {
+            expressions.Error(fraction, $"{fraction.DecimalCommaAdvice}; for two arguments put a space after the comma");
+            return null;
+        }
+
+        ArgumentMatcher? matcher = call.Name switch
+        {
+            "immediate" => new(call, [[new TimingParameter("weight", Default: 1), new TimingParameter("priority", Default: 1)]], [], 0),
+            "exp" => new(call, [["rate"], ["mean"]], ["servers"], 1),
+            _ when general is null => null,
+            _ => new(call, [.. general.Forms.Select(form => form.Parameters)], ["weight", "priority", "phases"], call.Name == "det" ? 2 : 0),
+        };
+        if (matcher is null)
+        {
+            expressions.Error(call.Callee.Span, $"unknown timing '{call.Name}'{Hint(call.Name)}");
+        }
+
+        return matcher?.Match(expressions.Diagnostics);
+    }
+
+    private string Hint(string name)
+    {
+        string[] known = ["immediate", "exp", .. registry.Timings.Select(timing => timing.Name)];
+        string? near = Spelling.Nearest(name, known) ?? known.FirstOrDefault(other => name.Length >= 3
+            && (name.StartsWith(other, StringComparison.OrdinalIgnoreCase) || other.StartsWith(name, StringComparison.OrdinalIgnoreCase)));
+        return near is null ? $"; the timings are {string.Join(", ", known)}" : $"; did you mean '{near}'?";
+    }
+
+    private Expr Weight(Site site) => Option(site, "weight", value => value >= 0 && double.IsFinite(value), "be finite and not negative");
+
+    private Expr Priority(Site site) => Option(site, "priority", double.IsFinite, "be finite");
+
+    private ExponentialTiming Exponential(Site site) => new(
+        site.Values.ContainsKey("mean")
+            ? new Binary(BinaryOperator.Divide, Expr.One, Option(site, "mean", value => value > 0 && double.IsFinite(1 / value), "be above 0"))
+            : Option(site, "rate", value => value >= 0 && double.IsFinite(value), "be finite and not negative"),
+        Option(site, "servers", value => Arc.ToCount(value) >= 0 || double.IsPositiveInfinity(value), "be a whole number that is not negative, or inf"));
+
+    // A number that is 1 unless it is given.
+    private Expr Option(Site site, string name, Func<double, bool> isValid, string requirement)
+    {
+        if (!site.Values.TryGetValue(name, out Syntax? written))
+        {
+            return Expr.One;
+        }
+
+        Bound bound = expressions.Root(written, site.Scope);
+        if (bound.IsConstant && !isValid(bound.Value))
+        {
+            bound = expressions.BadValue(
+                written.Span, site.Scope, $"the {name} of transition '{site.Transition}' must {requirement}, but it is {ExpressionBinder.Show(bound.Value)}");
+        }
+
+        site.Parts.Add(bound);
+        return bound.Has(Traits.Skipped) ? Expr.One : bound.Expr;
+    }
+
+    private TransitionTiming? General(Site site, Timing timing, TimingForm form)
+    {
+        Traits traits = Traits.None;
+        var arguments = new List<Argument>();
+        foreach (TimingParameter parameter in form.Parameters)
+        {
+            (Argument argument, Bound bound) = site.Values.TryGetValue(parameter.Name, out Syntax? written)
+                ? Argument(site, parameter, written)
+                : (new NumberArgument(new Constant(parameter.Default!.Value)), Bound.One);
+            traits |= bound.Traits;
+            arguments.Add(argument);
+        }
+
+        // An argument of the timing itself takes its name away from the option.
+        Site options = site with { Values = site.Values.Where(pair => form.Parameters.All(parameter => parameter.Name != pair.Key)).ToDictionary() };
+        var general = new GeneralTiming(timing, form, [.. arguments], Weight(options), Priority(options), Phases(options));
+        bool isUsable = (traits & (Traits.Failed | Traits.Skipped)) == 0 && (traits.HasFlag(Traits.Marking) || Check(site, general));
+
+        // What is never enabled may have any arguments, and is then given a clock that never runs out.
+        return isUsable ? general
+            : site.Scope.Reach != Reach.Never ? null
+            : new GeneralTiming(
+                Deterministic.Timing, Deterministic.Timing.Forms[0], [new NumberArgument(new Constant(double.PositiveInfinity))], Expr.One, Expr.One, null);
+    }
+
+    private bool Check(Site site, GeneralTiming timing)
+    {
+        try
+        {
+            timing.CreateDistribution();
+            return true;
+        }
+        catch (ArgumentException failure)
+        {
+            TextSpan span = site.Values.FirstOrDefault(pair => failure.Message.StartsWith($"'{pair.Key}' must", StringComparison.Ordinal)).Value?.Span ?? site.Call.Span;
+            expressions.BadValue(span, site.Scope, $"{site.Call.Name} of transition '{site.Transition}': {failure.Message}{site.Call.DecimalCommaHint}");
+        }
+        catch (ModelException failure)
+        {
+            Report(site, failure);
+        }
+
+        return false;
+    }
+
+    private void Report(Site site, ModelException failure)
+    {
+        Diagnostic fault = failure.Diagnostics[0];
+        string place = fault.Location is { } location && location.File != site.Call.Span.File.Path ? $"{location}: " : "";
+        expressions.BadValue(site.Call.Span, site.Scope, $"{site.Call.Name} of transition '{site.Transition}': {place}{fault.Message}");
+    }
+
+    private int? Phases(Site site)
+    {
+        const string Purpose = "the number of phases";
+        int? phases = site.Values.TryGetValue("phases", out Syntax? written) ? expressions.Whole(written, site.Scope, Purpose) : null;
+        if (phases < 1)
+        {
+            expressions.BadValue(written!.Span, site.Scope, $"{Purpose} must be at least 1, but it is {Numbers.Exact(phases.Value)}");
+            return null;
+        }
+
+        return phases;
+    }
+
+    private (Argument Argument, Bound Bound) Argument(Site site, TimingParameter parameter, Syntax written)
+    {
+        switch (parameter.Kind, written)
+        {
+            case (ArgumentKind.Number, _):
+                Bound number = expressions.Root(written, site.Scope);
+                return (new NumberArgument(number.Expr), number);
+            case (ArgumentKind.List, _):
+                Bound list = expressions.Counted(written.Span, expressions.NumberOrList(written, site.Scope));
+                return list.Items is not null || list.Has(Traits.Failed)
+                    ? (new ListArgument([.. (list.Items ?? []).Select(item => item.Expr)]), list)
+                    : Refuse("a list, such as [1, 2]");
+            case (ArgumentKind.Function, FunctionSyntax function):
+                Bound variable = FunctionBinder.NewVariable(function.Variable, site.Scope);
+                Bound body = expressions.Root(function.Body, site.Scope.With(function.Variable, variable));
+                return (new FunctionArgument((Variable)variable.Expr, body.Expr), body);
+            case (ArgumentKind.Function, _):
+                return Refuse("a function, such as t => 1 - exp(-t)");
+            case (ArgumentKind.Text, TextSyntax text):
+                return (new TextArgument(text.Value, text.Value), Bound.One);
+            case (ArgumentKind.File, TextSyntax text):
+                return DataFile(site, text);
+            default:
+                return Refuse("text in double quotes");
+        }
+
+        (Argument, Bound) Refuse(string kind) =>
+            (new NumberArgument(Expr.Zero), expressions.Error(written.Span, $"'{parameter.Name}' of '{site.Call.Name}' must be {kind}"));
+    }
+
+    private (Argument, Bound) DataFile(Site site, TextSyntax text)
+    {
+        string path = text.Span.File.Beside(text.Value);
+        try
+        {
+            return (new TextArgument(text.Value, path, source.HashOf(path, text.Span)), Bound.One);
+        }
+        catch (ModelException failure)
+        {
+            return (new TextArgument(text.Value, path), expressions.BadValue(text.Span, site.Scope, failure.Diagnostics[0].Message));
+        }
+    }
+
+    private sealed record Site(string Transition, CallSyntax Call, Dictionary<string, Syntax> Values, Scope Scope, List<Bound> Parts);
+}

@@ -1,0 +1,121 @@
+using SpnToolkit.Language.Parsing;
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Language.Binding;
+
+/// <summary>Binds the arcs and clauses of transitions.</summary>
+internal sealed class TransitionBinder(ExpressionBinder expressions, TimingBinder timings)
+{
+    // What the rule of enabling adds around its parts: a balanced conjunction, and three nodes for an inhibitor.
+    private const int EnablingDepth = 32;
+
+    /// <summary>The transition, or null after an error in its timing. The symbol gets the size of its rule of enabling.</summary>
+    public Transition? Bind(Symbol symbol)
+    {
+        var declaration = (TransitionDeclaration)symbol.Declaration;
+        Clauses clauses = declaration.Clauses;
+        var scope = new Scope("a transition", Traits.Marking) { Locals = symbol.Locals };
+        Bound guard = clauses.Guard is null ? Bound.One : expressions.Root(clauses.Guard, scope);
+        if (guard.IsConstant && double.IsNaN(guard.Value))
+        {
+            expressions.Error(clauses.Guard!.Span, $"the guard of '{symbol.Name}' is not a number");
+        }
+
+        // A guard that the parameters make false excuses the rest, as in 'p[i] -> p[i+1] when i < N-1'.
+        if (guard.IsConstant ? guard.Value == 0 : !guard.Has(Traits.Failed) && guard.Expr.Fold() is Constant { Value: 0 })
+        {
+            scope = scope with { Reach = Reach.Never };
+        }
+
+        List<Bound> parts = [guard];
+        ValueList<Arc> inputs = Arcs(declaration.Inputs, scope, parts, addUp: true), inhibitors = Arcs(clauses.Inhibitors, scope, parts, addUp: false);
+        ValueList<Arc> outputs = Arcs(declaration.Outputs, scope, parts, addUp: true);
+        if (parts.Exists(part => part.Has(Traits.Skipped)))
+        {
+            (inputs, inhibitors, outputs) = ([], [], []);
+        }
+
+        TransitionTiming? timing = timings.Bind(symbol, scope, parts);
+        CheckUse(symbol, timing, scope);
+        Bound enabling = Bound.Over(Expr.Zero, double.NaN, [.. parts]);
+        symbol.Value = enabling with { Size = 4 * enabling.Size, Depth = enabling.Depth + EnablingDepth };
+        ValueList<int> resets = clauses.Resets.Length == 0 ? [] : Resets(clauses.Resets, scope);
+        return timing is null ? null : new Transition(
+            symbol.Name,
+            timing,
+            inputs,
+            outputs,
+            inhibitors,
+            clauses.Guard is null ? null : guard.Expr,
+            timing is GeneralTiming ? clauses.Memory : MemoryPolicy.Restart,
+            resets,
+            declaration.Target.Span.Location);
+    }
+
+    private void CheckUse(Symbol symbol, TransitionTiming? timing, Scope scope)
+    {
+        var declaration = (TransitionDeclaration)symbol.Declaration;
+        if (declaration.Clauses is { MemorySpan: { } memory, Memory: var policy } && timing is ImmediateTiming or ExponentialTiming)
+        {
+            // Running the same delay again is not memoryless, so ignoring it would give another model's numbers.
+            if (policy == MemoryPolicy.Repeat && timing is ExponentialTiming)
+            {
+                expressions.Error(memory, "'memory repeat' needs a clock, which exp has not; write the same delay as gamma(1, rate)");
+            }
+            else
+            {
+                expressions.Diagnostics.Warn(memory, $"'memory' has no effect on '{declaration.Name}': {declaration.Timing.Name} has no clock");
+            }
+        }
+
+        if (timing is ExponentialTiming exponential && declaration.Inputs.Length == 0 && scope.Reach != Reach.Never
+            && exponential.Servers.Fold() is Constant { Value: double.PositiveInfinity } && exponential.Rate.Fold() is not Constant { Value: 0 })
+        {
+            expressions.Error(declaration.Timing.Span, $"'{symbol.Name}' has infinite servers and no input to limit them, so its rate would be infinite");
+        }
+    }
+
+    private ValueList<Arc> Arcs(TermSyntax[] terms, Scope scope, List<Bound> parts, bool addUp)
+    {
+        var arcs = new List<Arc>(terms.Length);
+        foreach (TermSyntax term in terms)
+        {
+            expressions.Spend(term.Place.Span, 1);
+            int? place = expressions.Names.Place(term.Place, scope);
+            Bound multiplicity = place is null && term.Multiplicity is null or CountSyntax ? Bound.One : Multiplicity(term.Multiplicity, scope);
+            parts.Add(place is null ? ExpressionBinder.Missing(scope) : multiplicity);
+            arcs.Add(new Arc(place ?? 0, multiplicity.Expr));
+        }
+
+        return addUp && arcs.Count > 1 ? AddUp(arcs) : [.. arcs];
+    }
+
+    private static ValueList<Arc> AddUp(List<Arc> arcs) =>
+        [.. arcs.GroupBy(arc => arc.Place).Select(group => new Arc(group.Key, ExprTree.Join(BinaryOperator.Add, [.. group.Select(arc => arc.Multiplicity)])))];
+
+    private Bound Multiplicity(Syntax? written, Scope scope)
+    {
+        Bound bound = written is null ? Bound.One : expressions.Root(written, scope);
+        return written is not null && bound.IsConstant ? expressions.TokenCount(written, bound, scope, "a multiplicity") : bound;
+    }
+
+    private ValueList<int> Resets(NameSyntax[] names, Scope scope)
+    {
+        var resets = new List<int>();
+        foreach (NameSyntax name in names)
+        {
+            expressions.Spend(name.Span, 1);
+            Symbol? target = expressions.Names.Transition(name, scope);
+            if (target?.Declaration is TransitionDeclaration { Timing.Name: "exp" or "immediate" } clockless)
+            {
+                expressions.Diagnostics.Warn(name.Span, $"'resets' has no effect on '{name.Name}': {clockless.Timing.Name} has no clock");
+            }
+            else if (target is not null)
+            {
+                resets.Add(target.Index);
+            }
+        }
+
+        return [.. resets.Distinct()];
+    }
+}

@@ -1,0 +1,28 @@
+namespace SpnToolkit.Language;
+
+/// <summary>How large a model may be. Each limit is far above real models, and keeps a slip from exhausting time, memory or the stack.</summary>
+internal static class Limits
+{
+    /// <summary>A model with its included files.</summary>
+    public const int TextLength = 32 << 20;
+
+    public const int IncludeDepth = 64;
+
+    /// <summary>Brackets, calls, signs, powers and loops inside one another.</summary>
+    public const int Nesting = 250;
+
+    /// <summary>Of places, and of passes through loops and the declarations that they make.</summary>
+    public const int Expansion = 1_000_000;
+
+    /// <summary>The depth of an expression with its names written out; everything that walks one recurses this deep.</summary>
+    public const int ExpressionDepth = 1000;
+
+    /// <summary>The nodes of one expression with its names and sums written out.</summary>
+    public const int ExpressionSize = 2_000_000;
+
+    /// <summary>The same for all the expressions of a model.</summary>
+    public const int ModelSize = 30_000_000;
+
+    /// <summary>The pieces of text bound, each counted once for every pass of the loops and sums around it.</summary>
+    public const int BindingSteps = 10_000_000;
+}

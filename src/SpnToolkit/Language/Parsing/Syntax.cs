@@ -1,0 +1,67 @@
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Language.Parsing;
+
+/// <summary>An expression as it was written, its names not yet resolved.</summary>
+internal abstract record Syntax(TextSpan Span)
+{
+    public virtual IEnumerable<Syntax> Children => [];
+}
+
+internal sealed record NumberSyntax(TextSpan Span, double Value) : Syntax(Span);
+
+internal sealed record TextSyntax(TextSpan Span, string Value) : Syntax(Span);
+
+/// <summary><c>x</c> or <c>x[i][j]</c>.</summary>
+internal sealed record NameSyntax(TextSpan Span, string Name, Syntax[] Indices) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => Indices;
+}
+
+/// <summary><c>#p</c>.</summary>
+internal sealed record CountSyntax(TextSpan Span, NameSyntax Place) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => Place.Indices;
+}
+
+internal sealed record ListSyntax(TextSpan Span, Syntax[] Items) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => Items;
+}
+
+internal sealed record UnarySyntax(TextSpan Span, UnaryOperator Operator, Syntax Operand) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => [Operand];
+}
+
+/// <summary>Two or more operands with operators of one level between them, grouped to the left.</summary>
+internal sealed record ChainSyntax(TextSpan Span, Syntax[] Operands, BinaryOperator[] Operators) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => Operands;
+}
+
+/// <summary>A function or a timing with its arguments.</summary>
+internal sealed record CallSyntax(TextSpan Span, NameSyntax Callee, ArgumentSyntax[] Arguments) : Syntax(Span)
+{
+    public string Name => Callee.Name;
+
+    public override IEnumerable<Syntax> Children => Arguments.Select(argument => argument.Value);
+
+    /// <summary>Ends a message about the arguments, if a decimal comma may have split one.</summary>
+    public string DecimalCommaHint =>
+        Arguments.FirstOrDefault(argument => argument.Value.Span.FollowsDecimalComma) is { } split ? $"; {split.Value.Span.DecimalCommaAdvice}" : "";
+}
+
+internal sealed record ArgumentSyntax(NameSyntax? Label, Syntax Value);
+
+/// <summary><c>t => body</c>.</summary>
+internal sealed record FunctionSyntax(TextSpan Span, string Variable, Syntax Body) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => [Body];
+}
+
+/// <summary><c>i in from..to</c>.</summary>
+internal sealed record RangeSyntax(TextSpan Span, string Variable, Syntax From, Syntax To) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => [From, To];
+}
