@@ -16,6 +16,13 @@ internal sealed class SparseRowsBuilder
         labels.Add(label);
     }
 
+    public void AddRow(ReadOnlySpan<int> rowTargets, ReadOnlySpan<int> rowLabels)
+    {
+        targets.AddRange(rowTargets);
+        labels.AddRange(rowLabels);
+        EndRow();
+    }
+
     public void EndRow()
     {
         starts.Add(targets.Count);

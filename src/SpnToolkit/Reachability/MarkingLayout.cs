@@ -2,7 +2,10 @@ using System.Numerics;
 
 namespace SpnToolkit.Reachability;
 
-/// <summary>Where each place's count lies in a marking packed into 64-bit words. No field crosses a word.</summary>
+/// <summary>
+/// Where each place's count lies in a marking packed into 64-bit words. No field crosses a word. Above each field is a spare bit,
+/// always 0, which catches the carry when a whole word is compared or updated with one addition (Lamport 1975).
+/// </summary>
 internal sealed class MarkingLayout
 {
     private readonly Field[] fields;
@@ -14,13 +17,13 @@ internal sealed class MarkingLayout
         int word = 0, shift = 0;
         for (int place = 0; place < widths.Length; place++)
         {
-            if (shift + widths[place] > 64)
+            if (shift + widths[place] + 1 > 64)
             {
                 (word, shift) = (word + 1, 0);
             }
 
             fields[place] = new Field(word, shift, (int)((1L << widths[place]) - 1));
-            shift += widths[place];
+            shift += widths[place] + 1;
         }
 
         Words = word + 1;
@@ -59,5 +62,8 @@ internal sealed class MarkingLayout
     }
 
     /// <summary><paramref name="Most"/> is the largest count that fits, and also the mask.</summary>
-    internal readonly record struct Field(int Word, int Shift, int Most);
+    internal readonly record struct Field(int Word, int Shift, int Most)
+    {
+        public ulong Carry => ((ulong)Most + 1) << Shift;
+    }
 }

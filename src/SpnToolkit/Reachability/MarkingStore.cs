@@ -47,11 +47,12 @@ internal sealed class MarkingStore(MarkingLayout layout)
     }
 
     /// <summary>Packs every marking again, in a layout with wider fields.</summary>
-    public void Repack(MarkingLayout wider)
+    public void Repack(MarkingLayout wider, Work work)
     {
         int[] marking = new int[wider.Places];
         for (int first = 0; first < Count; first += 1 << PageShift)
         {
+            work.Check();
             ulong[] page = new ulong[wider.Words << PageShift];
             for (int i = 0; i <= PageMask && first + i < Count; i++)
             {

@@ -7,7 +7,7 @@ namespace SpnToolkit.Reachability;
 /// The tangible markings of a net and the edges between them, with the vanishing markings removed exactly.
 /// States are numbered breadth first from the initial ones, the same on any number of threads. Safe to read from several threads.
 /// </summary>
-internal sealed class TangibleGraph
+internal sealed record TangibleGraph
 {
     public required Net Net { get; init; }
 
@@ -32,6 +32,9 @@ internal sealed class TangibleGraph
 
     /// <summary>The index into <see cref="ClockSets"/> for each state; null if no state has a clock.</summary>
     public required int[]? ClockSetOfState { get; init; }
+
+    /// <summary>Set if a clock's arguments would read differently later in its life: which clock, and where.</summary>
+    public string? VaryingClock { get; init; }
 
     public int Count => Markings.Count;
 

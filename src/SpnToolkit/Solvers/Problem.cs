@@ -26,9 +26,29 @@ internal sealed class Problem(Net net, SolveOptions options, Work work, SolverCa
 
     public bool HasGraph => graph is not null;
 
-    public TangibleGraph Graph => graph ?? throw new NotImplementedException();
+    public TangibleGraph Graph => graph ??= cache is null ? Explore() : ReuseOrExplore(cache);
 
-    public Classification Classification => classification ?? throw new NotImplementedException();
+    public Classification Classification => classification ??= Classifier.Classify(Graph, work);
+
+    private TangibleGraph Explore() => Explorer.Explore(net, options.MaxStates, work);
+
+    // Only the latest structure is kept, so that a sweep over sizes does not hold every graph.
+    private TangibleGraph ReuseOrExplore(SolverCache shared)
+    {
+        object structure = GraphReuse.StructureOf(net);
+        if (shared.Find<KnownGraph>(typeof(KnownGraph)) is { } known && known.Structure.Equals(structure))
+        {
+            classification = known.Classification;
+            return GraphReuse.Retime(known.Graph, net);
+        }
+
+        TangibleGraph explored = Explore();
+        classification = Classifier.Classify(explored, work);
+        shared.Keep(typeof(KnownGraph), new KnownGraph(structure, explored, classification));
+        return explored;
+    }
+
+    private sealed record KnownGraph(object Structure, TangibleGraph Graph, Classification Classification);
 }
 
 /// <summary>

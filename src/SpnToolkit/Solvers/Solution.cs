@@ -1,3 +1,5 @@
+using SpnToolkit.Reachability;
+
 namespace SpnToolkit;
 
 /// <summary>The measures of a model, and how they were found.</summary>
@@ -34,6 +36,9 @@ public sealed record Solution
     /// <summary>What a user should know about these results.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
+    /// <summary>The long-run probability of each tangible marking, if the problem asked for it.</summary>
+    internal double[]? Distribution { get; init; }
+
     /// <summary>The measure with this name.</summary>
     /// <exception cref="KeyNotFoundException">There is none.</exception>
     public Estimate this[string measure] => Measures.TryGetValue(measure, out Estimate estimate)
@@ -56,6 +61,9 @@ public sealed record StateCounts
 
     /// <summary>The markings with their clocks' phases or ages.</summary>
     public long? Expanded { get; internal init; }
+
+    internal static StateCounts Of(TangibleGraph graph, Classification classification) =>
+        new() { Tangible = graph.Count, Regeneration = classification.Regeneration is { } points ? points.AsSpan().Count(true) : null };
 }
 
 /// <summary>A measure as simulation sees it, beside a numerical answer.</summary>
