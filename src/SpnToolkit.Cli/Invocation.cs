@@ -1,0 +1,148 @@
+using System.CommandLine;
+using SpnToolkit.Cli.Output;
+using SpnToolkit.Distributions;
+using SpnToolkit.Language;
+
+namespace SpnToolkit.Cli;
+
+/// <summary>One run of a command: its arguments, and the ways to the user.</summary>
+internal sealed class Invocation : IDisposable
+{
+    private readonly ParseResult parsed;
+    private readonly StatusLine? status;
+    private TimingRegistry? timings;
+
+    public Invocation(ParseResult parsed, Terminal terminal)
+    {
+        (this.parsed, Terminal) = (parsed, terminal);
+        foreach (string? path in (string?[])[Get(SharedOptions.OutputPath), Get(SharedOptions.Plot)])
+        {
+            if (path is not null)
+            {
+                CheckTarget(path);
+            }
+        }
+
+        status = terminal.IsInteractive && !Get(SharedOptions.Quiet) ? new StatusLine(terminal.Error) : null;
+    }
+
+    public Terminal Terminal { get; }
+
+    /// <summary>The timings of the language, of the toolkit's other libraries, and of each <c>--plugin</c>.</summary>
+    public TimingRegistry Timings => timings ??= Plugins.Load(TimingRegistry.Default, Get(SharedOptions.Plugin) ?? []);
+
+    public SolveOptions SolveOptions => new()
+    {
+        Method = Enum.Parse<Method>(Get(SharedOptions.Method) ?? "auto", ignoreCase: true),
+        Tolerance = Get(SharedOptions.Tolerance),
+        Phases = (int?)Get(SharedOptions.Phases),
+        Step = Get(SharedOptions.Step),
+        Seed = Get(SharedOptions.Seed) ?? 1,
+        Runs = Get(SharedOptions.Runs),
+        Verify = Get(SharedOptions.Verify),
+        Threads = (int?)Get(SharedOptions.Threads),
+        MaxStates = Get(SharedOptions.MaxStates),
+        Progress = status,
+        Cancellation = Terminal.Cancellation,
+    };
+
+    public Work Work => SolveOptions.CreateWork();
+
+    /// <summary><c>table</c>, <c>json</c> or <c>csv</c>.</summary>
+    public string Format => Get(SharedOptions.Format) ?? Path.GetExtension(Get(SharedOptions.OutputPath))?.ToUpperInvariant() switch
+    {
+        ".JSON" => "json",
+        ".CSV" => "csv",
+        _ => "table",
+    };
+
+    /// <summary>The value of an option; the default of its type if it was not given, or if the command has no such option.</summary>
+    public T? Get<T>(Option<T> option) => parsed.GetResult(option) is null ? default : parsed.GetValue(option);
+
+    public string Get(Argument<string> argument) => parsed.GetValue(argument)!;
+
+    /// <summary>Fails now, before hours of work, if a file cannot be written or is the command's own input.</summary>
+    public void CheckTarget(string path)
+    {
+        AtomicFile.CheckWritable(path);
+        foreach (Argument<string> argument in parsed.CommandResult.Command.Arguments.OfType<Argument<string>>())
+        {
+            if (File.Exists(Get(argument)) && Path.GetFullPath(Get(argument)) == Path.GetFullPath(path))
+            {
+                throw new ModelException($"cannot write '{path}': it is the input; choose another name");
+            }
+        }
+    }
+
+    /// <summary>Reads MODEL with <c>--set</c> and <c>--measure</c>, and shows its warnings.</summary>
+    /// <param name="extraMeasures">Measures that the command needs, in place of those of <c>--measure</c>.</param>
+    public Model LoadModel(IEnumerable<string>? extraMeasures = null)
+    {
+        string path = Get(SharedOptions.ModelPath);
+        string[] measures = [.. extraMeasures ?? Get(SharedOptions.Measure) ?? []];
+        var settings = new BindSettings(Timings, [.. (Get(SharedOptions.Set) ?? []).Select(Assignment)], measures.Length > 0 ? [.. measures] : null);
+        var model = new Model(ModelSource.Parse(TextFile.Read(path), path), settings);
+        foreach (Diagnostic warning in model.Warnings)
+        {
+            Warn(warning);
+        }
+
+        return model;
+    }
+
+    public void Warn(string message) => Warn(new Diagnostic(message, IsWarning: true));
+
+    public void Warn(Diagnostic warning)
+    {
+        if (!Get(SharedOptions.Quiet))
+        {
+            ClearStatus();
+            Terminal.Error.WriteLine(warning);
+        }
+    }
+
+    /// <summary>Writes the results as <c>--format</c> and <c>--output</c> say.</summary>
+    public void Write(IResult result) => WriteText(writer =>
+    {
+        switch (Format)
+        {
+            case "json":
+                JsonOutput.Write(writer, result.WriteJson);
+                break;
+            case "csv":
+                foreach (object?[] row in result.CsvRows())
+                {
+                    writer.WriteLine(CsvText.Row(row));
+                }
+
+                break;
+            default:
+                result.WriteTable(writer);
+                break;
+        }
+    });
+
+    /// <summary>Writes to <c>--output</c>, or else to standard output.</summary>
+    public void WriteText(Action<TextWriter> write)
+    {
+        ClearStatus();
+        if (Get(SharedOptions.OutputPath) is { } path)
+        {
+            AtomicFile.Write(path, write);
+        }
+        else
+        {
+            write(Terminal.Out);
+            Terminal.Out.Flush();
+        }
+    }
+
+    /// <summary>Removes the progress line; call it before writing to the terminal.</summary>
+    public void ClearStatus() => status?.Clear();
+
+    public void Dispose() => status?.Dispose();
+
+    private static (string Name, string Value) Assignment(string text) => text.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } value]
+        ? (name, value)
+        : throw new ModelException($"--set needs NAME=VALUE, not '{text}'");
+}

@@ -1,0 +1,128 @@
+using System.Text.Json;
+using SpnToolkit.Nets;
+using SpnToolkit.Solvers;
+
+namespace SpnToolkit.Cli.Output;
+
+/// <summary>A solved model. Commands that end in one solution build on its parts.</summary>
+internal sealed class SolutionResult(Model model, Solution solution) : IResult
+{
+    public static string Describe(StateCounts states) => string.Join(", ", CountsOf(states).Select(count => $"{Numbers.Count(count.Value)} {count.Name}"));
+
+    public static void WriteStates(Utf8JsonWriter json, StateCounts states) =>
+        json.WriteObject("states", () => CountsOf(states).ForEach(count => json.WriteNumber(count.Name, count.Value)));
+
+    public static void WriteParameters(Utf8JsonWriter json, Model model)
+    {
+        json.WriteStartObject("parameters");
+        foreach (Parameter parameter in model.Net.Parameters)
+        {
+            if (parameter.IsList)
+            {
+                json.WriteReals(parameter.Name, parameter.Values);
+            }
+            else
+            {
+                json.WriteReal(parameter.Name, parameter.Values[0]);
+            }
+        }
+
+        json.WriteEndObject();
+    }
+
+    public void WriteTable(TextWriter writer)
+    {
+        string[][] facts =
+        [
+            ["Class", $"{Names.Of(solution.Class)}: {solution.ClassReason}"],
+            ["Method", $"{Names.Of(solution.Method)}: {solution.MethodReason}"],
+            ["States", Describe(solution.States)],
+            ["Work", solution.Details],
+        ];
+        writer.WriteColumns(facts.Where(fact => fact[1].Length > 0));
+        writer.WriteLine();
+        string[] header = ["Measure", "Value", solution.Method == Method.Simulate ? "Error (99%)" : "Error", .. solution.Verification.Count > 0 ? ["Simulated"] : (string[])[]];
+        writer.WriteColumns([header, .. solution.Measures.Select(measure => Row(measure.Key, measure.Value))]);
+    }
+
+    public void WriteJson(Utf8JsonWriter json)
+    {
+        json.WriteString("class", Names.Of(solution.Class));
+        json.WriteString("classReason", solution.ClassReason);
+        json.WriteString("method", Names.Of(solution.Method));
+        json.WriteString("methodReason", solution.MethodReason);
+        json.WriteString("details", solution.Details);
+        WriteParameters(json, model);
+        WriteStates(json, solution.States);
+        json.WriteStartObject("measures");
+        foreach ((string name, Estimate estimate) in solution.Measures)
+        {
+            json.WriteEstimate(name, estimate);
+        }
+
+        json.WriteEndObject();
+        if (solution.Verification.Count > 0)
+        {
+            json.WriteStartObject("verification");
+            foreach (Verification check in solution.Verification)
+            {
+                json.WriteStartObject(check.Measure);
+                json.WriteEstimate("simulated", check.Simulated);
+                json.WriteBoolean("agrees", check.Agrees);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndObject();
+        }
+
+        json.WriteStrings("warnings", solution.Warnings);
+    }
+
+    public IEnumerable<object?[]> CsvRows() =>
+        [["measure", "value", "error"], .. solution.Measures.Select(measure => new object?[] { measure.Key, measure.Value.Value, measure.Value.Error })];
+
+    /// <summary>Shows the warnings, and what CSV has no room for, on standard error; gives the exit code.</summary>
+    public int Conclude(Invocation call)
+    {
+        foreach (string warning in solution.Warnings)
+        {
+            call.Warn(warning);
+        }
+
+        foreach ((string name, Estimate estimate) in solution.Measures)
+        {
+            if (estimate.Note is not null && call.Format == "csv")
+            {
+                call.Warn($"measure '{name}': {estimate.Note}");
+            }
+        }
+
+        Verification[] failed = [.. solution.Verification.Where(check => !check.Agrees)];
+        foreach (Verification check in failed)
+        {
+            call.Terminal.Error.WriteLine($"error: simulation disagrees on '{check.Measure}': {check.Simulated} against {solution[check.Measure]}");
+        }
+
+        return failed.Length > 0 ? ExitCode.Disagrees : ExitCode.Done;
+    }
+
+    private static List<Count> CountsOf(StateCounts states) =>
+    [
+        .. states.Tangible is { } tangible ? [new Count("tangible", tangible)] : (Count[])[],
+        .. states.Regeneration is { } regeneration ? [new Count("regeneration", regeneration)] : (Count[])[],
+        .. states.Expanded is { } expanded ? [new Count("expanded", expanded)] : (Count[])[],
+    ];
+
+    private string[] Row(string name, Estimate estimate)
+    {
+        List<string> row = [name, Numbers.Supported(estimate.Value, estimate.Error), $"± {Numbers.RoundedUp(estimate.Error)}"];
+        if (solution.Verification.FirstOrDefault(check => check.Measure == name) is { } check)
+        {
+            row.Add($"{check.Simulated}  {(check.Agrees ? check.Simulated.Note ?? "agrees" : "DISAGREES")}");
+        }
+
+        return estimate.Note is null ? [.. row] : [.. row, $"({estimate.Note})"];
+    }
+
+    private sealed record Count(string Name, long Value);
+}

@@ -1,0 +1,110 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Parsing;
+
+namespace SpnToolkit.Cli;
+
+/// <summary>Parses a command line, runs the command, and turns every failure into a message and an exit code.</summary>
+internal static class Shell
+{
+    private static readonly Command Root = CreateRoot();
+
+    public static int Run(IReadOnlyList<string> arguments, Terminal terminal)
+    {
+        try
+        {
+            int exitCode = Dispatch(arguments, terminal);
+            terminal.Out.Flush();
+            return exitCode;
+        }
+        catch (Exception failure)
+        {
+            (int exitCode, string message) = Explain(failure, terminal);
+            terminal.Error.WriteLine(message);
+            return exitCode;
+        }
+    }
+
+    private static (int ExitCode, string Message) Explain(Exception failure, Terminal terminal) => failure switch
+    {
+        _ when terminal.Cancellation.IsCancellationRequested => (ExitCode.Interrupted, "interrupted"),
+        AggregateException { InnerException: { } inner } => Explain(inner, terminal),
+        ModelException => (ExitCode.Wrong, failure.Message),
+        LimitException => (ExitCode.Limit, $"error: {failure.Message}"),
+        OutOfMemoryException => (ExitCode.Limit, "error: the memory ran out; make the net smaller, set --max-states, or use --method simulate"),
+        IOException or UnauthorizedAccessException => (ExitCode.Wrong, $"error: {failure.Message}"),
+        _ when Environment.GetEnvironmentVariable("SPN_TRACE") is "1" => (ExitCode.Defect, failure.ToString()),
+        _ => (ExitCode.Defect, $"error: a defect in spn stopped the work ({failure.Message}); set SPN_TRACE=1 for the details to report"),
+    };
+
+    private static Command CreateRoot()
+    {
+        var root = new Command("spn", "Solves stochastic Petri nets, and gives each measure with its error.") { new HelpOption(), new VersionOption() };
+        Array.ForEach(CommandList.Create(), root.Subcommands.Add);
+        return root;
+    }
+
+    private static int Dispatch(IReadOnlyList<string> arguments, Terminal terminal)
+    {
+        ParseResult parsed;
+        lock (Root)
+        {
+            parsed = Root.Parse(arguments.Count == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        }
+
+        Command command = parsed.CommandResult.Command;
+        if (parsed.Errors.Count > 0 || MistakenOption(parsed, arguments) is not null)
+        {
+            throw new ModelException($"{Complaint(parsed, arguments)}\nSee '{PathOf(parsed.CommandResult)} --help'.");
+        }
+
+        if (command is SpnCommand runnable && parsed.Action == command.Action)
+        {
+            using var call = new Invocation(parsed, terminal);
+            return runnable.Run(call);
+        }
+
+        if (parsed.Action is not HelpAction)
+        {
+            terminal.Out.WriteLine(typeof(Shell).Assembly.GetName().Version!.ToString(3));
+            return ExitCode.Done;
+        }
+
+        parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, ProcessTerminationTimeout = null });
+        terminal.Out.WriteLine("Examples:");
+        foreach (string example in command is SpnCommand leaf ? leaf.Examples : command.Subcommands.OfType<SpnCommand>().SelectMany(sub => sub.Examples.Take(1)))
+        {
+            terminal.Out.WriteLine($"  {example}");
+        }
+
+        return ExitCode.Done;
+    }
+
+    private static string PathOf(CommandResult result) => result.Parent is CommandResult parent ? $"{PathOf(parent)} {result.Command.Name}" : result.Command.Name;
+
+    // The parser takes an unknown option for the name of the file.
+    private static string? MistakenOption(ParseResult parsed, IReadOnlyList<string> arguments) => arguments.Contains("--") ? null
+        : parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens).Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
+
+    private static string Complaint(ParseResult parsed, IReadOnlyList<string> arguments)
+    {
+        Command command = parsed.CommandResult.Command;
+        if (MistakenOption(parsed, arguments)?.Split('=')[0] is { } option)
+        {
+            return $"'{PathOf(parsed.CommandResult)}' has no option '{option}'{Spelling.Hint(option, command.Options.Select(known => known.Name))}";
+        }
+
+        if (command.Subcommands.Count > 0)
+        {
+            string[] names = [.. command.Subcommands.Select(sub => sub.Name)];
+            string hint = parsed.UnmatchedTokens is [var first, ..] ? Spelling.Hint(first, names) : "";
+            string cause = parsed.UnmatchedTokens is [var word, ..] ? $"there is no command '{word}'" : "a command is missing";
+            return cause + (hint.Length > 0 ? hint : $"; the commands are {string.Join(", ", names)}");
+        }
+
+        return parsed.UnmatchedTokens is [var extra, ..] ? $"'{extra}' was not expected here; quote a value that holds spaces"
+            : parsed.Errors[0].SymbolResult is ArgumentResult { Tokens.Count: 0, Parent: CommandResult } missing ? $"the argument {missing.Argument.Name} is missing"
+            : parsed.Errors[0].Message;
+    }
+}
