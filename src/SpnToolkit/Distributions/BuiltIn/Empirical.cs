@@ -1,0 +1,57 @@
+namespace SpnToolkit.Distributions;
+
+/// <summary>The distribution of a sample: each of its values, as often as it was seen.</summary>
+internal sealed class Empirical : ClosedForm
+{
+    private readonly double[] sorted;
+
+    /// <exception cref="ArgumentException">The sample is empty, or a value is negative or not finite.</exception>
+    public Empirical(IEnumerable<double> sample)
+    {
+        sorted = [.. sample.Select(value => value + 0.0)];
+        Array.Sort(sorted);
+        if (sorted.Length == 0 || !(sorted[0] >= 0) || !double.IsFinite(sorted[^1]))
+        {
+            throw new ArgumentException(sorted.Length == 0
+                ? "the sample is empty"
+                : $"a delay must be finite and at least 0, but the sample has {Numbers.Short(sorted[0] >= 0 ? sorted[^1] : sorted[0])}");
+        }
+
+        List<Atom> atoms = [];
+        for (int i = 0, next; i < sorted.Length; i = next)
+        {
+            for (next = i + 1; next < sorted.Length && sorted[next] == sorted[i];)
+            {
+                next++;
+            }
+
+            atoms.Add(new Atom(sorted[i], (double)(next - i) / sorted.Length));
+        }
+
+        Atoms = atoms;
+        double mean = atoms.Sum(atom => atom.Time * atom.Probability);
+        (Mean, Variance) = (mean, atoms.Sum(atom => (atom.Time - mean) * (atom.Time - mean) * atom.Probability));
+    }
+
+    public int Count => sorted.Length;
+
+    public override double Mean { get; }
+
+    public override double Variance { get; }
+
+    public override double Minimum => sorted[0];
+
+    public override double Maximum => sorted[^1];
+
+    public override IReadOnlyList<Atom> Atoms { get; }
+
+    public override double Cdf(double time) => (double)Shape.CountUpTo(sorted, time) / Count;
+
+    public override double Survival(double time) => (double)(Count - Shape.CountUpTo(sorted, time)) / Count;
+
+    public override double Density(double time) => 0;
+
+    public override double Quantile(double probability) => sorted[(int)Math.Clamp(Math.Ceiling(probability * Count * (1 - 4e-16)) - 1, 0, Count - 1)];
+
+    public override double Sample(Random random) => sorted[Math.Min(Count - 1, (int)(random.NextDouble() * Count))];
+}
