@@ -35,19 +35,51 @@ internal static class TextFile
         }
     }
 
-    /// <summary>Follows a byte-order mark; else UTF-16 if every other byte is zero, UTF-8 if valid, or Windows-1252.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => bytes switch
+    /// <summary>Opens a file that is too long to hold as text. The stream can seek, so a pipe is read into memory.</summary>
+    public static Stream Open(string path, SourceLocation? namedAt = null)
     {
-        [0xEF, 0xBB, 0xBF, ..] => Decode(bytes[3..]),
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32.GetString(bytes[4..]),
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetString(bytes[4..]),
-        [0xFF, 0xFE, ..] => Encoding.Unicode.GetString(bytes[2..]),
-        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode.GetString(bytes[2..]),
-        _ when IsMostlyZero(bytes, 1) => Encoding.Unicode.GetString(bytes),
-        _ when IsMostlyZero(bytes, 0) => Encoding.BigEndianUnicode.GetString(bytes),
-        _ when Utf8.IsValid(bytes) => Encoding.UTF8.GetString(bytes),
-        _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes),
+        try
+        {
+            var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            if (stream.CanSeek)
+            {
+                return stream;
+            }
+
+            using (stream)
+            {
+                var bytes = new MemoryStream();
+                stream.CopyTo(bytes);
+                bytes.Position = 0;
+                return bytes;
+            }
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new ModelException($"cannot read '{path}': {Cause(path, failure)}", namedAt);
+        }
+    }
+
+    public static string Decode(ReadOnlySpan<byte> bytes)
+    {
+        (Encoding encoding, int markLength) = Detect(bytes);
+        return encoding.GetString(bytes[markLength..]);
+    }
+
+    /// <summary>Follows a byte-order mark; else UTF-16 if every other byte is zero, UTF-8 if valid, or Windows-1252.</summary>
+    public static (Encoding Encoding, int MarkLength) Detect(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252, 3),
+        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+        [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
+        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+        _ when IsMostlyZero(bytes, 1) => (Encoding.Unicode, 0),
+        _ when IsMostlyZero(bytes, 0) => (Encoding.BigEndianUnicode, 0),
+        _ => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252, 0),
     };
+
+    private static Encoding Windows1252 => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     private static bool IsMostlyZero(ReadOnlySpan<byte> bytes, int parity)
     {
