@@ -1,0 +1,188 @@
+using System.Runtime.CompilerServices;
+
+namespace SpnToolkit.Solvers.Simulation;
+
+/// <summary>Why a <see cref="Trajectory"/> paused. It is always in a tangible marking then.</summary>
+internal enum Pause
+{
+    Time,
+    Firings,
+    Signal,
+    Deadlock,
+}
+
+/// <summary>
+/// One run of a net at a time. The exponential transitions race as one (Gillespie, 1976) against the earliest clock.
+/// Each transition counts the fixed arcs that block it, so a firing looks only at the transitions that it affects.
+/// </summary>
+internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, Xoshiro random, Action check)
+{
+    private const int FiringsBetweenChecks = 1024;
+
+    private readonly FiringRule[] rules = net.Rules;
+    private readonly PlaceLinks[] links = net.Links;
+    private readonly RateTree rates = new(net.Rules.Length);
+    private readonly ClockQueue clocks = new(net.Rules.Length);
+    private readonly PlaceCount[] varyingChanges = new PlaceCount[net.MostVaryingArcs];
+    private readonly int[] blocks = new int[net.Rules.Length];
+
+    // Of the enabled immediates, and of the clocks as they were when they started.
+    private readonly double[] weights = new double[net.Rules.Length], priorities = new double[net.Rules.Length];
+    private IndexSet immediates = new(net.Rules.Length);
+    private IndexSet staleRates = new(net.Rules.Length), staleImmediates = new(net.Rules.Length), staleClocks = new(net.Rules.Length);
+    private long firingsWhenTimeMoved, evaluations;
+    private bool isCertain;
+
+    public Xoshiro Random => random;
+
+    public int[] Marking { get; } = new int[net.Links.Length];
+
+    public RewardMeter Meter { get; } = new(rewards);
+
+    public Instant Now { get; private set; }
+
+    /// <summary>The firings of all runs so far.</summary>
+    public long Firings { get; private set; }
+
+    /// <summary>The work of all runs so far, in units of a plain firing.</summary>
+    public long Cost => Firings + ((evaluations + Meter.Evaluations) / 8);
+
+    /// <summary>How often each transition has fired in all runs so far.</summary>
+    public long[] Fired { get; } = new long[net.Rules.Length];
+
+    /// <summary>Whether each transition has had a chance to fire since <see cref="ForgetOffers"/>.</summary>
+    public bool[] Offered { get; } = new bool[net.Rules.Length];
+
+    /// <summary>Before this time, chance has had no effect on any run so far.</summary>
+    public double CertainUntil { get; private set; } = double.PositiveInfinity;
+
+    /// <summary>Goes back to the initial marking. <see cref="Begin"/> must follow, after any <see cref="RewardMeter.Watch"/>.</summary>
+    public void Reset()
+    {
+        net.InitialMarking.CopyTo(Marking, 0);
+        net.InitialBlocks.CopyTo(blocks, 0);
+        rates.Clear();
+        clocks.Clear();
+        Meter.Restart();
+        (Now, firingsWhenTimeMoved, isCertain) = (default, Firings, true);
+        evaluations += 16 + ((rules.Length + links.Length) / 4);
+        foreach (int transition in net.InitiallyUnblocked)
+        {
+            Touch(transition);
+        }
+    }
+
+    /// <summary>Fires the immediates of time 0.</summary>
+    public void Begin() => Settle();
+
+    public void ForgetOffers()
+    {
+        for (int transition = 0; transition < rules.Length; transition++)
+        {
+            Offered[transition] = rates[transition] > 0 || clocks.IsPending(transition);
+        }
+    }
+
+    /// <summary>Runs through every firing up to and at a time, which may be infinite, or until <see cref="Firings"/> reaches a limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Pause Advance(double until, long firingLimit)
+    {
+        var end = new Instant(until, 0);
+        double rounding = Instant.Rounding * until;
+        while (!Meter.HasSignal)
+        {
+            if (Firings >= firingLimit)
+            {
+                return Pause.Firings;
+            }
+
+            double total = rates.Total, clockWait = clocks.Wait(Now), left = end.Since(Now);
+            double wait = total > 0 ? random.NextExponential() / total : double.PositiveInfinity;
+            if (isCertain && total > 0 && clockWait > 0)
+            {
+                ChanceActsFrom(Math.BitIncrement(Now.High));
+            }
+
+            if (wait < clockWait && wait <= left)
+            {
+                (Now, firingsWhenTimeMoved) = (Now.Plus(wait), Firings);
+                Fire(rates.Draw(random.NextDouble()));
+            }
+            else if (clockWait <= left + rounding && clockWait < double.PositiveInfinity)
+            {
+                FireClock(clockWait);
+            }
+            else if (double.IsFinite(until))
+            {
+                Now = left > 0 ? end : Now;
+                return Pause.Time;
+            }
+            else
+            {
+                return Pause.Deadlock;
+            }
+
+            Settle();
+        }
+
+        return Pause.Signal;
+    }
+
+    private void ChanceActsFrom(double time)
+    {
+        CertainUntil = Math.Min(CertainUntil, time);
+        isCertain = Now.High < CertainUntil && time > Math.BitIncrement(Now.High);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FireClock(double wait)
+    {
+        if (wait > 0)
+        {
+            (Now, firingsWhenTimeMoved) = (clocks.NextExpiry, Firings);
+        }
+
+        ReadOnlySpan<int> due = clocks.Due();
+        int transition = due.Length == 1 ? due[0] : Choose(due);
+        clocks.Discard(transition);
+        staleClocks.Add(transition);
+        Fire(transition);
+    }
+
+    /// <summary>One of those with the highest priority, in proportion to weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Choose(ReadOnlySpan<int> candidates)
+    {
+        double highest = double.NegativeInfinity, total = 0;
+        int chosen = candidates[0], rivals = 0;
+        evaluations += candidates.Length / 2;
+        foreach (int candidate in candidates)
+        {
+            if (priorities[candidate] > highest)
+            {
+                (highest, total, rivals, chosen) = (priorities[candidate], weights[candidate], 1, candidate);
+            }
+            else if (priorities[candidate] == highest)
+            {
+                (total, rivals) = (total + weights[candidate], rivals + 1);
+            }
+        }
+
+        if (rivals > 1)
+        {
+            ChanceActsFrom(Now.High * (1 - Instant.Rounding));
+            double point = random.NextDouble() * total;
+            foreach (int candidate in candidates)
+            {
+                if (priorities[candidate] == highest)
+                {
+                    chosen = point >= 0 ? candidate : chosen;
+                    point -= weights[candidate];
+                    Offered[candidate] = true;
+                }
+            }
+        }
+
+        return chosen;
+    }
+}
