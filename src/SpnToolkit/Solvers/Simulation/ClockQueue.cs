@@ -37,6 +37,9 @@ internal sealed class ClockQueue(int transitions)
     /// <summary>Whether the clock runs and will run out.</summary>
     public bool IsPending(int transition) => IsRunning(transition) && clocks[transition].Delay < Never;
 
+    /// <summary>Whether only an exponential transition can fire before this clock.</summary>
+    public bool IsNext(int transition, Instant now) => IsPending(transition) && heap[0] == transition && Wait(now) > 0 && Due().Length == 1;
+
     /// <summary>The time until the next expiry; infinite if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Wait(Instant now) => count == 0 || clocks[heap[0]].Delay >= Never ? double.PositiveInfinity : NextExpiry.Since(now);

@@ -81,6 +81,9 @@ internal sealed class FiringRule
     /// <summary>The rate or weight if only the fixed arcs decide it; else NaN.</summary>
     public double FixedStrength { get; }
 
+    /// <summary>The distributions of this clock that runs have met.</summary>
+    public IEnumerable<Distribution> DistributionsUsed => distributions?.Values ?? (fixedDistribution is null ? [] : [fixedDistribution]);
+
     public bool FixedArcsAllow(int[] marking) =>
         Array.TrueForAll(FixedInputs, arc => marking[arc.Place] >= arc.Count) && Array.TrueForAll(FixedInhibitors, arc => marking[arc.Place] < arc.Count);
 

@@ -8,18 +8,20 @@ namespace SpnToolkit.Solvers.Simulation;
 /// </summary>
 internal sealed class Outlook
 {
+    private readonly SimulatedNet net;
     private readonly List<int[]>? markings;
     private readonly Interval[] bounds = [];
 
     /// <summary>Looks ahead from a marking, through at most this many markings.</summary>
     public Outlook(SimulatedNet net, int[] marking, int mostMarkings)
     {
-        Net = net;
+        this.net = net;
         markings = Explore(net, marking, mostMarkings, Movers);
         bounds = markings is null ? Widen(net, marking) : bounds;
     }
 
-    private SimulatedNet Net { get; }
+    /// <summary>Whether the markings ahead were few enough to list, which makes the ranges much tighter.</summary>
+    public bool IsListed => markings is not null;
 
     /// <summary>Whether every way on from a marking is through immediates and zero delays only.</summary>
     public static bool NeverLetsTimePass(SimulatedNet net, int[] marking, int mostMarkings) => Explore(net, marking, mostMarkings, InstantMovers) is not null;
@@ -34,7 +36,7 @@ internal sealed class Outlook
                 return Interval.Of(expr, place => bounds[place]);
             }
 
-            IEnumerable<int[]> read = markings.Where(marking => !isTangibleOnly || !Enabled(Net, marking, RuleKind.Immediate).Any());
+            IEnumerable<int[]> read = markings.Where(marking => !isTangibleOnly || !Enabled(net, marking, RuleKind.Immediate).Any());
             double[] values = [.. read.Select(marking => expr.Evaluate(marking)).DefaultIfEmpty(double.NaN)];
             return values.Any(double.IsNaN) ? new Interval(double.NegativeInfinity, double.PositiveInfinity) : new Interval(values.Min(), values.Max());
         }

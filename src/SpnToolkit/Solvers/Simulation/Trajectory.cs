@@ -75,6 +75,9 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     /// <summary>Fires the immediates of time 0.</summary>
     public void Begin() => Settle();
 
+    /// <summary>Counts other work done for this run as so many firings.</summary>
+    public void Charge(long cost) => evaluations += 8 * cost;
+
     public void ForgetOffers()
     {
         for (int transition = 0; transition < rules.Length; transition++)
@@ -126,6 +129,31 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
         }
 
         return Pause.Signal;
+    }
+
+    /// <summary>Fires a timed transition ahead of its time, within this many firings, to see what it leads to. False if it gets no chance.</summary>
+    public bool Hasten(int transition, long firings)
+    {
+        bool hasWaitedThroughout = true;
+        for (long limit = Firings + firings; rates[transition] == 0 && !clocks.IsNext(transition, Now);)
+        {
+            hasWaitedThroughout &= clocks.IsPending(transition);
+            if (Firings >= limit && hasWaitedThroughout)
+            {
+                break;
+            }
+
+            if (Firings >= limit || Advance(double.PositiveInfinity, Firings + 1) == Pause.Deadlock)
+            {
+                return false;
+            }
+        }
+
+        clocks.Discard(transition);
+        Touch(transition);
+        Fire(transition);
+        Settle();
+        return true;
     }
 
     private void ChanceActsFrom(double time)

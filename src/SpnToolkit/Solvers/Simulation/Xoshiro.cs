@@ -18,6 +18,8 @@ internal sealed class Xoshiro : Random
         (s0, s1, s2, s3) = (Mix(state += GoldenGamma), Mix(state += GoldenGamma), Mix(state += GoldenGamma), Mix(state + GoldenGamma));
     }
 
+    public Xoshiro Copy() => (Xoshiro)MemberwiseClone();
+
     /// <summary>Uniform between 0 and 1, and never either.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override double NextDouble() => ((long)(NextBits() >> 12) + 0.5) * (1.0 / (1L << 52));
