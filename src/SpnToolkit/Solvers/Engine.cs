@@ -31,6 +31,7 @@ internal static class Engine
             Details = result.Details,
             States = problem.HasGraph ? StateCounts.Of(problem.Graph, problem.Classification) with { Expanded = result.ExpandedStates } : new StateCounts(),
             Measures = measures,
+            Verification = problem.Options.Verify && solver.Method != Method.Simulate ? Simulation.Verifier.Compare(problem, result.Measures) : [],
             Warnings = result.Warnings,
             Distribution = result.Distribution,
         };

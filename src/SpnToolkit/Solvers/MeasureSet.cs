@@ -36,6 +36,9 @@ internal sealed class MeasureSet
     /// <summary>The measures for exact answers; NaN where one is undefined.</summary>
     public double[] Evaluate(IReadOnlyList<double> answers) => [.. formulas.Select(formula => Evaluate(formula, query => answers[query]))];
 
+    /// <summary>One measure for exact answers.</summary>
+    public double Evaluate(int measure, Func<int, double> answer) => Evaluate(formulas[measure], answer);
+
     /// <summary>The measures with errors that hold however the answers' errors are related, by interval arithmetic.</summary>
     public Estimate[] Combine(IReadOnlyList<Estimate> answers) => [.. Enumerable.Range(0, Count).Select(measure => Combine(measure, answers))];
 

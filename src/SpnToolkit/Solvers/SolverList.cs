@@ -13,6 +13,6 @@ internal static class SolverList
 
         // discrete
 
-        // simulate
+        new Simulation.SimulationSolver(),
     ];
 }
