@@ -9,7 +9,7 @@ internal static class SolverList
 
         // mrgp
 
-        // phase
+        new Phase.PhaseSolver(),
 
         // discrete
 

@@ -1,0 +1,107 @@
+using SpnToolkit.Nets;
+using SpnToolkit.Numerics;
+using SpnToolkit.Reachability;
+
+namespace SpnToolkit.Solvers.Phase;
+
+/// <summary>A firing that has a probability above 0 of coming at just this time.</summary>
+internal readonly record struct Jump(double Time, Clock Clock, int From, int To);
+
+/// <summary>Finds the times at which measures can jump: the ends of chains of fixed delays that began at time 0. Phases turn each jump into a slope.</summary>
+internal static class Jumps
+{
+    private const int MostVisits = 50_000;
+
+    /// <summary>By the index of a query, a jump that it looks straight at. A least value looks at all the jumps before its time.</summary>
+    public static Dictionary<int, Jump> Met(Questions questions)
+    {
+        var exposed = questions.Queries.Index()
+            .Where(query => double.IsFinite(Questions.TimeIn(query.Item)) && query.Item is not Accumulated { Reward: MarkingReward }).ToList();
+        List<Jump> jumps = exposed.Count == 0 ? [] : Of(questions.Graph, exposed.Max(query => Questions.TimeIn(query.Item)), questions.Work);
+        var met = new Dictionary<int, Jump>();
+        foreach (var (index, query) in exposed)
+        {
+            double time = Questions.TimeIn(query), earliest = query is Lowest ? 0 : time * (1 - 1e-12);
+            if (jumps.FindIndex(jump => jump.Time >= earliest && jump.Time <= time * (1 + 1e-12) && Shows(jump, query)) is >= 0 and int found)
+            {
+                met[index] = jumps[found];
+            }
+        }
+
+        return met;
+
+        bool Shows(Jump jump, Query query) => query switch
+        {
+            ReachedBy reached => !questions.Holds(reached.Condition)[jump.From] && questions.Holds(reached.Condition)[jump.To],
+            Accumulated => questions.RewardOf(query).Impulse(jump.Clock.Transition, jump.From) != 0,
+            _ => questions.RewardOf(query).Rates[jump.From] != questions.RewardOf(query).Rates[jump.To],
+        };
+    }
+
+    /// <summary>The jumps up to a time, or the earliest of them if they are very many.</summary>
+    private static List<Jump> Of(TangibleGraph graph, double horizon, Work work)
+    {
+        // A node is a marking with a number for each clock of the graph: when it is due if it runs, what is left if it is held, and NaN if that is left to chance.
+        var jumps = new List<Jump>();
+        var seen = new HashSet<(int State, ValueList<double> Times)>();
+        var waiting = new Queue<(int State, ValueList<double> Times)>();
+        double[][] delays = [.. graph.Clocks.Select(clock => StateClasses.AtomsOf(clock.Delay).Select(atom => atom.Time).ToArray())];
+        foreach (var (state, _) in graph.Initial)
+        {
+            Enter(state, 0, _ => null);
+        }
+
+        while (seen.Count <= MostVisits && waiting.TryDequeue(out var node))
+        {
+            work.Check();
+            var (state, times) = node;
+            ClockSet from = graph.ClocksOf(state);
+            double next = from.Running.Select(clock => times[clock.Id]).Where(time => !double.IsNaN(time)).DefaultIfEmpty(double.NaN).Min();
+            SparseRow row = graph.Edges[state];
+            for (int edge = 0; edge < row.Length; edge++)
+            {
+                EdgeKind kind = graph.Kinds[row.Label(edge)];
+                ClockSet to = graph.ClocksOf(row.Targets[edge]);
+                double now = kind.IsClock ? times[from.Find(kind.Transition)!.Id] : double.NaN;
+                if (now > Math.Min(next, horizon) * (1 + 1e-12))
+                {
+                    continue;
+                }
+
+                if (!double.IsNaN(now))
+                {
+                    jumps.Add(new Jump(now, from.Find(kind.Transition)!, state, row.Targets[edge]));
+                }
+
+                Enter(row.Targets[edge], now, clock => !kind.Carries(clock.Transition, from, to) ? null : (from.Running.Contains(clock), to.Running.Contains(clock)) switch
+                {
+                    (true, false) => times[clock.Id] - now,
+                    (false, true) => times[clock.Id] + now,
+                    _ => times[clock.Id],
+                });
+            }
+        }
+
+        return jumps;
+
+        void Enter(int state, double now, Func<Clock, double?> carried)
+        {
+            ClockSet set = graph.ClocksOf(state);
+            List<double[]> choices = [[.. delays.Select(_ => double.NaN)]];
+            foreach (Clock clock in set.Running.Concat(set.Held))
+            {
+                double start = set.Running.Contains(clock) ? now : 0;
+                double[] times = carried(clock) is { } time ? [time] : [.. delays[clock.Id].Select(delay => start + delay).DefaultIfEmpty(double.NaN).Distinct()];
+                choices = [.. choices.SelectMany(choice => times.Select(time => (double[])[.. choice[..clock.Id], time, .. choice[(clock.Id + 1)..]])).Take(256)];
+            }
+
+            foreach (double[] times in choices.Where(times => set.Running.Any(clock => !double.IsNaN(times[clock.Id]))))
+            {
+                if (seen.Add((state, [.. times])))
+                {
+                    waiting.Enqueue((state, [.. times]));
+                }
+            }
+        }
+    }
+}

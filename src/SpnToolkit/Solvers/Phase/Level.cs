@@ -1,0 +1,55 @@
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Solvers.Phase;
+
+/// <summary>The answers of one expansion. Their errors are those of solving it, not yet those of the phases.</summary>
+internal sealed class Level
+{
+    /// <param name="questions">What to answer.</param>
+    /// <param name="axes">The phases of each clock of the graph.</param>
+    /// <param name="tolerance">The relative accuracy to solve to.</param>
+    /// <param name="findsRoughness">Whether <see cref="Roughness"/> is wanted.</param>
+    public Level(Questions questions, PhaseAxis[] axes, double tolerance, bool findsRoughness)
+    {
+        (Answers, Roughness) = (new Estimate[questions.Queries.Count], new double[questions.Queries.Count]);
+        ILookup<bool, int> isTimed = Enumerable.Range(0, Answers.Length).ToLookup(query => double.IsFinite(Questions.TimeIn(questions.Queries[query])));
+        HasRoughness = findsRoughness || !isTimed.Contains(true);
+        var endless = new EndlessAnswers(questions, axes, tolerance);
+        foreach (int query in isTimed[false])
+        {
+            Answers[query] = endless.Answer(questions.Queries[query]);
+        }
+
+        Distribution = questions.Problem.WantsDistribution ? endless.Distribution() : null;
+        (Cost, Details) = (endless.Cost, [.. endless.Details]);
+        if (isTimed.Contains(true))
+        {
+            var timed = new TimedAnswers(questions, axes, findsRoughness);
+            Query[] queries = [.. isTimed[true].Select(query => questions.Queries[query])];
+            foreach (var (query, answer) in isTimed[true].Zip(timed.Answer(queries, tolerance)))
+            {
+                (Answers[query], Roughness[query]) = answer;
+            }
+
+            (TimedCost, Cost) = (timed.Cost, Cost + timed.Cost);
+            Details.Add(timed.Details);
+        }
+    }
+
+    public Estimate[] Answers { get; }
+
+    /// <summary>For each query, how much the curve over time may hide at scales that the phases blur.</summary>
+    public double[] Roughness { get; }
+
+    public bool HasRoughness { get; }
+
+    public double[]? Distribution { get; }
+
+    /// <summary>About how many operations it took.</summary>
+    public double Cost { get; }
+
+    /// <summary>The part of <see cref="Cost"/> that grows with the phases' rates as well as with their number.</summary>
+    public double TimedCost { get; }
+
+    public List<string> Details { get; }
+}

@@ -1,0 +1,33 @@
+using SpnToolkit.Distributions;
+
+namespace SpnToolkit.Solvers.Phase;
+
+/// <summary>One clock's phases, as an axis of a block of states.</summary>
+/// <param name="Initial">The probability of starting in each phase.</param>
+/// <param name="Leave">The rate of leaving each phase.</param>
+/// <param name="Forward">The part of it that leads to the next phase.</param>
+/// <param name="Exit">The part of it that fires the transition.</param>
+internal sealed record PhaseAxis(double[] Initial, double[] Leave, double[] Forward, double[] Exit)
+{
+    public int Count => Initial.Length;
+
+    public static PhaseAxis Of(PhaseType form)
+    {
+        int count = form.Rates.Count;
+        var axis = new PhaseAxis([.. form.Initial], [.. form.Rates], new double[count], new double[count]);
+        for (int phase = 0; phase < count; phase++)
+        {
+            double ends = phase == count - 1 ? 1 : form.Exit[phase];
+            (axis.Exit[phase], axis.Forward[phase]) = (axis.Leave[phase] * ends, axis.Leave[phase] * (1 - ends));
+        }
+
+        return axis;
+    }
+
+    /// <summary>The same clock while it is held: its phase stands still.</summary>
+    public PhaseAxis Held()
+    {
+        double[] none = new double[Count];
+        return new PhaseAxis(Initial, none, none, none);
+    }
+}
