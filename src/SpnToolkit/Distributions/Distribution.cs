@@ -33,8 +33,15 @@ public abstract class Distribution
     /// <summary>The exact phase-type form, if there is one; such a distribution is never fitted.</summary>
     public virtual PhaseType? PhaseType => null;
 
+    /// <summary>Doubts about the data that it was read from.</summary>
+    internal virtual IReadOnlyList<Diagnostic> Warnings => [];
+
     /// <summary>What the numerical defaults come from, worked out on first use.</summary>
     internal virtual CdfProfile Profile => profile ?? Survey();
+
+    /// <summary>The distribution of a sample of delays: each of its values, as often as it was seen.</summary>
+    /// <exception cref="ArgumentException">The sample is empty, or a value is negative or not finite.</exception>
+    public static Distribution OfSample(IEnumerable<double> delays) => new Empirical(delays);
 
     /// <summary>The probability that the delay is at most <paramref name="time"/>.</summary>
     public abstract double Cdf(double time);

@@ -12,7 +12,23 @@ public sealed class Timing
     {
     }
 
-    private Timing(string name, IReadOnlyList<TimingForm> forms) => (Name, Forms) = (name, forms);
+    internal Timing(string name, IReadOnlyList<TimingForm> forms)
+    {
+        (Name, Forms) = (Checked(name), forms);
+        var seen = new HashSet<string>();
+        foreach (TimingParameter parameter in forms[^1].Parameters)
+        {
+            if (!seen.Add(Checked(parameter.Name)))
+            {
+                throw new ArgumentException($"the timing '{name}' has two arguments named '{parameter.Name}'");
+            }
+
+            if (parameter.Default is not null && parameter.Kind != ArgumentKind.Number)
+            {
+                throw new ArgumentException($"the argument '{parameter.Name}' of the timing '{name}' is no number, so it cannot have a default");
+            }
+        }
+    }
 
     /// <summary>The name after <c>~</c> in a model.</summary>
     public string Name { get; }
@@ -23,6 +39,10 @@ public sealed class Timing
     /// <summary>Gives this timing with one more way to state its arguments, such as by mean and cv.</summary>
     public Timing Or(IReadOnlyList<TimingParameter> parameters, Func<TimingArguments, Distribution> create) =>
         new(Name, [.. Forms, new TimingForm([.. parameters], create)]);
+
+    private static string Checked(string name) => name is [var first, ..] && !char.IsDigit(first) && name.All(c => c == '_' || char.IsLetterOrDigit(c))
+        ? name
+        : throw new ArgumentException($"a model could not write the name '{name}': use letters, digits and _, and start with no digit");
 }
 
 internal sealed record TimingForm(IReadOnlyList<TimingParameter> Parameters, Func<TimingArguments, Distribution> Create);

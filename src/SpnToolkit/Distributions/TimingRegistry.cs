@@ -9,7 +9,7 @@ public sealed class TimingRegistry
     public static TimingRegistry Default { get; } = new(
     [
         Deterministic.Timing, Uniform.Timing, Triangular.Timing, Pareto.Timing, Gamma.Timing, Weibull.Timing, Lognormal.Timing,
-        Erlang.Timing, PhaseSeries.Hypoexponential, Hyperexponential.Timing, PhaseSeries.Canonical, Formula.Timing,
+        Erlang.Timing, PhaseSeries.Hypoexponential, Hyperexponential.Timing, PhaseSeries.Canonical, Formula.Timing, Empirical.Timing,
     ]);
 
     /// <summary>The timings, without <c>immediate</c> and <c>exp</c>, which have no clock.</summary>

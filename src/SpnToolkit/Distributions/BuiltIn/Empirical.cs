@@ -1,13 +1,17 @@
+using SpnToolkit.Data;
+
 namespace SpnToolkit.Distributions;
 
 /// <summary>The distribution of a sample: each of its values, as often as it was seen.</summary>
 internal sealed class Empirical : ClosedForm
 {
     private readonly double[] sorted;
+    private readonly IReadOnlyList<Diagnostic> warnings;
 
     /// <exception cref="ArgumentException">The sample is empty, or a value is negative or not finite.</exception>
-    public Empirical(IEnumerable<double> sample)
+    public Empirical(IEnumerable<double> sample, IReadOnlyList<Diagnostic>? warnings = null)
     {
+        this.warnings = warnings ?? [];
         sorted = [.. sample.Select(value => value + 0.0)];
         Array.Sort(sorted);
         if (sorted.Length == 0 || !(sorted[0] >= 0) || !double.IsFinite(sorted[^1]))
@@ -33,6 +37,12 @@ internal sealed class Empirical : ClosedForm
         (Mean, Variance) = (mean, atoms.Sum(atom => (atom.Time - mean) * (atom.Time - mean) * atom.Probability));
     }
 
+    // A model has no options, so messages name the other remedy.
+    public static Timing Timing { get; } = new(
+        "empirical",
+        [new("file", ArgumentKind.File), new("column", ArgumentKind.Text)],
+        arguments => Of(new CsvFile(arguments.Text("file"), new CsvOptions { Spell = (_, _) => null }).ReadColumn(arguments.Text("column"))));
+
     public int Count => sorted.Length;
 
     public override double Mean { get; }
@@ -45,9 +55,16 @@ internal sealed class Empirical : ClosedForm
 
     public override IReadOnlyList<Atom> Atoms { get; }
 
-    public override double Cdf(double time) => (double)Shape.CountUpTo(sorted, time) / Count;
+    internal override IReadOnlyList<Diagnostic> Warnings => warnings;
 
-    public override double Survival(double time) => (double)(Count - Shape.CountUpTo(sorted, time)) / Count;
+    /// <exception cref="ModelException">A value is negative.</exception>
+    public static Empirical Of(CsvTable table) => Array.FindIndex(table.Values, value => value < 0) is >= 0 and int row
+        ? throw new ModelException($"a delay cannot be negative, but column '{table.Names[0]}' has {Numbers.Short(table.Values[row])}", table.Locate(row))
+        : new Empirical(table.Values, table.Warnings);
+
+    public override double Cdf(double time) => (double)Inversion.CountUpTo(sorted, time) / Count;
+
+    public override double Survival(double time) => (double)(Count - Inversion.CountUpTo(sorted, time)) / Count;
 
     public override double Density(double time) => 0;
 

@@ -52,16 +52,5 @@ internal static class Variates
     }
 
     /// <summary>Draws an index; one of probability 0 is never drawn.</summary>
-    public static int Index(Random random, double[] totals)
-    {
-        double u = random.NextDouble();
-        int low = 0, high = totals.Length - 1;
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = totals[middle] > u ? (low, middle) : (middle + 1, high);
-        }
-
-        return low;
-    }
+    public static int Index(Random random, double[] totals) => Inversion.CountUpTo(totals, random.NextDouble());
 }

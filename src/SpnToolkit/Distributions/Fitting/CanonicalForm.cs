@@ -17,7 +17,7 @@ internal static class CanonicalForm
         double[] whole = new double[count], left = new double[count];
         for (int i = count - 1; i >= 0; i--)
         {
-            InsertSorted(rates, i, whole, left);
+            InsertSorted(rates, i, whole);
             Prepend(rates, i, form.Rates[i], form.Exit[i], left);
             for (int j = i; j < count; j++)
             {
@@ -38,21 +38,17 @@ internal static class CanonicalForm
     }
 
     // Starting at the faster of two phases is the same as starting at the slower or, with some probability, passing both.
-    private static void InsertSorted(double[] rates, int first, params ReadOnlySpan<double[]> mixtures)
+    private static void InsertSorted(double[] rates, int first, double[] initial)
     {
         for (int i = first; i + 1 < rates.Length && rates[i] > rates[i + 1]; i++)
         {
-            foreach (double[] initial in mixtures)
-            {
-                initial[i] += initial[i + 1] * ((rates[i] - rates[i + 1]) / rates[i]);
-                initial[i + 1] *= rates[i + 1] / rates[i];
-            }
-
+            initial[i] += initial[i + 1] * ((rates[i] - rates[i + 1]) / rates[i]);
+            initial[i + 1] *= rates[i + 1] / rates[i];
             (rates[i], rates[i + 1]) = (rates[i + 1], rates[i]);
         }
     }
 
-    // Makes the mixture that of one more stage, followed by the end or by the mixture as it was. The stage's rate is among the sorted ones.
+    // Makes the mixture that of one more stage, followed by the end or by the mixture as it was. Its rate has just been sorted in.
     private static void Prepend(double[] rates, int first, double rate, double exit, double[] mixture)
     {
         double[] before = [.. mixture];

@@ -24,6 +24,7 @@ internal sealed class EmClimb
     private Likelihood likelihood;
     private double[] meshRates;
     private double damping = 0.1;
+    private bool hasStepped;
 
     public EmClimb(Shape shape, double[] initial, double[] rates, double fastest, Work work)
     {
@@ -117,12 +118,40 @@ internal sealed class EmClimb
     private double HeightOf(double[] initial, double[] rates) =>
         likelihood.Of(initial, rates) - (MeanStiffness / 2 * Math.Pow(Math.Log(MeanOf(initial, rates)), 2));
 
-    // Gives the gain.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    // Gives the gain. Plain EM goes first, since it mends a poor start at a stroke, and takes over whenever scoring fails.
     private double Step()
     {
-        (double[] direction, double slope) = Direction();
+        double before = Height;
+        (double[] gradient, double[]? direction) = Directions(withScoring: hasStepped);
+        hasStepped = true;
+        if (direction is null || !TryScoring(direction, RidgeSolver.Dot(direction, gradient)))
+        {
+            TryEm(gradient);
+        }
+
+        return Height - before;
+    }
+
+    // By Fisher's identity the gradient holds the expected starts in each phase, and its passages less its rate times its time.
+    private void TryEm(double[] gradient)
+    {
         int count = Rates.Length;
+        double[] initial = new double[count], rates = new double[count];
+        double passages = 0;
+        for (int j = 0; j < count; j++)
+        {
+            passages += initial[j] = Math.Max(0.01 * Initial[j], Initial[j] + gradient[j]);
+            rates[j] = Math.Min(fastest, Rates[j] / Math.Clamp(1 - (gradient[count + j] / passages), 0.5, 2));
+        }
+
+        TryMove(initial, rates);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryScoring(double[] direction, double slope)
+    {
+        int count = Rates.Length;
+        double before = Height;
         for (double length = 1; length > 0.01; length /= 3)
         {
             double[] initial = new double[count], rates = new double[count];
@@ -132,23 +161,35 @@ internal sealed class EmClimb
                 rates[j] = Math.Min(fastest, Rates[j] * Math.Exp(Math.Clamp(length * direction[count + j], -LongestStep / 2, LongestStep / 2)));
             }
 
-            initial = Normalised(initial);
-            double height = HeightOf(initial, rates), gain = height - Height;
-            if (gain > 0)
+            if (TryMove(initial, rates))
             {
-                damping = Math.Clamp(damping * (length < 1 ? 2 : gain > 0.3 * slope ? 0.25 : gain > 0.12 * slope ? 1 : 2), 1e-12, 10);
-                (Initial, Rates, Height) = (initial, rates, height);
-                return gain;
+                // A full step on a parabola gains half its slope.
+                double share = length < 1 ? 0 : (Height - before) / slope;
+                damping = Math.Clamp(damping * (share > 0.3 ? 0.25 : share > 0.12 ? 1 : 2), 1e-12, 10);
+                return true;
             }
         }
 
         damping = Math.Min(10, damping * 30);
-        return 0;
+        return false;
     }
 
-    // The step in the logarithms of the probabilities and the rates, and the slope of the height along it.
+    private bool TryMove(double[] initial, double[] rates)
+    {
+        initial = Normalised(initial);
+        double height = HeightOf(initial, rates);
+        if (!(height > Height))
+        {
+            return false;
+        }
+
+        (Initial, Rates, Height) = (initial, rates, height);
+        return true;
+    }
+
+    // The gradient and the scoring step, both in the logarithms of the probabilities and then of the rates.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (double[] Direction, double Slope) Direction()
+    private (double[] Gradient, double[]? Scoring) Directions(bool withScoring)
     {
         int count = Rates.Length, points = likelihood.Weights.Length, stride = RidgeSolver.Stride(points + 1);
         double[] scores = ArrayPool<double>.Shared.Rent(2 * count * stride), right = new double[stride];
@@ -190,13 +231,13 @@ internal sealed class EmClimb
             }
         }
 
-        double[] direction = RidgeSolver.Solve(scores, 2 * count, stride, right, work);
+        double[]? direction = withScoring ? RidgeSolver.Solve(scores, 2 * count, stride, right, work) : null;
         ArrayPool<double>.Shared.Return(scores);
-        for (int p = 0; p < direction.Length; p++)
+        for (int p = 0; p < direction?.Length; p++)
         {
             direction[p] *= scales[p];
         }
 
-        return (direction, RidgeSolver.Dot(direction, gradient));
+        return (gradient, direction);
     }
 }

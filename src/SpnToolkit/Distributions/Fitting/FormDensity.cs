@@ -17,7 +17,7 @@ internal sealed class FormDensity
     public FormDensity(Shape shape, PhaseType form)
     {
         (this.shape, rates) = (shape, [.. form.Rates]);
-        mesh = new TimeMesh(rates, shape.Times[^1]);
+        mesh = new TimeMesh(rates, shape);
         series = mesh.Density([.. form.Initial], rates);
     }
 
@@ -61,7 +61,7 @@ internal sealed class FormDensity
     // A border within a density and close to a heavy atom would count the atom's blur as misfit, however many phases there are.
     private bool CutsAtom(int index, double border, double heavy)
     {
-        int first = Shape.CountUpTo(shape.Times, 0.9 * border), end = Shape.CountUpTo(shape.Times, 1.1 * border);
+        int first = Inversion.CountUpTo(shape.Times, 0.9 * border), end = Inversion.CountUpTo(shape.Times, 1.1 * border);
         return Math.Min(shape.Weights[index], shape.Weights[index + 1]) < heavy && shape.Weights[first..end].Any(weight => weight >= heavy);
     }
 
@@ -71,7 +71,7 @@ internal sealed class FormDensity
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double At(double time)
     {
-        int panel = Shape.CountUpTo(mesh.Borders, time) - 1;
+        int panel = Inversion.CountUpTo(mesh.Borders, time) - 1;
         mesh.Basis(panel, time, polynomials);
         double value = 0;
         for (int k = 0; k < polynomials.Length; k++)

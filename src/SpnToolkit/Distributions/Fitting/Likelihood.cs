@@ -19,7 +19,7 @@ internal sealed class Likelihood
 
     public Likelihood(Shape shape, double[] rates)
     {
-        mesh = new TimeMesh(rates, shape.Times[^1]);
+        mesh = new TimeMesh(rates, shape);
         values = new Vector<double>[mesh.Blocks * PointsInPanel];
         basis = new Vector<double>[values.Length * TimeMesh.Terms];
         Span<double> flatBasis = MemoryMarshal.Cast<Vector<double>, double>(basis.AsSpan());
@@ -28,7 +28,7 @@ internal sealed class Likelihood
         List<double> weightList = [], floorList = [];
         for (int panel = 0, from = 0, to; panel < mesh.Panels; panel++, from = to)
         {
-            to = Shape.CountUpTo(shape.Times, mesh.Borders[panel + 1]);
+            to = Inversion.CountUpTo(shape.Times, mesh.Borders[panel + 1]);
             (double[] times, double[] masses) = GaussRule.Reduce(shape.Times[from..to], shape.Weights[from..to], PointsInPanel);
             for (int i = 0; i < times.Length; i++)
             {

@@ -44,6 +44,10 @@ internal static class PhaseFitter
             : throw new ModelException($"a mean of {Numbers.Short(mean)} is too extreme to fit; use another time unit");
     }
 
+    /// <summary>Twice the phases that the variance needs, within what is still convenient to paste into a model.</summary>
+    public static int SuitablePhases(Distribution delay) =>
+        2 * delay.Mean * delay.Mean / delay.Variance is > 10 and var needed ? (int)Math.Round(Math.Min(needed, 200)) : 10;
+
     private static ShapeFits FitsOf(Distribution delay)
     {
         double[] signature = Signature(delay);

@@ -58,9 +58,9 @@ internal sealed class Shape
     /// <summary>How far a log-likelihood is below its ceiling. With atoms there is no ceiling, and a typical misfit stands in.</summary>
     public double Gap(double logLikelihood) => HasAtoms ? 0.01 : NegativeEntropy - logLikelihood;
 
-    public double Quantile(double probability) => Times[Math.Min(Times.Length - 1, CountUpTo(totals, probability))];
+    public double Quantile(double probability) => Times[Math.Min(Times.Length - 1, Inversion.CountUpTo(totals, probability))];
 
-    public double Cdf(double time) => CountUpTo(Times, time) is > 0 and int count ? totals[count - 1] : 0;
+    public double Cdf(double time) => Inversion.CountUpTo(Times, time) is > 0 and int count ? totals[count - 1] : 0;
 
     /// <summary>The Laplace transform.</summary>
     public double Transform(double rate)
@@ -84,19 +84,6 @@ internal sealed class Shape
         }
 
         return Times[i];
-    }
-
-    /// <summary>How many of the ascending values are at most the limit.</summary>
-    public static int CountUpTo(double[] ascending, double limit)
-    {
-        int low = 0, high = ascending.Length;
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = ascending[middle] > limit ? (low, middle) : (middle + 1, high);
-        }
-
-        return low;
     }
 
     // Dropping the last bits makes the points, and so the fit, the same at every time scale.
@@ -165,5 +152,5 @@ internal sealed class Shape
     }
 
     private double ContinuousMass(double from, double to) =>
-        delay.Cdf(to * mean) - (from < 0 ? 0 : delay.Cdf(from * mean)) - (atomTotals[CountUpTo(atomTimes, to * mean)] - atomTotals[CountUpTo(atomTimes, from * mean)]);
+        delay.Cdf(to * mean) - (from < 0 ? 0 : delay.Cdf(from * mean)) - (atomTotals[Inversion.CountUpTo(atomTimes, to * mean)] - atomTotals[Inversion.CountUpTo(atomTimes, from * mean)]);
 }

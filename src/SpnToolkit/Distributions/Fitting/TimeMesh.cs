@@ -16,11 +16,17 @@ internal sealed class TimeMesh
 
     private readonly Vector<double>[] halfWidths;
 
-    /// <summary>Lays out panels up to <paramref name="end"/> for a series with about these ascending rates.</summary>
-    public TimeMesh(double[] rates, double end)
+    /// <summary>Lays out panels over a shape for a series with about these ascending rates.</summary>
+    public TimeMesh(double[] rates, Shape shape)
     {
-        List<double> borders = [0];
-        while (borders[^1] <= end)
+        // A density that vanishes at 0 has a singular logarithm there, which only narrowing panels integrate well.
+        List<double> borders = [0, WidthAt(0, rates)];
+        while (borders.Count < 8 && shape.Cdf(borders[1]) - shape.Cdf(0) > 1e-9)
+        {
+            borders.Insert(1, borders[1] / 6);
+        }
+
+        while (borders[^1] <= shape.Times[^1])
         {
             borders.Add(borders[^1] + WidthAt(borders[^1], rates));
         }

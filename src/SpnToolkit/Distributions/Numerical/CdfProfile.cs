@@ -8,7 +8,7 @@ internal sealed class CdfProfile
     private readonly CheckedCdf function;
     private readonly Func<double, double> cdf;
     private readonly CdfPanel[] panels;
-    private readonly double[] panelEnds;
+    private readonly double[] panelEnds, panelHighs;
     private readonly double median;
 
     // Where the function was written with its jump just after a round time, as in if(t > 2, 1, 0).
@@ -21,7 +21,7 @@ internal sealed class CdfProfile
         cdf = function.At;
         median = Inversion.Search(cdf, 0.5, function.End);
 
-        double atZero = cdf(Inversion.Earliest) > 1e-13 ? cdf(Inversion.Earliest) : 0;
+        double atZero = cdf(Inversion.Earliest) > 1e-9 ? cdf(Inversion.Earliest) : 0;
         Minimum = atZero > 0 ? 0 : FindMinimum();
         Maximum = FindMaximum();
 
@@ -32,6 +32,7 @@ internal sealed class CdfProfile
 
         panels = [.. survey.Panels];
         panelEnds = [.. panels.Select(panel => panel.To)];
+        panelHighs = [.. panels.Select(panel => panel.High)];
         Kinks = [.. survey.Kinks.Where(time => time > Minimum && time < Maximum)];
         List<Atom> atoms = atZero > 0 ? [new Atom(0, atZero)] : [];
         foreach (Atom jump in survey.Jumps)
@@ -79,13 +80,7 @@ internal sealed class CdfProfile
             return probability <= 0 ? Minimum : Maximum;
         }
 
-        int low = 0, high = panels.Length;
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = panels[middle].High >= probability ? (low, middle) : (middle + 1, high);
-        }
-
+        int low = Inversion.CountUpTo(panelHighs, Math.BitDecrement(probability));
         double time = low == panels.Length ? function.End
             : panels[low].Low >= probability ? panels[low].From
             : panels[low].Invert(cdf, probability);
@@ -101,17 +96,21 @@ internal sealed class CdfProfile
         ? Integrate(time => 2 * (mean - time) * cdf(time), Minimum, mean) + MomentAbove(mean, 2, survival)
         : mean;
 
+    /// <summary>Whether a survival function keeps its digits where the distribution function has rounded to 1.</summary>
+    public bool SeesBeyondRounding(Func<double, double> survival) =>
+        survival(function.End * 1.001) is > 0 and < 1e-15 and var beyond && !double.IsInteger(Math.ScaleB(beyond, 53));
+
     // The expectation of max(0, delay - origin) ^ order. Where rounding hides the tail, it is continued as a power law.
     private double MomentAbove(double origin, int order, Func<double, double> survival)
     {
+        bool isAccurate = SeesBeyondRounding(survival);
+        survival = isAccurate ? survival : time => 1 - cdf(time);
         double Integrand(double time) => (order == 1 ? 1 : 2 * (time - origin)) * survival(time);
         if (double.IsFinite(Maximum))
         {
             return Integrate(Integrand, origin, Maximum);
         }
 
-        double beyond = survival(function.End * 1.001);
-        bool isAccurate = beyond is > 0 and < 1e-15;
         (double cut, double level, double index) = Tail(survival, isAccurate ? -90 : -46);
         if (!isAccurate && index < 2 * order)
         {
@@ -133,7 +132,7 @@ internal sealed class CdfProfile
         double near = Inversion.Search(time => -survival(time), -higher, median), cut = Inversion.Search(time => -survival(time), -level, near);
 
         // 1 - Cdf comes down to a level when the true value is half a unit of rounding above it.
-        double rounding = exponent > -53 && survival(Math.BitDecrement(cut)) - level >= Math.ScaleB(1, -53) ? Math.ScaleB(1, -54) : 0;
+        double rounding = exponent > -53 ? Math.ScaleB(1, -54) : 0;
         return (cut, level + rounding, Math.Log((higher + rounding) / (level + rounding)) / Math.Log(cut / near));
     }
 

@@ -35,7 +35,9 @@ internal sealed class CdfSurvey
     /// <summary>Surveys the span of the breaks, as finely as the function's own noise allows.</summary>
     public static CdfSurvey Of(Func<double, double> cdf, List<double> breaks)
     {
-        for (double tolerance = 4e-15; tolerance < 1e-6; tolerance *= 100)
+        // A panel this narrow shows only noise, unless it happens to hold a jump.
+        double[] noise = [.. breaks.Select(time => new CdfPanel(cdf, time * 1.0013, time * 1.0013001).Roughness).Order()];
+        for (double tolerance = Math.Clamp(16 * noise[noise.Length * 2 / 3], 4e-15, 1e-7); tolerance < 1e-6; tolerance *= 100)
         {
             var survey = new CdfSurvey(cdf, breaks, tolerance);
             if (survey.tried <= MostPanels)

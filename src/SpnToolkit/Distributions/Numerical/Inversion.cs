@@ -41,6 +41,19 @@ internal static class Inversion
     public static double UpperQuantile(this Distribution delay, double tail) =>
         Math.Min(delay.Maximum, Search(time => -delay.Survival(time), -tail, double.IsFinite(delay.Mean) ? delay.Mean : 1));
 
+    /// <summary>How many of the ascending values are at most the limit.</summary>
+    public static int CountUpTo(double[] ascending, double limit)
+    {
+        int low = 0, high = ascending.Length;
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = ascending[middle] > limit ? (low, middle) : (middle + 1, high);
+        }
+
+        return low;
+    }
+
     /// <summary>The double halfway between two others by count; <paramref name="low"/> if they are neighbours.</summary>
     public static double Between(double low, double high) =>
         BitConverter.UInt64BitsToDouble((BitConverter.DoubleToUInt64Bits(low) + BitConverter.DoubleToUInt64Bits(high)) / 2);

@@ -125,7 +125,11 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     {
         try
         {
-            timing.CreateDistribution();
+            if (timing.CreateDistribution().Warnings is { Count: > 0 } doubts)
+            {
+                expressions.Diagnostics.Warn(site.Call.Span, string.Join("; ", doubts.Select(doubt => $"{doubt.Location}: {doubt.Message}")));
+            }
+
             return true;
         }
         catch (ArgumentException failure)
