@@ -15,7 +15,7 @@ internal static class CommandList
 
         // draw, report
 
-        // fit
+        new FitCommand(),
 
         // convert
 

@@ -1,30 +1,85 @@
 using System.Reflection;
+using System.Runtime.Loader;
 using SpnToolkit.Distributions;
 
 namespace SpnToolkit.Cli;
 
-/// <summary>Loads the timings of <c>--plugin</c>: the public static <see cref="Timing"/> properties of an assembly's public types.</summary>
+/// <summary>Loads the timings of <c>--plugin</c>: the public static <see cref="Timing"/> properties and fields of an assembly's public types.</summary>
 internal static class Plugins
 {
-    public static TimingRegistry Load(TimingRegistry registry, IEnumerable<string> paths) =>
-        paths.SelectMany(TimingsIn).Distinct().Aggregate(registry, (known, timing) => known.With(timing));
-
-    private static Timing[] TimingsIn(string path)
+    public static TimingRegistry Load(TimingRegistry registry, IEnumerable<string> paths)
     {
+        var loaded = new HashSet<string>();
+        foreach (string path in paths)
+        {
+            // Reading the file first gives the usual messages for one that is missing or unreadable.
+            TextFile.ReadBytes(path, limit: 1L << 30);
+            if (loaded.Add(Path.GetFullPath(path)))
+            {
+                registry = Register(registry, path, () => Open(Path.GetFullPath(path)).GetExportedTypes());
+            }
+        }
+
+        return registry;
+    }
+
+    /// <summary>Adds the timings that some types declare, each behind a guard against the plug-in's mistakes.</summary>
+    public static TimingRegistry Register(TimingRegistry registry, string path, Func<IEnumerable<Type>> types)
+    {
+        foreach (Timing timing in TimingsIn(path, types))
+        {
+            try
+            {
+                registry = registry.With(GuardedDistribution.Guard(timing, $"the timing '{timing.Name}' of the plug-in '{path}'"));
+            }
+            catch (ModelException clash)
+            {
+                throw CannotLoad(path, $"{clash.Diagnostics[0].Message}; give the new one another name");
+            }
+        }
+
+        return registry;
+    }
+
+    // A context of its own lets two plug-ins have the same file name. The toolkit's assemblies resolve first, so its types are shared.
+    private static Assembly Open(string path)
+    {
+        var context = new AssemblyLoadContext(path);
+        context.Resolving += (_, name) =>
+            Path.Combine(Path.GetDirectoryName(path)!, $"{name.Name}.dll") is var beside && File.Exists(beside) ? context.LoadFromAssemblyPath(beside) : null;
+        return context.LoadFromAssemblyPath(path);
+    }
+
+    private static Timing[] TimingsIn(string path, Func<IEnumerable<Type>> types)
+    {
+        Timing[] timings;
         try
         {
-            Timing[] timings =
-            [
-                .. Assembly.LoadFrom(path).GetExportedTypes()
-                    .SelectMany(type => type.GetProperties(BindingFlags.Public | BindingFlags.Static))
-                    .Where(property => property.PropertyType == typeof(Timing))
-                    .Select(property => (Timing)property.GetValue(null)!),
-            ];
-            return timings.Length > 0 ? timings : throw new ModelException($"the plug-in '{path}' has no public static property of type Timing");
+            MemberInfo[] members =
+                [.. types().Where(type => !type.ContainsGenericParameters).SelectMany(type => type.GetMembers(BindingFlags.Public | BindingFlags.Static))];
+            timings = [.. members.Select(Read).OfType<Timing>().Distinct()];
         }
-        catch (Exception failure) when (failure is not ModelException)
+        catch (Exception failure)
         {
-            throw new ModelException($"cannot load the plug-in '{path}': {failure.GetBaseException().Message.Trim()}");
+            throw CannotLoad(path, failure.GetBaseException() switch
+            {
+                BadImageFormatException => "it is not a .NET assembly that can be run; give the .dll that 'dotnet build' puts under bin",
+                FileNotFoundException missing => $"it needs the assembly '{missing.FileName}'; put that beside it, or build it against this version of spn",
+                var cause => cause.Message.Trim(),
+            });
         }
+
+        return timings.Length > 0 ? timings : throw CannotLoad(path, "it has no timings; give a public class a public static property of type SpnToolkit.Distributions.Timing");
     }
+
+    private static object? Read(MemberInfo member) => member switch
+    {
+        PropertyInfo property when property.PropertyType == typeof(Timing) => property.GetValue(null) ?? throw IsNull(member),
+        FieldInfo field when field.FieldType == typeof(Timing) => field.GetValue(null) ?? throw IsNull(member),
+        _ => null,
+    };
+
+    private static InvalidOperationException IsNull(MemberInfo member) => new($"{member.DeclaringType?.Name}.{member.Name} is null");
+
+    private static ModelException CannotLoad(string path, string cause) => new($"cannot load the plug-in '{path}': {cause}");
 }
