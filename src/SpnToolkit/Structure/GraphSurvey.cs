@@ -1,0 +1,104 @@
+using SpnToolkit.Nets;
+using SpnToolkit.Reachability;
+using SpnToolkit.Reachability.Firing;
+
+namespace SpnToolkit.Structure;
+
+/// <summary>What the reachable markings show: bounds, dead transitions, deadlocks, and choices that rest on default weights.</summary>
+internal sealed class GraphSurvey
+{
+    private readonly TangibleGraph graph;
+    private readonly PackedNet net;
+    private readonly Work work;
+    private readonly bool[] fires;
+    private readonly Lock gate = new();
+    private readonly List<(int First, Diagnostic Warning, int[] Transitions)> choices = [];
+
+    public GraphSurvey(TangibleGraph graph, Work work)
+    {
+        (this.graph, this.work, net) = (graph, work, new PackedNet(graph.Net, graph.Markings.Layout));
+        fires = new bool[net.Rules.Length];
+        Bounds = new int[graph.Net.Places.Count];
+        Array.ForEach(graph.Kinds, kind => fires[kind.Transition] = true);
+        bool edgesShowAll = !fires.Contains(false);
+        graph.ForRanges(work, (first, end) => Survey(first, end, edgesShowAll));
+        DeadTransitions = [.. graph.Net.Transitions.Where((_, index) => !fires[index])];
+        Warnings = [.. choices.OrderBy(choice => choice.First).DistinctBy(choice => new ValueList<int>(choice.Transitions))
+            .Select(choice => choice.Warning).DistinctBy(warning => warning.Location)];
+    }
+
+    /// <summary>The most tokens in each place, vanishing markings included.</summary>
+    public int[] Bounds { get; }
+
+    public IReadOnlyList<Transition> DeadTransitions { get; }
+
+    /// <summary>The tangible markings in which nothing can fire.</summary>
+    public long Deadlocks { get; private set; }
+
+    public IReadOnlyList<Diagnostic> Warnings { get; }
+
+    private static void Raise(int[] bounds, int[] marking)
+    {
+        for (int place = 0; place < bounds.Length; place++)
+        {
+            if (marking[place] > bounds[place])
+            {
+                bounds[place] = marking[place];
+            }
+        }
+    }
+
+    private void Survey(int first, int end, bool edgesShowAll)
+    {
+        int[] bounds = new int[Bounds.Length], marking = new int[Bounds.Length];
+        var defaults = new DefaultWeights(net, work);
+        var stepper = new Stepper(net, work, (rule, vanishing) =>
+        {
+            fires[rule.Index] = true;
+            Raise(bounds, vanishing.Tokens);
+            defaults.Check(rule, vanishing);
+            return 0;
+        });
+        if (first == 0)
+        {
+            stepper.Start();
+        }
+
+        long deadlocks = 0;
+        for (int state = first; state < end; state++)
+        {
+            graph.Markings.Read(state, marking);
+            Raise(bounds, marking);
+            if (!edgesShowAll || graph.Edges[state].Length == 0)
+            {
+                stepper.Load(graph.Markings.Packed(state));
+                deadlocks += stepper.Count == 0 ? 1 : 0;
+                FireAll(stepper);
+            }
+        }
+
+        lock (gate)
+        {
+            Raise(Bounds, bounds);
+            Deadlocks += deadlocks;
+            choices.AddRange(defaults.Found.Select(found => (first, found.Warning, found.Transitions)));
+        }
+    }
+
+    private void FireAll(Stepper stepper)
+    {
+        for (int firing = 0; firing < stepper.Count; firing++)
+        {
+            FiringRule rule = stepper.Rule(firing);
+            if (!fires[rule.Index])
+            {
+                fires[rule.Index] = true;
+            }
+
+            if (rule.Wakes.Length > 0)
+            {
+                stepper.Fire(rule);
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using SpnToolkit.Nets;
+using SpnToolkit.Reachability;
+
+namespace SpnToolkit.Structure;
+
+/// <summary>All that can be said of a net without solving it. Where the graph is too large, what the structure shows is still there.</summary>
+internal sealed class NetCheck
+{
+    // How far a search goes in a net whose graph could not be built, unless the user sets the limit.
+    private const long SearchWithoutGraph = 5_000_000;
+
+    /// <param name="net">The net.</param>
+    /// <param name="wanted">A condition to find a marking for, or null.</param>
+    /// <param name="maxStates">The state limit.</param>
+    /// <param name="work">The means.</param>
+    public NetCheck(Net net, Expr? wanted, long? maxStates, Work work)
+    {
+        (Net, IsSearched) = (net, wanted is not null);
+        Structure = new NetStructure(net, work);
+        try
+        {
+            TangibleGraph graph = Explorer.Explore(net, maxStates, work);
+            Classification = Classifier.Classify(graph, work);
+            States = StateCounts.Of(graph, Classification);
+            Survey = new GraphSurvey(graph, work);
+            Deadlock = Survey.Deadlocks > 0 ? FiringSearch.Find(net, null, long.MaxValue, work) : null;
+        }
+        catch (LimitException limit)
+        {
+            Limit = limit;
+        }
+
+        try
+        {
+            Found = wanted is null ? null : FiringSearch.Find(net, wanted, Survey is null ? maxStates ?? SearchWithoutGraph : long.MaxValue, work);
+        }
+        catch (LimitException limit)
+        {
+            (SearchLimit, Limit) = (limit.Message, Limit ?? limit);
+        }
+    }
+
+    public Net Net { get; }
+
+    public NetStructure Structure { get; }
+
+    /// <summary>Why some of the members below are null.</summary>
+    public LimitException? Limit { get; }
+
+    public Classification? Classification { get; }
+
+    public StateCounts? States { get; }
+
+    public GraphSurvey? Survey { get; }
+
+    public FiringSequence? Deadlock { get; }
+
+    public bool IsSearched { get; }
+
+    /// <summary>The way to the wanted marking; null if there is none, or if <see cref="SearchLimit"/> says why that is not known.</summary>
+    public FiringSequence? Found { get; }
+
+    public string? SearchLimit { get; }
+}
