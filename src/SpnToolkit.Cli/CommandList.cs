@@ -21,6 +21,6 @@ internal static class CommandList
 
         // aging
 
-        // examples
+        new ExamplesCommand(),
     ];
 }
