@@ -45,7 +45,7 @@ primary     : NUMBER '.'?
             | INF
             | STRING
             | HASH reference
-            | NAME (arguments | index*)
+            | NAME (arguments | index+)?
             | '(' expression ')'
             | '[' (expression (',' expression)*)? ']'
             ;
@@ -120,6 +120,7 @@ COMMENT     : '/*' COMMENT_TEXT '*'+ '/' -> skip ;
 // No rule accepts these; they exist so that the message can name the slip.
 OPEN_COMMENT: '/*' COMMENT_TEXT '*'* ;
 OPEN_STRING : '"' ~["\r\n]* | [\u201C\u201D\u201E] ~["\u201C\u201D\r\n]* ;
+ELLIPSIS    : '...' | '\u2026' ;
 UNKNOWN     : . ;
 
 fragment COMMENT_TEXT : (~'*' | '*'+ ~[*/])* ;

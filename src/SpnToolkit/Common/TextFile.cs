@@ -63,7 +63,22 @@ internal static class TextFile
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         (Encoding encoding, int markLength) = Detect(bytes);
-        return encoding.GetString(bytes[markLength..]);
+        bytes = bytes[markLength..];
+        if (!encoding.IsSingleByte)
+        {
+            return encoding.GetString(bytes);
+        }
+
+        // A line at a time, since a UTF-8 file may have had a line added by an editor that knows only a code page.
+        var text = new StringBuilder(bytes.Length);
+        while (!bytes.IsEmpty)
+        {
+            ReadOnlySpan<byte> line = bytes.IndexOf((byte)'\n') is >= 0 and var end ? bytes[..(end + 1)] : bytes;
+            text.Append((Utf8.IsValid(line) ? Encoding.UTF8 : encoding).GetString(line));
+            bytes = bytes[line.Length..];
+        }
+
+        return text.ToString();
     }
 
     /// <summary>Follows a byte-order mark; else UTF-16 if every other byte is zero, UTF-8 if valid, or Windows-1252.</summary>

@@ -4,7 +4,13 @@ namespace SpnToolkit.Language;
 internal static class Limits
 {
     /// <summary>A model with its included files.</summary>
-    public const int TextLength = 32 << 20;
+    public const int TextLength = 16 << 20;
+
+    /// <summary>The words, numbers and signs of one statement, whose parse tree is held whole.</summary>
+    public const int StatementTokens = 1_000_000;
+
+    /// <summary>The same for a file.</summary>
+    public const int FileTokens = 6_000_000;
 
     public const int IncludeDepth = 64;
 

@@ -10,6 +10,9 @@ internal sealed class DistributionCache
 
     private readonly ConcurrentDictionary<(TimingForm, ValueList<Argument>), Distribution> made = new();
 
+    // The dictionary's own Count starts the runtime's event tracing, which shows in the time of a small solve.
+    private int added;
+
     public Distribution Get(TimingForm form, ValueList<Argument> arguments)
     {
         if (made.TryGetValue((form, arguments), out Distribution? known))
@@ -17,7 +20,7 @@ internal sealed class DistributionCache
             return known;
         }
 
-        if (made.Count >= Capacity)
+        if (Interlocked.Increment(ref added) % Capacity == 0)
         {
             made.Clear();
         }

@@ -23,18 +23,29 @@ internal sealed record Transition(
     /// <summary>The rule of enabling as an expression, which is what <c>enabled(t)</c> means.</summary>
     public Expr EnablingCondition()
     {
-        IEnumerable<Expr> conditions =
-        [
-            .. Inputs.Select(arc => new Binary(BinaryOperator.GreaterOrEqual, new Tokens(arc.Place), arc.Multiplicity)),
-            .. Inhibitors.Select(arc => new Binary(
-                BinaryOperator.Or,
-                new Binary(BinaryOperator.Equal, arc.Multiplicity, Expr.Zero),
-                new Binary(BinaryOperator.Less, new Tokens(arc.Place), arc.Multiplicity))),
-            Guard ?? Expr.One,
-            new Binary(BinaryOperator.Greater, Timing.Strength, Expr.Zero),
-        ];
+        // In the order of firing: constant arcs may keep the guard valid, and the guard may keep a multiplicity valid.
+        List<Expr> conditions = [.. ArcConditions(computed: false), Guard ?? Expr.One, .. ArcConditions(computed: true)];
+        conditions.Add(new Binary(BinaryOperator.Greater, Timing.Strength, Expr.Zero));
+        if (Timing is ExponentialTiming { Servers: not Constant { Value: > 0 } and var servers })
+        {
+            conditions.Add(new Binary(BinaryOperator.Greater, servers, Expr.Zero));
+        }
+
         return ExprTree.Join(BinaryOperator.And, [.. conditions]);
     }
+
+    // As firing does, this takes #p * 0.1 * 30 for the whole number that it stands for.
+    private static Expr Rounded(Arc arc) => arc.Multiplicity is Constant or Tokens ? arc.Multiplicity : new Unary(UnaryOperator.Round, arc.Multiplicity);
+
+    private IEnumerable<Expr> ArcConditions(bool computed) =>
+    [
+        .. Inputs.Where(arc => arc.Multiplicity.ReadsMarking() == computed)
+            .Select(arc => new Binary(BinaryOperator.GreaterOrEqual, new Tokens(arc.Place), Rounded(arc))),
+        .. Inhibitors.Where(arc => arc.Multiplicity.ReadsMarking() == computed).Select(arc => new Binary(
+            BinaryOperator.Or,
+            new Binary(BinaryOperator.Equal, arc.Multiplicity, Expr.Zero),
+            new Binary(BinaryOperator.Less, new Tokens(arc.Place), Rounded(arc)))),
+    ];
 }
 
 /// <summary>The multiplicity is read in the marking before the firing; <c>all p</c> has the multiplicity <c>#p</c>.</summary>

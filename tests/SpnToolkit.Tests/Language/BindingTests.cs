@@ -169,6 +169,15 @@ public class BindingTests
         Assert.That(net.Transitions.Select(t => t.EnablingCondition().Evaluate([1, 1])), Is.EqualTo(new double[] { 1, 0, 0, 0 }));
     }
 
+    [TestCase("exp(1, servers = 0) : p ->", 0)]
+    [TestCase("exp(1, servers = #p) : p ->", 1)]
+    [TestCase("exp(1) : d[#p]*p -> when #p < 2", 0)]
+    [TestCase("exp(1) : 4*p -> when d[#p - 4]", 0)]
+    [TestCase("exp(1) : (#p * 0.1 * 10)*p ->", 1)]
+    [TestCase("det(1) : -> inhibit 0*p, 4*p", 1)]
+    public void Enabled_FollowsTheRuleOfFiring(string transition, double expected) =>
+        Assert.That(Model.Parse($"param d = [1, 1] place p = 3 transition t ~ {transition}").Net.Transitions[0].EnablingCondition().Evaluate([3]), Is.EqualTo(expected));
+
     [Test]
     public void With_ReplacesParameters()
     {

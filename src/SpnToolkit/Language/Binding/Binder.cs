@@ -34,7 +34,7 @@ internal sealed class Binder
         ValueList<Place> places = new PlaceBinder(expressions).Bind(symbols.OfKind(DeclarationKind.Place));
         Expand(source.Statements, Scope.Constant("an index"));
 
-        var binder = new TransitionBinder(expressions, new TimingBinder(expressions, settings.Timings, source));
+        var binder = new TransitionBinder(expressions, symbols, new TimingBinder(expressions, settings.Timings, source));
         foreach (Symbol transition in symbols.Transitions.Values)
         {
             transitions.Add(binder.Bind(transition));

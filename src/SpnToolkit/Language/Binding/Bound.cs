@@ -11,6 +11,8 @@ internal enum Traits
     Enabling = 2,
     Query = 4,
     Variable = 8,
+
+    /// <summary>It uses a parameter; in the value of a parameter, this says that it is derived.</summary>
     Parameter = 16,
 
     /// <summary>An error was reported in it, so nothing more is said about it.</summary>
@@ -29,13 +31,13 @@ internal enum Traits
 /// <param name="Size">Its nodes, with shared parts counted at each use.</param>
 /// <param name="Depth">Its depth.</param>
 /// <param name="Items">For a list, the items; the expression then means nothing.</param>
-internal readonly record struct Bound(Expr Expr, Traits Traits, double Value = double.NaN, long Size = 1, int Depth = 1, Bound[]? Items = null)
+internal sealed record Bound(Expr Expr, Traits Traits, double Value = double.NaN, long Size = 1, int Depth = 1, Bound[]? Items = null)
 {
-    public static Bound Failed => new(Expr.Zero, Traits.Failed);
+    public static Bound Failed { get; } = new(Expr.Zero, Traits.Failed);
 
-    public static Bound Skipped => new(Expr.Zero, Traits.Skipped);
+    public static Bound Skipped { get; } = new(Expr.Zero, Traits.Skipped);
 
-    public static Bound One => new(Expr.One, Traits.None, 1);
+    public static Bound One { get; } = new(Expr.One, Traits.None, 1);
 
     public bool IsConstant => !Has(Traits.Varying | Traits.Failed | Traits.Skipped);
 

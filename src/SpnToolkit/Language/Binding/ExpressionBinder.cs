@@ -54,13 +54,25 @@ internal sealed class ExpressionBinder
             UnarySyntax unary => Bound.Apply(unary.Operator, Number(unary.Operand, scope)),
             ChainSyntax chain => chain.Operators[0] is BinaryOperator.And or BinaryOperator.Or ? Logic(chain, scope) : Arithmetic(chain, scope),
             CallSyntax call => functions.Bind(call, scope),
-            ListSyntax list => List(list, scope),
+            ListSyntax list => Bound.List(Several(list.Items, scope)),
             TextSyntax => Error(syntax.Span, "a number is needed here, not text"),
             FunctionSyntax => Error(syntax.Span, "a number is needed here; write '>=' to compare, since '=>' makes a function for a timing such as cdf"),
             _ => Error(syntax.Span, "a range can only be the first argument of 'sum'"),
         };
         depth--;
-        return WithinLimits(syntax.Span, bound);
+        CheckSize(syntax.Span, bound.Size);
+        return bound.Depth <= Limits.ExpressionDepth ? bound : throw TooDeep(syntax.Span);
+    }
+
+    /// <summary>Binds numbers of which there may be any count, so that a decimal comma would not show as one too many.</summary>
+    public Bound[] Several(Syntax[] items, Scope scope)
+    {
+        if (items.Length > 2 && ListSyntax.SplitNumber(items) is { } split)
+        {
+            Diagnostics.Warn(split, $"{split.DecimalCommaAdvice}; it is read as two numbers");
+        }
+
+        return Array.ConvertAll(items, item => Number(item, scope));
     }
 
     /// <summary>A constant that must be whole; null after an error, or where it is never evaluated and is not whole.</summary>
@@ -114,11 +126,11 @@ internal sealed class ExpressionBinder
         {
             _ when scope.Allowed.HasFlag(Traits.Query) =>
                 $"'{text}' reads the marking, so a measure must say when: write steady({text}) for the long run, or at(time, {text})",
-            _ when refused.HasFlag(Traits.Query) && scope.IsInQuery => $"measure functions do not nest, but '{text}' is or uses one",
+            _ when refused.HasFlag(Traits.Query) && scope.IsInQuery => $"measure functions do not nest, so '{text}' cannot stand inside one",
             _ when !scope.Allowed.HasFlag(Traits.Marking) =>
                 $"{scope.Purpose} must be a constant, but '{text}' {(refused.HasFlag(Traits.Query) ? "is a result" : refused == Traits.Variable ? "varies" : "reads the marking")}",
-            _ when refused.HasFlag(Traits.Query) => $"'{text}' is or uses a measure function, which only a measure may do",
-            _ => $"'{text}' is or uses enabled(...), which only a measure may do; write out the condition on the places",
+            _ when refused.HasFlag(Traits.Query) => $"{scope.Purpose} cannot use '{text}': a measure function belongs in a measure",
+            _ => $"{scope.Purpose} cannot use '{text}': enabled(...) belongs in a measure; write out the condition on the places",
         });
     }
 
@@ -130,28 +142,16 @@ internal sealed class ExpressionBinder
         }
     }
 
-    public Bound WithinLimits(TextSpan span, Bound bound) => bound switch
+    public void CheckSize(TextSpan span, long size)
     {
-        { Depth: > Limits.ExpressionDepth } => throw TooDeep(span),
-        { Size: > Limits.ExpressionSize } => throw Diagnostics.Fatal(
-            span, $"this expression is too large: with its names and sums written out, it has over {Numbers.Count(Limits.ExpressionSize)} terms"),
-        _ => bound,
-    };
+        if (size > Limits.ExpressionSize)
+        {
+            throw Diagnostics.Fatal(span, $"this expression is too large: with its names and sums written out, it has over {Numbers.Count(Limits.ExpressionSize)} terms");
+        }
+    }
 
     private ModelException TooDeep(TextSpan span) =>
         Diagnostics.Fatal(span, $"this is nested too deeply: with the names that it uses written out, the limit is {Numbers.Count(Limits.ExpressionDepth)} levels");
-
-    private Bound List(ListSyntax list, Scope scope)
-    {
-        // In [0,5, 0,5] the spacing shows that the commas are of two kinds.
-        if (list.Items.FirstOrDefault(item => item.Span.FollowsDecimalComma) is { } split
-            && list.Items.Skip(1).Any(item => item.Span.File.Text[item.Span.Start - 1] == ' '))
-        {
-            Diagnostics.Warn(split.Span, $"{split.Span.DecimalCommaAdvice}; it is read as two items");
-        }
-
-        return Bound.List([.. list.Items.Select(item => Number(item, scope))]);
-    }
 
     private Bound Logic(ChainSyntax chain, Scope scope)
     {

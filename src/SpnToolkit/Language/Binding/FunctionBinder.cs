@@ -49,7 +49,7 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
             "sum" => Sum(arguments, scope),
             "min" or "max" or "mod" => Bound.Join(
                 call.Name switch { "min" => BinaryOperator.Min, "max" => BinaryOperator.Max, _ => BinaryOperator.Mod },
-                [.. arguments.Select(argument => expressions.Number(argument, scope))]),
+                expressions.Several(arguments, scope)),
             _ when UnaryFunction(call.Name) is { } op => Bound.Apply(op, expressions.Number(arguments[0], scope)),
             _ => queries.Bind(call, arguments, scope),
         };
@@ -104,7 +104,7 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
             return expressions.Error(arguments[0].Span, "a sum starts with its range, as in sum(i in 0..N-1, term)");
         }
 
-        Scope bounds = scope.Allowed.HasFlag(Traits.Marking) ? scope : scope.ForConstant(Purpose);
+        Scope bounds = scope.ForIndex(Purpose);
         Bound from = expressions.Number(range.From, bounds), to = expressions.Number(range.To, bounds);
         (int? first, int? last) = (expressions.Whole(range.From, from, scope, Purpose), expressions.Whole(range.To, to, scope, Purpose));
         if (from.Has(Traits.Varying) || to.Has(Traits.Varying))
@@ -128,12 +128,14 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
         }
 
         long count = (long)last - first.Value + 1;
-        expressions.WithinLimits(range.Span, Bound.One with { Size = 2 * count });
+        expressions.CheckSize(range.Span, 2 * count);
         expressions.Spend(range.Span, count);
         var terms = new Bound[count];
+        long size = count;
         for (int i = 0; i < count; i++)
         {
             terms[i] = expressions.Number(arguments[1], scope.With(range.Variable, Bound.Of(first.Value + i)));
+            expressions.CheckSize(range.Span, size += terms[i].Size);
         }
 
         Bound sum = Bound.Join(BinaryOperator.Add, terms);

@@ -119,7 +119,9 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
             measure = scope.Measure.Replaced;
         }
 
-        return measure is not null ? Resolve(measure, name.Span).Named(full) : shared is not null ? null : NoMember(name, full, DeclarationKind.Measure, scope);
+        return measure is not null ? Resolve(measure, name.Span).Named(full)
+            : shared is not null ? null
+            : NoMember(name, full, DeclarationKind.Measure, scope);
     }
 
     private Bound NoMember(NameSyntax name, string full, DeclarationKind kind, Scope scope) =>
@@ -155,7 +157,14 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
 
         known.AddRange(symbols.Shared.Values.Where(symbol => symbol.Kind is DeclarationKind.Parameter or DeclarationKind.Let).Select(symbol => symbol.Name));
         known.AddRange(scope.Measure is { } own ? symbols.MeasureFamilies.Keys.Where(family => family != own.Declaration.Name) : []);
-        string? near = name is "Infinity" or "infinity" ? "inf" : Spelling.Nearest(name, known.Concat(symbols.OfKind(DeclarationKind.Place).Select(place => place.Name)));
+        if (known.Find(other => other.Replace('\u00B5', '\u03BC') == name.Replace('\u00B5', '\u03BC')) is { } twin)
+        {
+            return $"; it looks like '{twin}', but one has the micro sign (U+00B5) and the other the Greek letter (U+03BC)";
+        }
+
+        string? near = name is "Infinity" or "infinity"
+            ? "inf"
+            : Spelling.Nearest(name, known.Concat(symbols.OfKind(DeclarationKind.Place).Select(place => place.Name)));
         return near is null ? "" : $"; did you mean '{(known.Contains(near) ? "" : "#")}{near}'?";
     }
 
@@ -181,7 +190,6 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
             return expressions.Error(written.Span, $"parameter '{symbol.Name}' is not a number, as comes of 0/0, inf - inf or the root of a negative number");
         }
 
-        // Here the trait says whether it follows from other parameters; its users get the trait in any case.
         return value.Named(symbol.Name);
     }
 
@@ -260,7 +268,7 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
     {
         string purpose = $"the index of '{name}'";
         bool canVary = mayVary && scope.Allowed.HasFlag(Traits.Marking);
-        Bound index = expressions.Number(written, canVary ? scope : scope.ForConstant(purpose));
+        Bound index = expressions.Number(written, canVary ? scope.ForIndex(purpose) : scope.ForConstant(purpose));
         if (index.Has(Traits.Failed | Traits.Skipped))
         {
             return index with { Expr = Expr.Zero };

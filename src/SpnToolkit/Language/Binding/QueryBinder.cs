@@ -94,7 +94,8 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
             return expressions.Names.Transition(name, scope);
         }
 
-        expressions.Error(written.Span, $"expected the name of a transition, but found '{written.Span.Text}'");
+        string hint = written.Span.FollowsDecimalComma ? $"; {written.Span.DecimalCommaAdvice}" : "";
+        expressions.Error(written.Span, $"expected the name of a transition, but found '{written.Span.Text}'{hint}");
         return null;
     }
 
@@ -116,6 +117,6 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
             symbol.Value = parts with { Expr = new Named($"enabled({symbol.Name})", transition.EnablingCondition()) };
         }
 
-        return symbol.Value.Value with { Traits = Traits.Marking | Traits.Enabling };
+        return symbol.Value with { Traits = Traits.Marking | Traits.Enabling };
     }
 }

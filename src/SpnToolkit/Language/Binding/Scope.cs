@@ -27,6 +27,10 @@ internal sealed record Scope(string Purpose, Traits Allowed)
 
     public Scope ForConstant(string purpose) => this with { Purpose = purpose, Allowed = Traits.None };
 
+    /// <summary>The scope of an index or a bound, which may read the marking where that is allowed but is never a result.</summary>
+    public Scope ForIndex(string purpose) =>
+        Allowed.HasFlag(Traits.Marking) ? this with { Purpose = purpose, Allowed = Allowed & ~Traits.Query } : ForConstant(purpose);
+
     public Scope With(string name, Bound value) =>
         this with { Locals = new Local(name, value, Locals), Allowed = Allowed | (value.Traits & Traits.Variable) };
 

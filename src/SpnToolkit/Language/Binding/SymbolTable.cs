@@ -24,6 +24,8 @@ internal sealed class SymbolTable(DiagnosticList diagnostics)
 
     public IEnumerable<Symbol> OfKind(DeclarationKind kind) => Shared.Values.Where(symbol => symbol.Kind == kind);
 
+    public bool Is(NameSyntax name, DeclarationKind kind) => Shared.GetValueOrDefault(name.Name)?.Kind == kind;
+
     public void Declare(Declaration declaration)
     {
         if (declaration.Kind == DeclarationKind.Measure)

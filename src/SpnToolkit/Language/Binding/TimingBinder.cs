@@ -37,8 +37,9 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     private MatchedArguments? Match(CallSyntax call, Timing? general)
     {
         // These would fit, with the digits after the comma as servers, a weight or a priority.
-        if (call is { Name: "exp" or "det", Arguments: [_, { Label: null }] } or { Name: "immediate", Arguments: [{ Value: NumberSyntax { Value: 0 } }, _] }
-            && call.Arguments[1].Value.Span is { FollowsDecimalComma: true } fraction)
+        if (call is { Name: "exp" or "det", Arguments: [_, _, ..] } or { Name: "immediate", Arguments: [{ Value: NumberSyntax { Value: 0 } }, _, ..] }
+            && call.Arguments is [{ Label: null }, { Value.Span: { FollowsDecimalComma: true } fraction }, ..]
+            && call.Arguments is not [_, _, { Value.Span.FollowsDecimalComma: true }, ..])
         {
             expressions.Error(fraction, $"{fraction.DecimalCommaAdvice}; for two arguments put a space after the comma");
             return null;

@@ -4,7 +4,7 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Language.Binding;
 
 /// <summary>Binds the arcs and clauses of transitions.</summary>
-internal sealed class TransitionBinder(ExpressionBinder expressions, TimingBinder timings)
+internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable symbols, TimingBinder timings)
 {
     // What the rule of enabling adds around its parts: a balanced conjunction, and three nodes for an inhibitor.
     private const int EnablingDepth = 32;
@@ -81,6 +81,12 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, TimingBinde
         foreach (TermSyntax term in terms)
         {
             expressions.Spend(term.Place.Span, 1);
+            if (term.Multiplicity is NameSyntax first && symbols.Is(first, DeclarationKind.Place) && symbols.Is(term.Place, DeclarationKind.Parameter))
+            {
+                expressions.Error(first.Span.To(term.Place.Span), $"the multiplicity goes before the place: write '{term.Place.Span.Text}*{first.Span.Text}'");
+                continue;
+            }
+
             int? place = expressions.Names.Place(term.Place, scope);
             Bound multiplicity = place is null && term.Multiplicity is null or CountSyntax ? Bound.One : Multiplicity(term.Multiplicity, scope);
             parts.Add(place is null ? ExpressionBinder.Missing(scope) : multiplicity);

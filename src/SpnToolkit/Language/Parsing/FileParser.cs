@@ -12,6 +12,7 @@ internal sealed class FileParser : SpnParser
     private readonly DiagnosticList diagnostics;
     private readonly SyntaxBuilder builder;
     private int nesting;
+    private int statementStart;
 
     /// <param name="file">The text.</param>
     /// <param name="diagnostics">Receives the errors.</param>
@@ -42,7 +43,7 @@ internal sealed class FileParser : SpnParser
 
             try
             {
-                (Context, State, nesting) = (null, -1, 0);
+                (Context, State, nesting, statementStart) = (null, -1, 0, first.TokenIndex);
                 StatementContext parsed = statement();
                 if (!StartsStatement(CurrentToken.Type) && CurrentToken.Type is not (Eof or CLOSE_BLOCK))
                 {
@@ -81,6 +82,13 @@ internal sealed class FileParser : SpnParser
         }
     }
 
+    public override IToken Consume() => TokenStream.Index - statementStart < Limits.StatementTokens && TokenStream.Index < Limits.FileTokens
+        ? base.Consume()
+        : throw diagnostics.Fatal(
+            SyntaxBuilder.SpanOf(file, CurrentToken),
+            $"the model is too large: the limits are {Numbers.Count(Limits.StatementTokens)} words and signs in a statement, "
+                + $"and {Numbers.Count(Limits.FileTokens)} in a file");
+
     public override void EnterRule(ParserRuleContext localctx, int state, int ruleIndex)
     {
         if (ruleIndex is RULE_unary or RULE_loop && (++nesting > Limits.Nesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack()))
@@ -108,10 +116,16 @@ internal sealed class FileParser : SpnParser
     {
         while (CurrentToken.Type != Eof && (CurrentToken == first || !StartsStatement(CurrentToken.Type) || !IsAfterBreak()))
         {
+            if (TokenStream.Index - statementStart > Limits.StatementTokens)
+            {
+                diagnostics.ThrowIfErrors();
+            }
+
             TokenStream.Consume();
         }
 
-        bool IsAfterBreak() => TokenStream.LT(-1) is var last && (last.Text is ";" or "{" or "}" || file.LineOf(last.StopIndex) != file.LineOf(CurrentToken.StartIndex));
+        bool IsAfterBreak() => TokenStream.LT(-1) is var last && (last.Text is ";" or "{" or "}"
+            || file.LineOf(last.StopIndex) != file.LineOf(CurrentToken.StartIndex));
     }
 
     private sealed class SyntaxException(ParserRuleContext rule, int[] expected) : Exception

@@ -27,6 +27,10 @@ internal sealed record CountSyntax(TextSpan Span, NameSyntax Place) : Syntax(Spa
 internal sealed record ListSyntax(TextSpan Span, Syntax[] Items) : Syntax(Span)
 {
     public override IEnumerable<Syntax> Children => Items;
+
+    /// <summary>The first 5 in <c>0,5, 0,5</c>, where the spacing shows that the commas are of two kinds; else null.</summary>
+    public static TextSpan? SplitNumber(Syntax[] items) =>
+        items.Skip(1).Any(item => item.Span.File.Text[item.Span.Start - 1] == ' ') ? Array.Find(items, item => item.Span.FollowsDecimalComma)?.Span : null;
 }
 
 internal sealed record UnarySyntax(TextSpan Span, UnaryOperator Operator, Syntax Operand) : Syntax(Span)
@@ -49,7 +53,8 @@ internal sealed record CallSyntax(TextSpan Span, NameSyntax Callee, ArgumentSynt
 
     /// <summary>Ends a message about the arguments, if a decimal comma may have split one.</summary>
     public string DecimalCommaHint =>
-        Arguments.FirstOrDefault(argument => argument.Value.Span.FollowsDecimalComma) is { } split ? $"; {split.Value.Span.DecimalCommaAdvice}" : "";
+        Children.Select(value => value is ListSyntax list ? ListSyntax.SplitNumber(list.Items) : value.Span).FirstOrDefault(span => span?.FollowsDecimalComma == true)
+            is { } split ? $"; {split.DecimalCommaAdvice}" : "";
 }
 
 internal sealed record ArgumentSyntax(NameSyntax? Label, Syntax Value);

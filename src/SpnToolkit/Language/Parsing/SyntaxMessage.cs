@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Antlr4.Runtime;
 using static SpnToolkit.Language.Generated.SpnParser;
@@ -23,6 +24,11 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
     private string Found => found.Type == TokenConstants.EOF ? "the end of the text" : $"'{Here.Text}'";
 
     private bool IsAtNextStatement => found.Type == TokenConstants.EOF || (FileParser.StartsStatement(found.Type) && StartsLine(found));
+
+    /// <summary>The complete statement, or the last in a loop, that the refused token follows.</summary>
+    private StatementContext? Finished => rule as StatementContext ?? (Expects(CLOSE_BLOCK) ? ((LoopContext)rule).statement().LastOrDefault() : null);
+
+    private int? LastClause => Finished?.transition()?.clause().LastOrDefault()?.Start.Type;
 
     public (TextSpan Span, string Message) Explain()
     {
@@ -56,6 +62,7 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
     {
         OPEN_COMMENT => "this comment is never closed: '*/' is missing",
         OPEN_STRING => "this text is never closed: the second '\"' is missing from the line",
+        ELLIPSIS => $"unexpected {Found}: write a range with two points, as in 0..N-1",
         UNKNOWN => found.Text switch
         {
             ";" => "unexpected ';': a statement needs no ending, so leave it out",
@@ -67,8 +74,8 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
             "'" or "`" or "\u2018" or "\u2019" => "unexpected single quote: text goes in double quotes, and a name holds only letters, digits and '_'",
             "\u00B2" or "\u00B3" or "\u00B9" or "\u207B" => $"unexpected superscript {Found}: write a power with '^', as in x^2 or 10^-3",
             "\u00B7" => "unexpected raised dot: write '*' for a product and '.' for a decimal point",
-            "\u2026" => "unexpected ellipsis: write a range with two points, as in 0..N-1",
-            var text => $"unexpected character {(char.IsControl(text[0]) || char.GetUnicodeCategory(text[0]) == System.Globalization.UnicodeCategory.Format ? "" : Found + " ")}"
+            var text => (char.GetUnicodeCategory(text[0]) is UnicodeCategory.Control or UnicodeCategory.Format
+                ? "unexpected invisible character " : $"unexpected character {Found} ")
                 + FormattableString.Invariant($"(U+{(int)text[0]:X4})") + PlainForm(text[0]),
         },
         _ => null,
@@ -100,14 +107,22 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
             HASH when StartsLine(found) && !Expects(HASH) => "unexpected '#', which counts tokens: a comment starts with '//'",
             ASSIGN when isAdjacent && previous!.Type == EQUAL => "write '==' to compare",
             ASSIGN when isAdjacent && previous!.Type == COLON => "write '=' for ':='",
-            ASSIGN when isAfterValue && rule is not (TransitionContext or LoopContext) && !Expects(ASSIGN) && !StartsLine(previous!) =>
+            ASSIGN when isAfterValue && (Finished is not null || rule is not (TransitionContext or LoopContext)) && !Expects(ASSIGN) && !StartsLine(previous!) =>
                 "unexpected '=': write '==' to compare",
             EQUAL when Expects(ASSIGN) => "write '=' to give a value; '==' compares",
             GREATER when isAdjacent && previous!.Type == LESS => "write '!=' for '<>'",
             MAPS_TO when Expects(ARROW) => "write '->' between the inputs and the outputs",
             MAPS_TO when isAfterValue => "unexpected '=>': write '>=' to compare",
             TIMES when isAdjacent && previous!.Type == TIMES => "write '^' for a power",
-            COMMA when Expects(ARROW) || EndsWithArcs() => "the places of an arc list are joined by '+', not by commas",
+            COMMA when Expects(ARROW) || Finished?.transition() is { outputs: not null } last && last.clause().Length == 0 =>
+                "the places of an arc list are joined by '+', not by commas",
+            PLUS or AND or OR when LastClause == INHIBIT => "inhibitors are joined by commas, and each disables on its own",
+            GREATER or AT_LEAST or LESS or AT_MOST or EQUAL when LastClause == INHIBIT =>
+                "an inhibitor is a place with a multiplicity, as in 'inhibit 3*p'; a condition goes after 'when'",
+            MINUS when Expects(ARROW) => "write '->' between the inputs and the outputs; a multiplicity with a sign or an operator goes in parentheses",
+            MINUS when isAdjacent && previous!.Type == NAME && tokens.LA(2) == NAME => "unexpected '-': a name holds only letters, digits and '_'",
+            DOTS when rule is ArgumentsContext => "a range is written 'i in 0..N-1'",
+            OPEN when rule is DefinitionContext { Parent: DefinitionsContext { keyword.Type: MEASURE } } => "a measure needs a name, as in 'measure m = steady(#p)'",
             NAME or OPEN when isAdjacent && previous!.Type == NUMBER =>
                 $"an operator is missing between '{SyntaxBuilder.SpanOf(file, previous).Text}' and {Found}: a product needs its '*', and a name cannot start with a digit",
             NUMBER when isAfterValue && previous!.Type == NUMBER => $"unexpected second number {Found}: write a number without spaces or separators",
@@ -119,11 +134,9 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
     // A clause keyword after an unfinished expression is no attempt at a name.
     private bool IsReserved() => Keywords.Contains(found.Text) ? !Expects(NUMBER) || tokens.LA(2) is not (NAME or HASH or NUMBER or OPEN) : found.Text is "in" or "all" or "true" or "false" or "inf";
 
-    private bool EndsWithArcs() => expected.Length == 0 && rule is StatementContext statement && statement.transition() is { outputs: not null } last && last.clause().Length == 0;
-
     private string? MisspeltKeyword(IToken token)
     {
-        if (token.Type != NAME || !(StartsLine(token) || (token == found && expected.Length == 0)))
+        if (token.Type != NAME || !(StartsLine(token) || (token == found && Finished is not null)))
         {
             return null;
         }
@@ -144,7 +157,7 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
     {
         string after = previous is null ? "" : $" after '{SyntaxBuilder.SpanOf(file, previous).Text}'";
         string instead = IsAtNextStatement ? "" : $", but found {Found}";
-        if (expected.Length == 0 || Expects(PARAM) || rule is SettingContext)
+        if (Finished is not null || Expects(CLOSE_BLOCK) || Expects(PARAM) || rule is SettingContext)
         {
             return Leftover(after);
         }
@@ -157,7 +170,7 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
             TimingContext => $"expected a timing such as exp(2), det(10) or immediate{after}{instead}",
             IncludeContext => $"expected a file name in double quotes{after}{instead}",
             DefinitionContext => $"expected '=' and a value{after}{instead}",
-            LoopContext or RangeContext => $"expected {(Expects(NAME) ? "a name" : Expects(IN) ? "'in'" : Expects(DOTS) ? "'..'" : Expects(OPEN_BLOCK) ? "'{'" : "'}'")}"
+            LoopContext or RangeContext => $"expected {(Expects(NAME) ? "a name" : Expects(IN) ? "'in'" : Expects(DOTS) ? "'..'" : "'{'")}"
                 + $"{after}{instead}; a range reads 'i in 0..N-1', and a loop 'for i in 0..N-1 {{ ... }}'",
             ClauseContext => $"expected restart, resume or repeat{after}{instead}",
             ReferenceContext => $"expected {(previous?.Type == HASH ? "the name of a place" : "a name")}{after}{instead}",
