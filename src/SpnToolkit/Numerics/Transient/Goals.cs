@@ -47,12 +47,18 @@ internal sealed class Goals
     /// <summary>The largest entry of each reward.</summary>
     public IReadOnlyList<double> Largest => largest;
 
-    public double Tolerance { get; }
+    /// <summary>The relative error to reach. It is raised where rounding lets no method reach it.</summary>
+    public double Tolerance { get; set; }
 
     /// <summary>The latest time that takes any work; 0 if none does.</summary>
     public double Horizon { get; }
 
-    public int Count => goals.Length;
+    /// <summary>About how many times the curves are read.</summary>
+    public double Evaluations => goals.Sum(goal => goal.Kind == TransientKind.Lowest ? 500.0 : 1);
+
+    /// <summary>The first time after this one at which the curves are read.</summary>
+    public double FirstTimeAfter(double time) =>
+        goals.Where(goal => goal.Time > time && Outright(goal) is null).Min(goal => goal.Kind == TransientKind.Lowest ? time : goal.Time);
 
     /// <summary>By what factor an error exceeds the tolerance.</summary>
     public double Shortfall(Estimate answer)
@@ -112,7 +118,7 @@ internal sealed class Goals
         return Outright(goal) ?? goal.Kind switch
         {
             TransientKind.Accumulated => Difference(goal.Split, goal.Time, reward => curves!.Accumulated(reward, goal.Time)),
-            TransientKind.Lowest => LowestPoint.Find(At, goal.Time, rate, states, work),
+            TransientKind.Lowest => LowestPoint.Find(At, goal.Time, goal.Split.Least, rate, states, work),
             _ => At(goal.Time),
         };
 

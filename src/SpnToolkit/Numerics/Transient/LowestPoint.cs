@@ -8,7 +8,7 @@ internal static class LowestPoint
 {
     private const double Golden = 0.3819660112501051;
 
-    public static Estimate Find(Func<double, Estimate> curve, double horizon, double rate, int states, Work work)
+    public static Estimate Find(Func<double, Estimate> curve, double horizon, double leastReward, double rate, int states, Work work)
     {
         List<Sample> samples = March(curve, horizon, rate, states, work);
         Estimate best = samples.MinBy(sample => sample.Value)!.Estimate;
@@ -40,7 +40,7 @@ internal static class LowestPoint
             floor = Math.Min(floor, middle.Value - middle.Estimate.Error - rise);
         }
 
-        return best with { Error = Math.Max(best.Error, best.Value - floor) };
+        return best with { Error = Math.Max(best.Error, best.Value - Math.Max(floor, leastReward)) };
 
         bool IsDip(int i) => (i == 0 || samples[i].Value <= samples[i - 1].Value) && (i == samples.Count - 1 || samples[i].Value <= samples[i + 1].Value);
     }

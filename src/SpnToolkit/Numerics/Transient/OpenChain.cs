@@ -138,6 +138,18 @@ internal sealed class OpenChain
     /// <summary>For each reward, the part of its expectation that is in absorbing states from the start.</summary>
     public double[] Settled { get; }
 
+    /// <summary>Calls back with each state and the index of each of its moves.</summary>
+    public void ForEachMove(Action<int, int> visit)
+    {
+        for (int state = 0; state < Count; state++)
+        {
+            for (int edge = Starts[state]; edge < Starts[state + 1]; edge++)
+            {
+                visit(state, edge);
+            }
+        }
+    }
+
     private static void CheckSometimes(int state, Work work)
     {
         if ((state & 0xFFFF) == 0)

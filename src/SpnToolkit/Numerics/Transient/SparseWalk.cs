@@ -42,7 +42,7 @@ internal sealed class SparseWalk : Walk
 
     public override double Rate => matrix.Rate;
 
-    public override double StepRounding => Goals.Rounding * (1 + (Math.Sqrt(matrix.MostSources) / 8));
+    public override double StepRounding => matrix.Rounding;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Advance()

@@ -22,14 +22,15 @@ internal sealed class StepMatrix
     public StepMatrix(OpenChain chain)
     {
         // The margin makes the step aperiodic, and keeps the diagonal clear of cancellation.
-        Rate = chain.Count == 0 ? 1 : chain.Rate * 1.02;
+        Rate = chain.Rate * 1.02;
         Length = (chain.Count + Lanes - 1) / Lanes * Lanes;
         int[] filled = new int[Length];
         foreach (int target in chain.Targets)
         {
-            MostSources = Math.Max(MostSources, ++filled[target]);
+            filled[target]++;
         }
 
+        Rounding = Goals.Rounding * (1 + (Math.Sqrt(filled.Max()) / 8));
         starts = new int[(Length / Lanes) + 1];
         for (int state = 0; state < Length; state += Lanes)
         {
@@ -71,8 +72,8 @@ internal sealed class StepMatrix
     /// <summary>The length of a vector: the states, and padding that stays 0.</summary>
     public int Length { get; }
 
-    /// <summary>The most moves into one state.</summary>
-    public int MostSources { get; }
+    /// <summary>The relative error that a step adds, which grows with the terms in a sum.</summary>
+    public double Rounding { get; }
 
     /// <summary>For each chunk, the chunks that a step from it reaches, itself included.</summary>
     public int[][] Successors { get; }

@@ -29,8 +29,10 @@ internal sealed class Uniformisation
 
     public double Cost => earlierCost + walk.Cost;
 
-    /// <summary>Whether the steps fill the memory, so that the pass cannot go on.</summary>
-    public bool IsFull => Curves.Steps >= Math.Min(1e9, work.MemoryBytes / (64.0 * goals.Rewards.Count));
+    /// <summary>Whether the pass has given its answers.</summary>
+    public bool IsDone { get; private set; }
+
+    private bool IsFull => Curves.Steps >= Math.Min(1e9, work.MemoryBytes / (64.0 * goals.Rewards.Count));
 
     /// <summary>Goes on until the goals are met, or until no more steps would help; null if <see cref="Cost"/> reaches the budget first.</summary>
     public TransientResult? Run(double budget)
@@ -47,6 +49,7 @@ internal sealed class Uniformisation
 
             if (Curves.Steps >= nextLook && Look() is { } answers)
             {
+                IsDone = true;
                 string early = Curves.Tail is null ? "" : ", ended early on a bound for the rest";
                 return new TransientResult(answers, $"uniformisation in {Numbers.Count(Curves.Steps)} steps{early}");
             }

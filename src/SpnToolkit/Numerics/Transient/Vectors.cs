@@ -35,21 +35,4 @@ internal static class Vectors
 
         return sum;
     }
-
-    /// <summary>Adds a multiple of <paramref name="values"/> to <paramref name="sums"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddScaled(Span<double> sums, double factor, ReadOnlySpan<double> values)
-    {
-        ReadOnlySpan<Vector<double>> from = MemoryMarshal.Cast<double, Vector<double>>(values);
-        Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(sums)[..from.Length];
-        for (int i = 0; i < from.Length; i++)
-        {
-            to[i] += from[i] * factor;
-        }
-
-        for (int i = from.Length * Vector<double>.Count; i < values.Length; i++)
-        {
-            sums[i] += values[i] * factor;
-        }
-    }
 }

@@ -1,0 +1,232 @@
+using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics.Stationary;
+
+namespace SpnToolkit.Numerics.Transient.Stiff;
+
+/// <summary>
+/// Scaling and squaring with non-negative terms only: the transition matrices over 1, 2, 4, ... short units of time,
+/// of which any time is a product. The cost grows with the logarithm of rate times time. One extra state stands for the absorbing ones.
+/// </summary>
+internal sealed class SquaredCurves : ITransientCurves
+{
+    // A unit has at most one uniformised step on average, so paths with more than this many in one do not count.
+    private const int Terms = 30;
+
+    private readonly OpenChain chain;
+    private readonly IReadOnlyList<double> largest;
+    private readonly double unit;
+    private readonly List<Stretch> doublings = [];
+
+    // The way to the last time asked for, one binary digit after another. Nearby times share most of it.
+    private readonly List<Point> way = [];
+    private Point last;
+
+    public SquaredCurves(OpenChain chain, Goals goals, Work work)
+    {
+        (this.chain, largest, unit) = (chain, goals.Largest, UnitOf(chain));
+        doublings.Add(FirstStretch(work));
+        while (2 * doublings[^1].Length <= goals.Horizon)
+        {
+            work.Report(() => $"squaring: {doublings.Count} of {Levels(chain, goals)}");
+            doublings.Add(Doubled(doublings[^1], work));
+        }
+
+        way.Add(last = new Point(0, chain.Initial, chain.Settled, new double[largest.Count]));
+    }
+
+    public int Squarings => doublings.Count - 1;
+
+    /// <summary>Before this time, a path across the whole chain could have more steps in a unit than are counted.</summary>
+    public static double Earliest(OpenChain chain) => (chain.Count + 16) * UnitOf(chain);
+
+    /// <summary>In multiplications of a sparse step; infinite if the matrices would not fit.</summary>
+    public static double Cost(OpenChain chain, Goals goals, Work work)
+    {
+        double size = chain.Count + 8, levels = Levels(chain, goals);
+        return 8 * size * size * (levels + 2) > Math.Min(work.MemoryBytes / 2, 4e9)
+            ? double.PositiveInfinity
+            : (levels * size * size * ((size / 6) + 8 + goals.Rewards.Count)) + (Terms * size * (chain.Targets.Length + size) / 2) + (goals.Evaluations * size * size * 4);
+    }
+
+    /// <summary>
+    /// The relative error of a value that is not tiny. Each squaring perturbs the rates by a few roundings, which a chain feels
+    /// about once for each state that a path crosses.
+    /// </summary>
+    public static double Rounding(OpenChain chain, Goals goals) => Rounding(chain.Count, Levels(chain, goals));
+
+    public Estimate At(int reward, double time)
+    {
+        Point point = Reach(time);
+        return WithError(Vectors.Dot(point.Open, chain.Rewards[reward]) + point.Settled[reward], largest[reward]);
+    }
+
+    public Estimate Accumulated(int reward, double time) => WithError(Reach(time).Earned[reward], largest[reward] * time);
+
+    private static double UnitOf(OpenChain chain) => Math.ScaleB(1, -Math.ILogB(chain.Rate * 1.02) - 1);
+
+    private static int Levels(OpenChain chain, Goals goals) => Math.Max(1, Math.ILogB(goals.Horizon) - Math.ILogB(UnitOf(chain)));
+
+    private static double Rounding(int states, int levels) => Goals.Rounding * (64 + (8 * levels) + (4 * states));
+
+    private Estimate WithError(double value, double most)
+    {
+        // exp(-x) has x times the relative error of x.
+        double depth = value > 0 ? Math.Max(0, Math.Log(most) - Math.Log(value)) : 0;
+        return new Estimate(value, value * (Rounding(chain.Count, Squarings) + (Goals.Rounding * depth * (8 + Squarings))));
+    }
+
+    private Point Reach(double time)
+    {
+        if (last.Time == time)
+        {
+            return last;
+        }
+
+        int depth = 0;
+        for (int level = Squarings; level >= 0; level--)
+        {
+            double next = way[depth].Time + doublings[level].Length;
+            if (time - way[depth].Time >= doublings[level].Length && (++depth == way.Count || way[depth].Time != next))
+            {
+                way.RemoveRange(depth, way.Count - depth);
+                way.Add(Advance(way[^1], doublings[level]));
+            }
+        }
+
+        return last = way[depth].Time == time ? way[depth] : Finish(way[depth], time);
+    }
+
+    private Point Advance(Point from, Stretch stretch)
+    {
+        double[] open = new double[chain.Count];
+        for (int state = 0; state < open.Length; state++)
+        {
+            Kernels.AddScaled(open, from.Open[state], stretch.Matrix[state]);
+        }
+
+        var to = new Point(from.Time + stretch.Length, open, [.. from.Settled], [.. from.Earned]);
+        for (int reward = 0; reward < largest.Count; reward++)
+        {
+            to.Earned[reward] += (stretch.Length * from.Settled[reward]) + Vectors.Dot(from.Open, stretch.Earned[reward]);
+            to.Settled[reward] += Vectors.Dot(from.Open, stretch.Settled[reward]);
+        }
+
+        return to;
+    }
+
+    // What is left is less than a unit, and is uniformised.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Point Finish(Point from, double time)
+    {
+        PoissonWeights weights = PoissonWeights.Of((time - from.Time) / unit, 1e-34);
+        var to = new Point(time, new double[chain.Count], [.. from.Settled], [.. from.Earned]);
+        double[] current = from.Open, settled = [.. from.Settled];
+        for (int step = 0; step <= weights.Right; step++)
+        {
+            Kernels.AddScaled(to.Open, weights[step], current);
+            for (int reward = 0; reward < settled.Length; reward++)
+            {
+                double absorbed = unit * Vectors.Dot(current, chain.Inflows[reward]);
+                to.Earned[reward] += weights.Above(step) * unit * (Vectors.Dot(current, chain.Rewards[reward]) + settled[reward]);
+                to.Settled[reward] += weights.Above(step) * absorbed;
+                settled[reward] += absorbed;
+            }
+
+            double[] next = new double[current.Length];
+            for (int state = 0; state < current.Length; state++)
+            {
+                next[state] += current[state] * (1 - (unit * chain.Exit[state]));
+                for (int edge = chain.Starts[state]; edge < chain.Starts[state + 1]; edge++)
+                {
+                    next[chain.Targets[edge]] += current[state] * (unit * chain.Rates[edge]);
+                }
+            }
+
+            current = next;
+        }
+
+        return to;
+    }
+
+    // Horner's rule on the Poisson series, for the matrix and for the rewards beside it.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Stretch FirstStretch(Work work)
+    {
+        int count = chain.Count;
+        PoissonWeights weights = PoissonWeights.Of(1, 1e-40);
+        SquareMatrix sum = new(count + 1), next = new(count + 1);
+        double[][] settled = NewVectors(), earned = NewVectors();
+        double later = 0;
+        for (int term = Terms; term >= 0; term--)
+        {
+            work.Check();
+            for (int state = 0; state < count; state++)
+            {
+                next[state].Clear();
+                Kernels.AddScaled(next[state], 1 - (unit * chain.Exit[state]), sum[state]);
+                for (int edge = chain.Starts[state]; edge < chain.Starts[state + 1]; edge++)
+                {
+                    Kernels.AddScaled(next[state], unit * chain.Rates[edge], sum[chain.Targets[edge]]);
+                }
+
+                next[state][count] += unit * chain.Leak[state] * weights.Above(term);
+                next[state][state] += weights[term];
+            }
+
+            (sum, next) = (next, sum);
+            for (int reward = 0; reward < largest.Count; reward++)
+            {
+                (settled[reward], earned[reward]) = (StepBack(settled[reward]), StepBack(earned[reward]));
+                AddIfAny(settled[reward], unit * weights.Above(term), chain.Inflows[reward]);
+                AddIfAny(earned[reward], unit * weights.Above(term), chain.Rewards[reward]);
+                AddIfAny(earned[reward], unit * unit * later, chain.Inflows[reward]);
+            }
+
+            later += weights.Above(term);
+        }
+
+        sum[count][count] = 1;
+        sum.NormaliseRows();
+        return new Stretch(unit, sum, settled, earned);
+
+        static void AddIfAny(double[] sums, double factor, double[]? terms) => Kernels.AddScaled(terms is null ? [] : sums.AsSpan(), factor, terms);
+    }
+
+    private double[] StepBack(double[] values)
+    {
+        double[] before = new double[values.Length];
+        for (int state = 0; state < values.Length; state++)
+        {
+            before[state] = values[state] * (1 - (unit * chain.Exit[state]));
+            for (int edge = chain.Starts[state]; edge < chain.Starts[state + 1]; edge++)
+            {
+                before[state] += unit * chain.Rates[edge] * values[chain.Targets[edge]];
+            }
+        }
+
+        return before;
+    }
+
+    private Stretch Doubled(Stretch half, Work work)
+    {
+        double[][] settled = NewVectors(), earned = NewVectors();
+        for (int reward = 0; reward < largest.Count; reward++)
+        {
+            for (int state = 0; state < chain.Count; state++)
+            {
+                double first = half.Settled[reward][state];
+                settled[reward][state] = first + Vectors.Dot(half.Matrix[state], half.Settled[reward]);
+                earned[reward][state] = half.Earned[reward][state] + (half.Length * first) + Vectors.Dot(half.Matrix[state], half.Earned[reward]);
+            }
+        }
+
+        return new Stretch(2 * half.Length, half.Matrix.Squared(work), settled, earned);
+    }
+
+    private double[][] NewVectors() => [.. largest.Select(_ => new double[chain.Count])];
+
+    /// <summary>For each reward and first state: the expectation that is absorbed over the stretch, and the integral of the reward.</summary>
+    private sealed record Stretch(double Length, SquareMatrix Matrix, double[][] Settled, double[][] Earned);
+
+    private sealed record Point(double Time, double[] Open, double[] Settled, double[] Earned);
+}
