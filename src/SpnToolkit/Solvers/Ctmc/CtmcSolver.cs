@@ -21,6 +21,7 @@ internal sealed class CtmcSolver : ISolver
     public SolverResult Solve(Problem problem)
     {
         var answers = new AnswerSheet(problem.Measures, problem.Options.Tolerance ?? DefaultTolerance);
+        TransientQueries.Answer(problem, answers);
         PassageQueries.Answer(problem, answers);
         double[]? distribution = LongRunQueries.Answer(problem, answers);
         return new SolverResult(answers.Require("try a larger --tolerance"), answers.Details) { Distribution = distribution };
