@@ -19,7 +19,7 @@ internal static class CommandList
 
         // convert
 
-        // aging
+        new Command("aging", "From monitoring data to a restart schedule.") { new TrendCommand(), new WearCommand(), new LevelsCommand() },
 
         new ExamplesCommand(),
     ];

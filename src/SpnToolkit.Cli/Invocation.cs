@@ -29,7 +29,7 @@ internal sealed class Invocation : IDisposable
     public Terminal Terminal { get; }
 
     /// <summary>The timings of the language, of the toolkit's other libraries, and of each <c>--plugin</c>.</summary>
-    public TimingRegistry Timings => timings ??= Plugins.Load(TimingRegistry.Default, Get(SharedOptions.Plugin) ?? []);
+    public TimingRegistry Timings => timings ??= Plugins.Load(TimingRegistry.Default.With(Aging.WearProcess.Timing), Get(SharedOptions.Plugin) ?? []);
 
     public SolveOptions SolveOptions => new()
     {
@@ -72,6 +72,18 @@ internal sealed class Invocation : IDisposable
                 throw new ModelException($"cannot write '{path}': it is the input; choose another name");
             }
         }
+    }
+
+    /// <summary>The file that an option names for writing, checked as by <see cref="CheckTarget"/>; null if it was not given.</summary>
+    public string? Target(Option<string?> option)
+    {
+        string? path = Get(option);
+        if (path is not null)
+        {
+            CheckTarget(path);
+        }
+
+        return path;
     }
 
     /// <summary>Reads MODEL with <c>--set</c> and <c>--measure</c>, and shows its warnings.</summary>

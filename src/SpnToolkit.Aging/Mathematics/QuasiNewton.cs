@@ -1,0 +1,89 @@
+namespace SpnToolkit.Aging;
+
+/// <summary>
+/// Limited-memory BFGS with backtracking (Nocedal and Wright, algorithm 7.4). Math.NET's throws where the function is flat,
+/// as a schedule's cost is in the intervals that are hardly ever reached; this one stops at its best point.
+/// </summary>
+internal static class QuasiNewton
+{
+    private const int Memory = 8;
+    private const int MostSteps = 400;
+
+    /// <summary>Moves the point downhill and gives the value there. The function fills in its gradient; its values are of order 1.</summary>
+    public static double Minimize(Func<double[], double[], double> function, double[] point, CancellationToken cancellation)
+    {
+        double[] gradient = new double[point.Length], nextGradient = new double[point.Length];
+        double value = function(point, gradient);
+        var history = new List<(double[] Move, double[] Change)>();
+        for (int step = 0; step < MostSteps; step++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            double[] direction = Direction(gradient, history), next = new double[point.Length];
+            double slope = Dot(direction, gradient), length = Math.Min(1, 1 / direction.Max(Math.Abs)), nextValue;
+            do
+            {
+                if (!(-slope * length > 1e-15))
+                {
+                    return value;
+                }
+
+                point.CopyTo(next, 0);
+                AddScaled(next, length, direction);
+                nextValue = function(next, nextGradient);
+                length /= 2;
+            }
+            while (!(nextValue <= value + (1e-4 * length * slope)));
+
+            double[] move = [.. next], change = [.. nextGradient];
+            AddScaled(move, -1, point);
+            AddScaled(change, -1, gradient);
+            if (Dot(move, change) > 0)
+            {
+                history = [.. history.TakeLast(Memory - 1), (move, change)];
+            }
+
+            next.CopyTo(point, 0);
+            (value, gradient, nextGradient) = (nextValue, nextGradient, gradient);
+        }
+
+        return value;
+    }
+
+    private static double[] Direction(double[] gradient, List<(double[] Move, double[] Change)> history)
+    {
+        double[] direction = [.. gradient.Select(slope => -slope)], weights = new double[history.Count];
+        for (int k = history.Count - 1; k >= 0; k--)
+        {
+            weights[k] = Dot(history[k].Move, direction) / Dot(history[k].Move, history[k].Change);
+            AddScaled(direction, -weights[k], history[k].Change);
+        }
+
+        double scale = history is [.., var last] ? Dot(last.Move, last.Change) / Dot(last.Change, last.Change) : gradient.Length;
+        AddScaled(direction, scale - 1, direction);
+        for (int k = 0; k < history.Count; k++)
+        {
+            AddScaled(direction, weights[k] - (Dot(history[k].Change, direction) / Dot(history[k].Move, history[k].Change)), history[k].Move);
+        }
+
+        return direction;
+    }
+
+    private static double Dot(double[] a, double[] b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
+
+    private static void AddScaled(double[] target, double factor, double[] source)
+    {
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] += factor * source[i];
+        }
+    }
+}
