@@ -7,7 +7,7 @@ internal static class SolverList
     [
         new Ctmc.CtmcSolver(),
 
-        // mrgp
+        new Mrgp.MrgpSolver(),
 
         new Phase.PhaseSolver(),
 

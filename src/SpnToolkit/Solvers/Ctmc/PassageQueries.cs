@@ -15,7 +15,7 @@ internal static class PassageQueries
         }
     }
 
-    private static Expr? ConditionOf(Query query) => query switch
+    public static Expr? ConditionOf(Query query) => query switch
     {
         AccumulatedUntil until => until.Condition,
         ReachedBy { Time: double.PositiveInfinity } ever => ever.Condition,

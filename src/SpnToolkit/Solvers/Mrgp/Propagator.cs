@@ -1,0 +1,168 @@
+using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics.Transient;
+
+namespace SpnToolkit.Solvers.Mrgp;
+
+/// <summary>
+/// Moves a distribution of a subordinated chain forward by any time: by uniformisation over a short one, and by the binary digits of a
+/// long one, from a ladder of squared matrix exponentials. Nothing is subtracted, and each rung's rows are scaled to add up to 1 with
+/// what has leaked, so that rounding errors add up along the ladder instead of doubling. Not for several threads at once.
+/// </summary>
+internal sealed class Propagator
+{
+    private readonly SubordinatedChain chain;
+    private readonly bool integrates;
+    private readonly double cut;
+    private readonly Work work;
+    private readonly double shortest;
+    private readonly List<Rung> rungs = [];
+    private readonly double[] sum;
+    private double[] current, next;
+    private PoissonWeights? window;
+    private double windowTime;
+    private bool isSettled;
+
+    /// <param name="chain">The chain.</param>
+    /// <param name="integrates">Whether the time spent in each state will be asked for.</param>
+    /// <param name="cut">The least Poisson probability that counts.</param>
+    /// <param name="work">For cancellation and the memory limit.</param>
+    public Propagator(SubordinatedChain chain, bool integrates, double cut, Work work)
+    {
+        (this.chain, this.integrates, this.cut, this.work) = (chain, integrates, cut, work);
+        shortest = chain.Rate > 0 ? Math.ScaleB(2, -Math.ILogB(chain.Rate)) : double.PositiveInfinity;
+        (sum, current, next) = (new double[chain.Count], new double[chain.Count], new double[chain.Count]);
+    }
+
+    /// <summary>The relative error that rounding leaves in any entry.</summary>
+    public double Rounding => 2e-16 * (1000 + (rungs.Count * (10.0 + chain.Count)));
+
+    /// <summary>About the operations that a ladder needs for so many moves up to a time; infinite if it does not fit in memory.</summary>
+    public static double LadderCost(SubordinatedChain chain, double time, double moves, Work work)
+    {
+        double rungs = Math.Clamp(Math.Log2(chain.Rate * time), 1, 70), square = (double)chain.Count * chain.Count;
+        return 16 * rungs * square > work.MemoryBytes / 4.0 || chain.Count > 4000
+            ? double.PositiveInfinity
+            : (rungs * square * (chain.Count + (moves / 2)) / 3) + (50 * (chain.Count + moves) * chain.StepCost);
+    }
+
+    /// <summary>Moves by uniformisation, and adds <paramref name="weight"/> times the time spent in each state to <paramref name="times"/>, if given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Uniformise(Span<double> distribution, double time, double weight = 0, Span<double> times = default)
+    {
+        if (chain.Rate * time == 0)
+        {
+            Dense.AddScaled(times, weight * time, distribution);
+            return;
+        }
+
+        if (window is null || time != windowTime)
+        {
+            (window, windowTime) = (PoissonWeights.Of(chain.Rate * time, cut), time);
+        }
+
+        distribution.CopyTo(current);
+        distribution.Clear();
+        for (int step = 0; step <= window.Right; step++)
+        {
+            Dense.AddScaled(distribution, window[step], current);
+            if (weight != 0)
+            {
+                Dense.AddScaled(times, weight * window.Above(step) / chain.Rate, current);
+            }
+
+            chain.Step(current, next);
+            (current, next) = (next, current);
+            if ((step & 63) == 63)
+            {
+                work.Check();
+            }
+        }
+    }
+
+    /// <summary>As <see cref="Uniformise"/>, but by the ladder.</summary>
+    public void Climb(Span<double> distribution, double time, double weight = 0, Span<double> times = default)
+    {
+        work.Check();
+        while (time >= shortest)
+        {
+            int wanted = Math.ILogB(time) - Math.ILogB(shortest);
+            while (rungs.Count <= wanted && !isSettled)
+            {
+                rungs.Add(rungs.Count == 0 ? FirstRung() : Square(rungs[^1]));
+            }
+
+            int index = Math.Min(wanted, rungs.Count - 1);
+            if (weight != 0)
+            {
+                Array.Clear(sum);
+                Dense.AddProduct(sum, distribution, rungs[index].Times);
+                Dense.AddScaled(times, weight, sum);
+            }
+
+            Array.Clear(sum);
+            Dense.AddProduct(sum, distribution, rungs[index].Moves);
+            sum.CopyTo(distribution);
+            time -= Math.ScaleB(shortest, index);
+            if (isSettled && index == rungs.Count - 1)
+            {
+                Dense.AddScaled(times, weight * time, distribution);
+                return;
+            }
+        }
+
+        Uniformise(distribution, time, weight, times);
+    }
+
+    private Rung FirstRung()
+    {
+        int size = chain.Count;
+        var rung = new Rung(new double[size * size], new double[size * size], new double[size]);
+        for (int state = 0; state < size; state++)
+        {
+            work.Check();
+            rung.Moves[(state * size) + state] = 1;
+            Uniformise(rung.Moves.AsSpan(state * size, size), shortest, 1, rung.Times.AsSpan(state * size, size));
+            rung.Leaked[state] = Dense.Dot(rung.Times.AsSpan(state * size, size), chain.Leak);
+        }
+
+        return rung;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Rung Square(Rung half)
+    {
+        int size = chain.Count;
+        if (16.0 * size * size * rungs.Count > work.MemoryBytes / 2.0)
+        {
+            throw new LimitException("a delay is too long against the rates that run beside it for the memory available; try --method simulate");
+        }
+
+        var rung = new Rung(new double[size * size], integrates ? (double[])half.Times.Clone() : [], new double[size]);
+        bool same = true;
+        for (int state = 0; state < size; state++)
+        {
+            work.Check();
+            Span<double> before = half.Moves.AsSpan(state * size, size), row = rung.Moves.AsSpan(state * size, size);
+            Dense.AddProduct(row, before, half.Moves);
+            if (integrates)
+            {
+                Dense.AddProduct(rung.Times.AsSpan(state * size, size), before, half.Times);
+            }
+
+            double leaked = half.Leaked[state] + Dense.Dot(before, half.Leaked), total = leaked + Dense.Sum(row);
+            rung.Leaked[state] = leaked / total;
+            same &= Math.Abs(rung.Leaked[state] - half.Leaked[state]) <= 1e-14 * leaked;
+            for (int to = 0; to < size; to++)
+            {
+                row[to] = row[to] < 1e-305 ? 0 : row[to] / total;
+                same &= Math.Abs(row[to] - before[to]) <= 1e-14 * row[to];
+            }
+        }
+
+        isSettled = same;
+        return rung;
+    }
+
+    // Over the rung's time, from each state: where the chain is, how long it was in each state, and the probability that it has been left.
+    private sealed record Rung(double[] Moves, double[] Times, double[] Leaked);
+}

@@ -1,0 +1,63 @@
+namespace SpnToolkit.Solvers.Mrgp.Renewal;
+
+/// <summary>How closely one pass solves the renewal equations, and the count of its work.</summary>
+/// <param name="round">0 or more. Each round has other meshes and degrees, so that the difference of two shows the error.</param>
+/// <param name="tolerance">The relative accuracy wanted of the answers.</param>
+/// <param name="floor">A probability that is small beside the answers: anything smaller needs no relative accuracy.</param>
+/// <param name="seeksTraces">Whether an answer came out as 0, so that nothing may be dropped for being small.</param>
+/// <param name="horizon">The latest time asked about.</param>
+/// <param name="work">For cancellation and the memory limit.</param>
+internal sealed class Effort(int round, double tolerance, double floor, bool seeksTraces, double horizon, Work work)
+{
+    public const int Rounds = 6;
+
+    public const string Advice = "try a looser --tolerance, --method discrete or --method simulate";
+
+    private const double MostOperations = 6e10;
+
+    private double operations, bytes, nextCheck;
+
+    public int Round => round;
+
+    public double Horizon => horizon;
+
+    /// <summary>Kernels reach this far, which is beyond any age that is looked up.</summary>
+    public double Reach => Math.Max(1e-200, horizon * (1 + 1e-9));
+
+    public double Floor => floor;
+
+    public Work Work => work;
+
+    /// <summary>The relative error allowed in a cell of the mesh.</summary>
+    public double Local { get; } = Math.Max(2e-13 * (Rounds - round), Math.Min(tolerance, 1e-3) * 0.5 * Math.Pow(30, -round));
+
+    /// <summary>The terms of the polynomial on a cell.</summary>
+    public int Terms => Math.Min(9 + round, 13);
+
+    /// <summary>Probabilities below this are dropped.</summary>
+    public double Cut => seeksTraces ? 1e-295 : Math.Max(1e-295, 1e-4 * Local * floor);
+
+    /// <summary>What happens faster than this is taken as one step of this length.</summary>
+    public double Resolution => Reach * 3e-11 * Math.Pow(3, -round);
+
+    /// <summary>Instants near this time that differ by no more than the result are the same, as 3 × 0.1 and 0.3 are.</summary>
+    public static double Slack(double time) => 1.5e-14 * time;
+
+    /// <summary>Counts work and memory, and gives up when they are beyond reason.</summary>
+    public void Spend(double moreOperations, double moreBytes = 0)
+    {
+        operations += moreOperations;
+        bytes += moreBytes;
+        if (operations > MostOperations || bytes > work.MemoryBytes / 2.0)
+        {
+            string what = operations > MostOperations ? "work" : "memory";
+            throw new LimitException($"the Markov renewal equations up to time {Numbers.Short(horizon)} need too much {what}; {Advice}");
+        }
+
+        if (operations > nextCheck)
+        {
+            nextCheck = operations + 1e6;
+            work.Check();
+        }
+    }
+}

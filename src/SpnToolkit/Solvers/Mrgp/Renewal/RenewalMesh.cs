@@ -1,0 +1,247 @@
+namespace SpnToolkit.Solvers.Mrgp.Renewal;
+
+/// <summary>
+/// Solves the Markov renewal equations u = u0 + u * K forward in time. The atoms of u are exact. Its density is a polynomial on each cell
+/// of an adaptive mesh, by collocation at the start of the cell and at the Radau points (Brunner, 2004), which stays stable when a cell is
+/// far longer than a cycle. Columns beyond the regeneration points are rewards whose course is traced on the same mesh.
+/// </summary>
+internal sealed class RenewalMesh
+{
+    private const long MostCachedNumbers = 1 << 24;
+
+    private readonly List<Kernel> kernels;
+    private readonly List<(Kernel Remaining, double[] Totals)> remainders;
+    private readonly List<double> delays = [];
+    private readonly Singularities singularities;
+    private readonly Interpolation nodes;
+    private readonly Effort effort;
+    private readonly int rows, columns, terms;
+    private readonly Dictionary<double, CellEquations> equations = [];
+    private readonly double[] sizes, allowed, lowest;
+    private double[]? inTransit;
+    private long cached;
+    private double now, width;
+
+    public RenewalMesh(List<Kernel> kernels, double[] initial, int traced, Effort effort)
+    {
+        (this.kernels, this.effort, rows, columns, terms) = (kernels, effort, initial.Length, initial.Length + traced, effort.Terms);
+        remainders = kernels.ConvertAll(kernel => kernel.Remaining());
+        kernels.ForEach(kernel => kernel.Atoms.ForEach(atom => delays.Add(atom.Age)));
+        singularities = new Singularities(kernels, initial, columns, effort);
+        nodes = new Interpolation([0, .. Legendre.RadauPoints(terms - 1)]);
+        (sizes, allowed, lowest) = (new double[columns], new double[columns], new double[traced]);
+        Array.Fill(lowest, double.PositiveInfinity);
+        History = new History(rows, effort);
+        History.Open(0, singularities.Pass(0));
+
+        // A power of two, so that cells share their equations; times a number that differs from round to round.
+        width = Math.ScaleB(1 + (0.13 * effort.Round), Math.ILogB(effort.Reach) - 3);
+    }
+
+    public History History { get; }
+
+    /// <summary>The probability of the atoms that were too small to follow.</summary>
+    public double Dropped => singularities.Dropped;
+
+    /// <summary>The least value of a traced reward so far, the present instant included.</summary>
+    public double Lowest(int trace)
+    {
+        double[] values = new double[columns];
+        kernels.ForEach(kernel => History.Convolve(kernel, Instant.After(now), values));
+        return Math.Min(lowest[trace], values[rows + trace]);
+    }
+
+    public void AdvanceTo(double time)
+    {
+        while (now + (2 * Effort.Slack(now)) < time)
+        {
+            if ((History.Count & 255) == 0)
+            {
+                effort.Work.Report(() => $"renewal equations, pass {effort.Round + 1}: time {Numbers.Short(now, 3)} of {Numbers.Short(effort.Horizon)}");
+            }
+
+            double narrowest = Math.Max(16 * Effort.Slack(now), 1e-4 * effort.Resolution);
+            width = Math.Max(width, narrowest);
+            double goal = time - now < 1.05 * width ? time : now + width;
+            for (int column = 0; column < columns; column++)
+            {
+                allowed[column] = Allowed(column, sizes[column], goal - now);
+            }
+
+            double end = singularities.Next(goal, goal - now, allowed);
+            end = end <= goal + Effort.Slack(goal) ? end : goal;
+            double error = end - now <= 2 * Effort.Slack(now) ? -1 : TryCell(end, mustFit: end - now > 2 * narrowest);
+            if (error > 1 && end - now > 2 * narrowest)
+            {
+                while (width > (end - now) * (error > 1e3 ? 0.3 : 0.7))
+                {
+                    width /= 2;
+                }
+
+                continue;
+            }
+
+            width *= end - now < 0.7 * width ? 1 : error < 1e-6 ? 4 : error < 0.01 ? 2 : 1;
+            Pass(error < 0 ? now : end);
+        }
+    }
+
+    // The error allowed in the density of a column of this size.
+    private double Allowed(int column, double size, double span) => effort.Local * (size + (column < rows ? effort.Floor / span : effort.Floor));
+
+    private void Pass(double time)
+    {
+        double[]? atoms = singularities.Pass(time);
+        inTransit = atoms is null ? inTransit : null;
+        if (time > now)
+        {
+            History.Open(now = time, atoms);
+        }
+        else if (atoms is not null)
+        {
+            History.Join(atoms);
+        }
+    }
+
+    // Gives the error as a share of what is allowed, and keeps the cell unless it must fit and does not.
+    private double TryCell(double end, bool mustFit)
+    {
+        double span = end - now, slack = Effort.Slack(end), worst = 0;
+        double[] values = new double[columns * terms], shapes = new double[columns * terms], found = new double[columns];
+        inTransit ??= InTransit(Instant.After(now));
+        for (int node = 0; node < terms; node++)
+        {
+            var time = new Instant(now, span * nodes.Points[node], CellEquations.NudgeAt(node, terms, Effort.Slack(now), slack));
+            foreach (Kernel kernel in kernels)
+            {
+                History.Convolve(kernel, time, values.AsSpan(node), terms);
+            }
+        }
+
+        double[]? series = EquationsFor(span).Solve(values);
+        if (series is null || !double.IsFinite(Dense.Sum(values)))
+        {
+            return mustFit ? 2 : throw new LimitException($"the Markov renewal equations are too stiff at time {Numbers.Short(now)}; {Effort.Advice}");
+        }
+
+        for (int column = 0; column < columns; column++)
+        {
+            Span<double> shape = shapes.AsSpan(column * terms, terms);
+            nodes.Fit(values.AsSpan(column * terms, terms), shape);
+            found[column] = Math.Abs(shape[0]) + Math.Abs(shape[1]);
+            worst = Math.Max(worst, Legendre.Tail(shape) / Allowed(column, found[column], span));
+        }
+
+        if (worst > 1 && mustFit)
+        {
+            return worst;
+        }
+
+        History.Shape(end, series);
+        double[] after = InTransit(new Instant(now, span, -slack));
+        worst = Math.Max(worst, Imbalance(shapes, found, span, after) is > 1 and double imbalance ? imbalance : 0);
+        if (worst > 1 && mustFit)
+        {
+            History.Shape(now, []);
+            return worst;
+        }
+
+        inTransit = after;
+        found.CopyTo(sizes, 0);
+        for (int trace = 0; trace < lowest.Length; trace++)
+        {
+            lowest[trace] = Least(shapes.AsSpan((rows + trace) * terms, terms), lowest[trace]);
+        }
+
+        return worst;
+    }
+
+    private CellEquations EquationsFor(double span)
+    {
+        // Which side of the cell's start a delay falls on depends on the slack, so equations that are close to that question are not shared.
+        bool doubtful = delays.Exists(delay => delay > 0 && (delay <= 2 * Effort.Slack(now) || Math.Abs(delay - span) <= 2 * Effort.Slack(now + span)));
+        if (doubtful || !equations.TryGetValue(span, out CellEquations? found))
+        {
+            if (cached > MostCachedNumbers || equations.Count > 1000)
+            {
+                equations.Clear();
+                cached = 0;
+            }
+
+            equations[span] = found = new CellEquations(kernels, rows, nodes, span, Effort.Slack(now), Effort.Slack(now + span), effort);
+            cached += found.Size;
+        }
+
+        return found;
+    }
+
+    // For each column, what the entries so far have yet to deliver.
+    private double[] InTransit(Instant time)
+    {
+        double[] amounts = new double[columns];
+        foreach (var (remaining, _) in remainders)
+        {
+            History.Convolve(remaining, time, amounts);
+        }
+
+        return amounts;
+    }
+
+    // What a cell holds must be what was delivered during it. This finds a pulse that fell between the nodes.
+    private double Imbalance(double[] shapes, double[] found, double span, double[] after)
+    {
+        double[] sent = new double[columns];
+        foreach (var (kernel, totals) in remainders)
+        {
+            for (int link = 0; link < totals.Length; link++)
+            {
+                sent[kernel.ColumnOf[link]] += span * shapes[(kernel.FirstRow + kernel.RowOf[link]) * terms] * totals[link];
+            }
+        }
+
+        double worst = 0;
+        for (int column = 0; column < columns; column++)
+        {
+            double miss = inTransit![column] + sent[column] - after[column] - (span * shapes[column * terms]);
+            double noise = (1e-12 * (Math.Abs(inTransit[column]) + Math.Abs(sent[column]))) + (8 * Effort.Slack(now) * (found[column] + sizes[column]));
+            worst = Math.Max(worst, Math.Abs(miss) / ((4 * span * Allowed(column, found[column], span)) + noise + (8 * effort.Cut)));
+        }
+
+        return worst;
+    }
+
+    // The lesser of a bound and the minimum of a series: the best of a grid, refined by ternary search.
+    private static double Least(ReadOnlySpan<double> series, double bound)
+    {
+        const int Grid = 48;
+        double reach = 0;
+        foreach (double term in series[1..])
+        {
+            reach += Math.Abs(term);
+        }
+
+        if (series[0] - reach >= bound)
+        {
+            return bound;
+        }
+
+        Span<double> grid = stackalloc double[Grid + 1];
+        for (int i = 0; i <= Grid; i++)
+        {
+            bound = Math.Min(bound, grid[i] = Legendre.Value(series, (double)i / Grid));
+        }
+
+        for (int i = 0; i <= Grid; i++)
+        {
+            int left = Math.Max(0, i - 1), right = Math.Min(Grid, i + 1);
+            bool dips = grid[i] <= grid[left] && grid[i] <= grid[right] && reach > 1e-15 * Math.Abs(series[0]);
+            for (double low = (double)left / Grid, high = (double)right / Grid; dips && high - low > 1e-8;)
+            {
+                double first = ((2 * low) + high) / 3, second = (low + (2 * high)) / 3, one = Legendre.Value(series, first), other = Legendre.Value(series, second);
+                (low, high, bound) = one < other ? (low, second, Math.Min(bound, one)) : (first, high, Math.Min(bound, other));
+            }
+        }
+
+        return bound;
+    }
+}

@@ -1,0 +1,156 @@
+using SpnToolkit.Nets;
+using SpnToolkit.Reachability;
+
+namespace SpnToolkit.Solvers.Mrgp.Renewal;
+
+/// <summary>A query and what one pass made of it.</summary>
+/// <param name="Value">The answer.</param>
+/// <param name="Noise">The error that another pass need not show: rounding, and what was dropped.</param>
+/// <param name="Magnitude">The size of the terms, if they have both signs; else 0.</param>
+/// <param name="Scale">The answer if the largest reward were earned throughout.</param>
+internal readonly record struct TimedAnswer(double Value, double Noise, double Magnitude, double Scale);
+
+/// <summary>One solution of the renewal equations, which answers several queries about the same process, stopped or not.</summary>
+internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> rewardOf, Effort effort)
+{
+    private readonly int[] rowOf = new int[parts.Graph.Count];
+    private readonly List<Kernel> flows = [], outputs = [];
+
+    // A traced reward is shifted into [0, 1]. Any other has two columns of the outputs, for its gains and its losses.
+    private readonly List<GraphReward> traced = [], measured = [];
+    private int rows;
+
+    public int Cells { get; private set; }
+
+    public static double TimeOf(Query query) => query switch
+    {
+        At at => at.Time,
+        Accumulated accumulated => accumulated.Time,
+        Lowest lowest => lowest.Time,
+        _ => ((ReachedBy)query).Time,
+    };
+
+    /// <param name="queries">In the order of their times. Either all or none are <see cref="ReachedBy"/>, for the stops of the process.</param>
+    public TimedAnswer[] Answer(Query[] queries)
+    {
+        foreach (Query query in queries.Where(query => query is not ReachedBy))
+        {
+            List<GraphReward> list = query is Lowest ? traced : measured;
+            if (IndexOf(list, query) < 0)
+            {
+                list.Add(rewardOf(query));
+            }
+        }
+
+        BuildKernels(queries[0] is ReachedBy);
+        if (rows == 0)
+        {
+            return Array.ConvertAll(queries, _ => new TimedAnswer(1, 0, 0, 1));
+        }
+
+        double[] initial = new double[rows];
+        foreach (var (state, probability) in parts.Graph.Initial.Where(start => !parts.Stops[start.State]))
+        {
+            initial[rowOf[state]] += probability;
+        }
+
+        var answers = new TimedAnswer[queries.Length];
+        var mesh = new RenewalMesh(flows, initial, traced.Count, effort);
+        List<Kernel>? cumulative = null;
+        for (int i = 0; i < queries.Length; i++)
+        {
+            mesh.AdvanceTo(TimeOf(queries[i]));
+            answers[i] = queries[i] switch
+            {
+                Lowest => Least(mesh, queries[i]),
+                At => Convolve(mesh, outputs, queries[i]),
+                _ => Convolve(mesh, cumulative ??= outputs.ConvertAll(kernel => kernel.Cumulative(effort.Reach)), queries[i]),
+            };
+        }
+
+        Cells = mesh.History.Count;
+        return answers;
+    }
+
+    private static double SizeOf(GraphReward reward) => RewardShapes.Range(reward) is var (least, most) && Math.Max(most, -least) is > 0 and double size ? size : 1;
+
+    private int IndexOf(List<GraphReward> list, Query query) => list.FindIndex(reward => ReferenceEquals(reward, rewardOf(query)));
+
+    private void BuildKernels(bool countsStops)
+    {
+        foreach (int start in parts.Chains.SelectMany(chain => chain.Starts))
+        {
+            rowOf[start] = rows++;
+        }
+
+        List<GraphReward> shifted = traced.ConvertAll(reward =>
+            RewardShapes.Range(reward) is var (least, most) ? RewardShapes.Map(reward, value => most > least ? (value - least) / (most - least) : 0) : reward);
+        GraphReward[] signed = [.. measured.SelectMany(reward => (double[])[SizeOf(reward), -SizeOf(reward)], (reward, size) => RewardShapes.Map(reward, value => Math.Max(0, value / size)))];
+        var races = new Dictionary<int, Race>();
+        foreach (SubordinatedChain chain in parts.Chains)
+        {
+            Outlets flow = new(parts, chain), output = new(parts, chain);
+            flow.AddExits(target => parts.Stops[target] ? -1 : rowOf[target]);
+            for (int trace = 0; trace < shifted.Count; trace++)
+            {
+                flow.AddReward(shifted[trace], rows + trace);
+            }
+
+            for (int column = 0; column < signed.Length; column++)
+            {
+                output.AddReward(signed[column], column);
+            }
+
+            if (countsStops)
+            {
+                output.AddExits(target => parts.Stops[target] ? 0 : -1);
+            }
+
+            if (!races.TryGetValue(chain.Clocks.Id, out Race? race) && chain.Clocks.Running.Count > 0)
+            {
+                races[chain.Clocks.Id] = race = RaceBuilder.Build(chain.Clocks, Math.Min(effort.Round, 3), effort.Reach, effort.Resolution, effort.Work);
+            }
+
+            Kernel[] kernels = KernelBuilder.Build(parts, chain, race, [flow, output], rowOf[chain.Starts[0]], rows, effort);
+            flows.Add(kernels[0]);
+            outputs.Add(kernels[1]);
+        }
+    }
+
+    // Each cell and each regeneration adds its rounding, and a part of the local tolerance stands for errors that two passes share by chance.
+    private double RelativeNoise(RenewalMesh mesh) => 1e-13 + (0.05 * effort.Local) + (1e-15 * (mesh.History.Count + mesh.History.Total));
+
+    private TimedAnswer Least(RenewalMesh mesh, Query query)
+    {
+        var (least, most) = RewardShapes.Range(rewardOf(query));
+        double share = mesh.Lowest(IndexOf(traced, query)), range = most - least;
+        share = share < 1e-14 ? 0 : Math.Min(1, share);
+        double value = least + (range * share), noise = range * (2e-14 + mesh.Dropped + (share * RelativeNoise(mesh)));
+        return new TimedAnswer(value, noise, least < 0 && most > 0 ? range * share : share == 0 ? 1e-4 * range : 0, range);
+    }
+
+    private TimedAnswer Convolve(RenewalMesh mesh, List<Kernel> kernels, Query query)
+    {
+        double time = TimeOf(query), size = 1, atOnce;
+        double[] values = new double[(2 * measured.Count) + 2], sizes = new double[values.Length];
+        kernels.ForEach(kernel => mesh.History.Convolve(kernel, Instant.After(time), values, 1, sizes));
+        int column = 0;
+        if (query is ReachedBy)
+        {
+            atOnce = parts.Graph.Initial.Sum(start => parts.Stops[start.State] ? start.Probability : 0);
+        }
+        else
+        {
+            (column, size, atOnce) = (2 * IndexOf(measured, query), SizeOf(rewardOf(query)), rewardOf(query).Initial);
+        }
+
+        double rounding = 4e-15 * (sizes[column] + sizes[column + 1]);
+        double gains = values[column] > rounding ? values[column] : 0, losses = values[column + 1] > rounding ? values[column + 1] : 0;
+        double value = atOnce + (size * (gains - losses)), whole = Math.Abs(atOnce) + (size * (gains + losses));
+        double scale = query is Accumulated ? Math.Max(size * time, whole) : size;
+
+        // At time 0 only atoms count, and the kernels' values there are exact.
+        double noise = (whole * RelativeNoise(mesh)) + (scale * mesh.Dropped) + (time > 0 ? 2 * size * rounding : 0);
+        return new TimedAnswer(query is ReachedBy ? Math.Min(1, value) : value, noise, whole > Math.Abs(value) * (1 + 1e-6) ? whole : 0, scale);
+    }
+}
