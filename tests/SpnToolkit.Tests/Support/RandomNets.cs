@@ -38,7 +38,7 @@ internal sealed class RandomNets
         Line($"place p0 = {random.Next(1, 4)}, p1 = {random.Next(2)}, {string.Join(", ", Enumerable.Range(2, places - 2).Select(place => $"p{place}"))}");
         for (int place = 0; place < places; place++)
         {
-            Line($"transition ring{place} ~ {Exponential()} : p{place} -> p{(place + 1) % places}{Clauses(0.1)}");
+            Line($"transition ring{place} ~ {Exponential("inf")} : p{place} -> p{(place + 1) % places}{Clauses(0.1)}");
         }
 
         List<string> names = ["ring0", "ring1"];
@@ -52,7 +52,7 @@ internal sealed class RandomNets
 
         for (int i = random.Next(3); i > 0; i--)
         {
-            Line($"transition e{i} ~ {Exponential()} : {Arcs(false)}{Clauses(0.4)}{Resets(general)}");
+            Line($"transition e{i} ~ {Exponential("3")} : {Arcs(false)}{Clauses(0.4)}{Resets(general)}");
         }
 
         for (int i = random.Next(4); i > 0; i--)
@@ -86,10 +86,10 @@ internal sealed class RandomNets
 
     private string Condition() => Pick($"#{Place()} > 0", $"#{Place()} == 0", $"#{Place()} < 2", $"#{Place()} + #{Place()} != 1", $"#{Place()} > 1 || #{Place()} == 0");
 
-    private string Exponential()
+    private string Exponential(string mostServers)
     {
         string rate = Pick("0.5", "0.8", "1", "1.5", "2");
-        return Pick($"exp({rate})", $"exp(mean = {rate})", $"exp({rate}, servers = {Pick("2", "inf")})", $"exp({rate} / (1 + #{Place()}))");
+        return Pick($"exp({rate})", $"exp(mean = {rate})", $"exp({rate}, servers = {Pick("2", mostServers)})", $"exp({rate} / (1 + #{Place()}))");
     }
 
     private string General() => Pick(

@@ -23,6 +23,9 @@ internal sealed record Answer(double Value)
     /// <summary>An allowance for error that is not chance.</summary>
     public double Bias { get; init; }
 
+    /// <summary>The estimated bias of a ratio, with its sign, so that it may cancel against another's.</summary>
+    public double RatioBias { get; init; }
+
     /// <summary>See <see cref="Sample.Residuals"/>.</summary>
     public double[] Residuals { get; init; } = [];
 
@@ -90,7 +93,7 @@ internal sealed record Answer(double Value)
     public double Error(double risk)
     {
         double z = Critical(risk, long.MaxValue), lean = z * z / 2 * Skew;
-        return Math.Max(lean + double.Hypot(lean, Spread(risk)), Math.Log(2 / risk) * Unseen) + Bias;
+        return Math.Max(lean + double.Hypot(lean, Spread(risk)), Math.Log(2 / risk) * Unseen) + Bias + Math.Abs(RatioBias);
     }
 
     /// <summary>The part of the error that the variance alone accounts for.</summary>

@@ -125,7 +125,7 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
         if (sample.Exceptions > 0)
         {
             // A ratio's bias halves when the run doubles, so the difference between a whole and its halves measures it (Quenouille, 1956).
-            return answer with { Bias = Math.Abs(SampleOf((Columns * query) + ResultLessHalves).Mean) };
+            return answer with { RatioBias = -SampleOf((Columns * query) + ResultLessHalves).Mean };
         }
 
         Reward reward = ((LongRun)Queries[query]).Reward;

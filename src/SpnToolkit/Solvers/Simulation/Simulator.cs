@@ -70,13 +70,11 @@ internal sealed class Simulator
     /// <summary>The measures, with errors that each miss with this probability.</summary>
     public Estimate[] Estimates(double risk)
     {
-        Estimate[] terms = [.. answers.Select(answer => new Estimate(answer.Value, answer.Error(risk)) { Note = answer.Note })];
-        Estimate[] estimates = problem.Measures.Combine(terms);
+        Estimate[] estimates = problem.Measures.Combine([.. answers.Select(answer => new Estimate(answer.Value, answer.Error(risk)) { Note = answer.Note })]);
         for (int measure = 0; measure < estimates.Length; measure++)
         {
-            // A measure of several queries has the joint error; interval arithmetic over separate intervals is the fallback.
-            if (problem.Measures.QueriesOf(measure).ToArray() is { Length: > 1 } queries && IsSmooth(problem.Net.Measures[measure].Value)
-                && JointError(measure, queries, terms, risk) is var joint && joint < estimates[measure].Error
+            // Interval arithmetic over the separate intervals stands wherever the joint sample does no better.
+            if (JointError.Of(problem, measure, answers, experimentOf, risk) is var joint && joint < estimates[measure].Error
                 && (double.IsFinite(estimates[measure].Error) || joint < Math.Abs(estimates[measure].Value) / 4))
             {
                 estimates[measure] = estimates[measure] with { Error = joint };
@@ -85,11 +83,6 @@ internal sealed class Simulator
 
         return estimates;
     }
-
-    private static bool IsSmooth(Expr formula) => formula.Fold().Nodes().All(node => node
-        is Constant or Query
-        or Unary { Operator: UnaryOperator.Negate or UnaryOperator.Sqrt or UnaryOperator.Exp or UnaryOperator.Log }
-        or Binary { Operator: >= BinaryOperator.Add and <= BinaryOperator.Power });
 
     private IEnumerable<int> ExperimentsOf(int measure) => problem.Measures.QueriesOf(measure).Select(query => experimentOf[query]).Distinct();
 
@@ -112,41 +105,5 @@ internal sealed class Simulator
         {
             (answers[numbers[query]], experimentOf[numbers[query]]) = (answer, experiment);
         }
-    }
-
-    /// <summary>
-    /// The delta method on the lanes' joint residuals. The measure is then evaluated at both ends of the interval that this gives, which allows for its
-    /// curvature. What the queries' errors hold beyond their variance is added in full. NaN if the method does not apply.
-    /// </summary>
-    private double JointError(int measure, int[] queries, Estimate[] terms, double risk)
-    {
-        double At(Func<int, double> shift) => problem.Measures.Evaluate(measure, query => terms[query].Value + shift(query));
-
-        double[][] residuals = [.. experiments.Select(_ => Array.Empty<double>())];
-        double allowance = 0;
-        foreach (int query in queries.Where(query => terms[query].Error != 0))
-        {
-            problem.Work.Check();
-            double step = terms[query].Error, slope = (At(other => other == query ? step : 0) - At(other => other == query ? -step : 0)) / (2 * step);
-            allowance += slope != 0 ? Math.Abs(slope) * (step - answers[query].Spread(risk)) : double.NaN;
-            ref double[] sums = ref residuals[experimentOf[query]];
-            Array.Resize(ref sums, Math.Max(sums.Length, answers[query].Residuals.Length));
-            foreach ((int lane, double residual) in answers[query].Residuals.Index())
-            {
-                sums[lane] += slope * residual;
-            }
-        }
-
-        double deviation = Math.Sqrt(residuals.Sum(sums => Covariance(sums, sums)));
-        if (deviation == 0)
-        {
-            return allowance > 0 ? allowance : double.NaN;
-        }
-
-        double critical = Answer.Critical(risk, residuals.Where(sums => sums.Length > 0).Min(sums => sums.Length) - 1), value = At(_ => 0);
-        double Shift(int query) => critical * Covariance(answers[query].Residuals, residuals[experimentOf[query]]) / deviation;
-        return Math.Max(critical * deviation, Math.Max(Math.Abs(At(Shift) - value), Math.Abs(At(query => -Shift(query)) - value))) + allowance;
-
-        static double Covariance(double[] a, double[] b) => a.Length < 2 ? 0 : a.Zip(b, (x, y) => x * y).Sum() * a.Length / (a.Length - 1);
     }
 }

@@ -1,0 +1,60 @@
+using SpnToolkit.Solvers;
+using SpnToolkit.Solvers.Simulation;
+using SpnToolkit.Tests.Support;
+
+namespace SpnToolkit.Tests.Simulation;
+
+/// <summary>Sets every method that applies against the others on random nets.</summary>
+public class AllMethodsTests
+{
+    private static IEnumerable<TestCaseData> Nets(int first, int count) =>
+        from clocks in Enum.GetValues<RandomClocks>()
+        from seed in Enumerable.Range(first, count)
+        select new TestCaseData(clocks.ToString(), seed);
+
+    [TestCaseSource(nameof(Nets), [1, 6])]
+    public void Methods_AgreeWithinTheirErrors(string clocks, int seed) => Compare(RandomNets.Text(seed, Enum.Parse<RandomClocks>(clocks)), 300_000);
+
+    [Explicit("Takes minutes.")]
+    [TestCaseSource(nameof(Nets), [101, 60])]
+    public void Methods_AgreeOnManyMoreNets(string clocks, int seed) => Compare(RandomNets.Text(seed, Enum.Parse<RandomClocks>(clocks)), 1_500_000);
+
+    private static void Compare(string text, long effort)
+    {
+        var options = new SolveOptions { Threads = 1, MaxStates = 50_000 };
+        var results = new List<(Method Method, Estimate[] Measures)>();
+        foreach (ISolver solver in SolverList.All.Where(solver => solver.Method != Method.Simulate))
+        {
+            Problem problem = Simulated.ProblemOf(text, options with { Method = solver.Method });
+            try
+            {
+                results.AddRange(solver.Obstacle(problem) is null ? [(solver.Method, solver.Solve(problem).Measures)] : []);
+            }
+            catch (LimitException) when (solver.Method is Method.Phase or Method.Discrete)
+            {
+                // These two may decline a net that needs too many states.
+            }
+        }
+
+        Assume.That(results, Is.Not.Empty, "no numerical method applies");
+        Problem simulated = Simulated.ProblemOf(text, options);
+        var faults = new List<string>();
+        for (int measure = 0; measure < simulated.Measures.Count; measure++)
+        {
+            faults.AddRange(
+                from first in results
+                from second in results
+                let a = first.Measures[measure]
+                let b = second.Measures[measure]
+                where first.Method < second.Method && a.Value != b.Value && !(Math.Abs(a.Value - b.Value) <= a.Error + b.Error + 1e-13)
+                select $"{simulated.Measures.NameOf(measure)}: {first.Method} gives {a}, {second.Method} gives {b}");
+        }
+
+        Estimate[] sharpest = [.. Enumerable.Range(0, simulated.Measures.Count).Select(measure => results.Select(result => result.Measures[measure]).MinBy(it => it.Error))];
+        IReadOnlyList<Verification> verdicts = Verifier.Compare(simulated, sharpest, effort);
+        faults.AddRange(verdicts.Zip(sharpest).Where(pair => !pair.First.Agrees)
+            .Select(pair => $"{pair.First.Measure}: simulation gives {pair.First.Simulated}, {results[0].Method} and the rest {pair.Second}"));
+        Assert.That(faults, Is.Empty, text);
+        Assert.That(verdicts.Count(verdict => verdict.Simulated.Note?.StartsWith("not judged", StringComparison.Ordinal) == true), Is.LessThan(verdicts.Count / 2), text);
+    }
+}
