@@ -94,6 +94,14 @@ public class IntervalTests
         Assert.That(result.Note, Does.Contain("'die' was enabled but never fired"));
     }
 
+    [Test]
+    public void ClassTooRareToEnter_WidensTheError()
+    {
+        Estimate result = One(
+            Busy + "place start = 1 transition usual ~ immediate(1) : start -> transition rare ~ immediate(1e-9) : start + a ->", "steady(#a)");
+        Assert.That(result.Note, Does.Contain("'rare' was enabled early on but never fired"));
+    }
+
     [TestCase("steady(#q == 40)")]
     [TestCase("throughput(serve, #q == 40)")]
     [TestCase("at(10, #q == 40)")]
@@ -116,6 +124,10 @@ public class IntervalTests
     [TestCase("accumulated_until(#up > 1, -#down)", double.NegativeInfinity)]
     public void WhatCannotVary_HasNoError(string measure, double truth) =>
         Assert.That(One(Machine, measure) with { Note = null }, Is.EqualTo(new Estimate(truth, 0)));
+
+    [Test]
+    public void SwitchedOffTimer_NeverComes() =>
+        Assert.That(One(Busy + "transition timer ~ det(inf) : a -> other", "mean_time_to(#other > 0)").Value, Is.EqualTo(double.PositiveInfinity));
 
     [Test]
     public void Deadlock_MakesAMeanTimeInfinite()
@@ -157,7 +169,7 @@ public class IntervalTests
     public void MeasureOfSeveralQueries_UsesTheirJointSample()
     {
         Estimate[] results = All(Machine + "measure ratio = throughput(fail) / throughput(mend) measure part = throughput(fail)");
-        results[0].Covers(1, results[1].Error / 5);
+        results[0].Covers(1, results[1].Error / 10);
     }
 
     [Test]

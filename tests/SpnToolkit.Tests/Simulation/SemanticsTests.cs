@@ -140,8 +140,8 @@ public class SemanticsTests
           transition mend[i] ~ uniform(0, 0.5) : down[i] -> up[i]
         }
         """,
-        "throughput(fail[7]) + throughput(mend[499])",
-        new SolveOptions { Threads = 1, Runs = 16 }).Covers(1.6, 0.2);
+        "steady(sum(i in 0..499, #up[i]) / 500)",
+        new SolveOptions { Threads = 1, Runs = 16 }).Covers(0.8, 0.01);
 
     [TestCase("transition t ~ exp(1 - #p) : -> 2*p", "transition 't' in marking {p=2}: its rate is -1")]
     [TestCase("transition t ~ exp(1) : -> (1 + #p / 2)*p", "transition 't' in marking {p}: its arc's multiplicity is 1.5")]

@@ -8,6 +8,7 @@ internal sealed class Census(SimulatedNet net, RewardTable rewards)
 {
     private readonly long[] rises = new long[net.Links.Length], falls = new long[net.Links.Length], risesTowardsArc = new long[net.Links.Length];
     private readonly long[] firings = new long[net.Rules.Length], runsOffered = new long[net.Rules.Length];
+    private readonly bool[] offeredInWarmUp = new bool[net.Rules.Length];
     private readonly Lock gate = new();
     private long survivors, lateDeadlocks;
 
@@ -17,6 +18,22 @@ internal sealed class Census(SimulatedNet net, RewardTable rewards)
     public bool IsDyingOut => lateDeadlocks > 0 && survivors > 0;
 
     public void AddLateDeadlock() => Interlocked.Increment(ref lateDeadlocks);
+
+    public bool WasOfferedInWarmUp(int transition) => offeredInWarmUp[transition];
+
+    /// <summary>Notes the chances to fire that a run has had so far, and lets it forget them.</summary>
+    public void EndWarmUp(Trajectory run)
+    {
+        for (int transition = 0; transition < offeredInWarmUp.Length; transition++)
+        {
+            if (!offeredInWarmUp[transition] && run.WasOffered(transition))
+            {
+                offeredInWarmUp[transition] = true;
+            }
+        }
+
+        run.ForgetOffers();
+    }
 
     /// <summary>Adds a run that has ended, given its marking and firing counts at the end of the warm-up.</summary>
     public void Add(Trajectory run, int[] marking, long[] fired)
@@ -35,7 +52,7 @@ internal sealed class Census(SimulatedNet net, RewardTable rewards)
             for (int transition = 0; transition < fired.Length; transition++)
             {
                 firings[transition] += run.Fired[transition] - fired[transition];
-                runsOffered[transition] += run.Offered[transition] ? 1 : 0;
+                runsOffered[transition] += run.WasOffered(transition) ? 1 : 0;
             }
         }
     }
@@ -49,7 +66,7 @@ internal sealed class Census(SimulatedNet net, RewardTable rewards)
 
     /// <summary>A place that keeps growing and that something reads.</summary>
     public string? GrowingPlace() => FirstPlace(place =>
-        Outweighs(rises[place], falls[place]) && net.Links[place].Thresholds.Length + net.Links[place].Readers.Length + rewards.ByPlace[place].Length > 0);
+        Outweighs(rises[place], falls[place]) && net.Dependants(place).Length + rewards.ByPlace[place].Length > 0);
 
     // A sign test, strict enough for thousands of places.
     private static bool Outweighs(long these, long those) => these - those > 4.5 * Math.Sqrt(these + those);

@@ -15,6 +15,7 @@ internal abstract class Experiment
     private readonly Lock gate = new();
     private readonly int number;
     private Lane[] lanes = [];
+    private bool[] offered = [];
     private int restarts;
     private long earlierFirings;
 
@@ -45,8 +46,6 @@ internal abstract class Experiment
 
     protected long[] Fired { get; private set; } = [];
 
-    protected bool[] Offered { get; private set; } = [];
-
     /// <summary>Makes the runs that were asked for, or as many as fit in this much work.</summary>
     public abstract void Start(long effort);
 
@@ -62,18 +61,18 @@ internal abstract class Experiment
     protected void Restart(int columns)
     {
         (earlierFirings, Runs, Cost, CertainUntil) = (Firings, 0, 0, double.PositiveInfinity);
-        (Fired, Offered) = (new long[Plan.Net.Rules.Length], new bool[Plan.Net.Rules.Length]);
+        (Fired, offered) = (new long[Plan.Net.Rules.Length], new bool[Plan.Net.Rules.Length]);
         restarts++;
         lanes = [.. Enumerable.Range(0, Lanes).Select(index => new Lane(index, columns))];
     }
 
-    /// <summary>Adds runs until they have cost about this much, unless their number was given.</summary>
-    protected void Spend(long effort)
+    /// <summary>Adds runs until they have cost about this much. If their number was given, a trial stops there and otherwise they go on to it.</summary>
+    protected void Spend(long effort, bool isTrial = false)
     {
-        long fewest = Plan.Runs ?? FewestRuns;
-        while (Runs < fewest || (Plan.Runs is null && Cost < effort * 0.9))
+        long most = Plan.Runs ?? long.MaxValue, fewest = Plan.Runs is null || isTrial ? Math.Min(FewestRuns, most) : most;
+        while (Runs < fewest || (Runs < most && Cost < effort * 0.9))
         {
-            long wanted = Plan.Runs ?? Math.Max(fewest, (long)Math.Ceiling((double)effort * Runs / Math.Max(Cost, 1)));
+            long wanted = Math.Clamp((long)Math.Ceiling((double)effort * Runs / Math.Max(Cost, 1)), fewest, most);
             RunUpTo(Math.Min(wanted, Math.Max(FewestRuns, 16 * Runs)));
         }
     }
@@ -122,6 +121,11 @@ internal abstract class Experiment
         Runs = runs;
     }
 
+    /// <summary>The name of a transition that could have fired and never did; null if there is none. A clock may have been bound to lose, so none is named.</summary>
+    protected string? NeverFired(Func<int, bool>? wasOffered = null) => Plan.Net.Rules
+        .Where((rule, transition) => rule.Kind != RuleKind.Clock && Fired[transition] == 0 && (offered[transition] || wasOffered?.Invoke(transition) == true))
+        .Select(rule => rule.Transition.Name).FirstOrDefault();
+
     protected Sample SampleOf(int column) => new([.. lanes.Take((int)Math.Min(Lanes, Runs)).Select(lane => lane.Tallies[column])]);
 
     /// <summary>A random stream of the present set of runs; the lanes have the first ones.</summary>
@@ -155,7 +159,7 @@ internal abstract class Experiment
             for (int transition = 0; transition < Fired.Length; transition++)
             {
                 Fired[transition] += run.Fired[transition];
-                Offered[transition] |= run.Offered[transition];
+                offered[transition] |= run.WasOffered(transition);
             }
         }
     }

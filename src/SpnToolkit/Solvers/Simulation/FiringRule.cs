@@ -52,6 +52,7 @@ internal sealed class FiringRule
         IEnumerable<int> compared = (servers is null ? varyingInputs.Select(arc => arc.Place) : transition.Inputs.Select(arc => arc.Place))
             .Concat(varyingInhibitors.Select(arc => arc.Place));
         PlacesRead = [.. read.SelectMany(function => function?.Expr.PlacesRead() ?? []).Concat(compared).Distinct()];
+        Size = 1 + (read.Sum(function => function?.Expr.Nodes().Count() ?? 0) / 8);
         bool isPlain = guard is null && servers is null && PlacesRead.Length == 0 && strength[[]] is >= 0 and < double.PositiveInfinity;
         FixedStrength = isPlain ? strength[[]] : double.NaN;
 
@@ -80,6 +81,13 @@ internal sealed class FiringRule
 
     /// <summary>The rate or weight if only the fixed arcs decide it; else NaN.</summary>
     public double FixedStrength { get; }
+
+    /// <summary>Whether it is a clock that never runs out.</summary>
+    public bool IsSwitchedOff => Transition.Timing is GeneralTiming { Arguments: [NumberArgument delay] } clock
+        && clock.Timing == Deterministic.Timing && delay.Value.Fold() is Constant { Value: double.PositiveInfinity };
+
+    /// <summary>About how many simple steps <see cref="StrengthIn"/> takes.</summary>
+    public int Size { get; }
 
     /// <summary>The distributions of this clock that runs have met.</summary>
     public IEnumerable<Distribution> DistributionsUsed => distributions?.Values ?? (fixedDistribution is null ? [] : [fixedDistribution]);
@@ -143,7 +151,9 @@ internal sealed class FiringRule
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double PriorityIn(int[] marking) =>
-        Read(priority, marking) is var value && !double.IsNaN(value) ? value : throw Fault(marking, "priority", value, "a number");
+        (priority.IsConstant ? priority[marking] : Read(priority, marking)) is var value && !double.IsNaN(value)
+            ? value
+            : throw Fault(marking, "priority", value, "a number");
 
     /// <summary>Writes what the <see cref="VaryingArcs"/> add to their places, inputs first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

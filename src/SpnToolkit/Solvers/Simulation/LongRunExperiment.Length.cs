@@ -24,15 +24,16 @@ internal sealed partial class LongRunExperiment
 
     private void Settle(long firstLength, long effort)
     {
-        long longest = Math.Max(effort / (Plan.Runs ?? FewestRuns), Usual);
+        long longest = Plan.Runs is { } runs ? Math.Max(effort / runs, 4 * Shortest) : Math.Max(effort / FewestRuns, Usual);
+        long limit = Math.Min(MostOvertime * Math.Max(longest, effort / FewestRuns), Simulator.MostEffort / (Plan.Runs ?? FewestRuns));
         for (length = firstLength; ; length = length < longest ? Math.Min(4 * length, longest) : 4 * length)
         {
             Restart(Duration + 1);
             census = new Census(Plan.Net, Rewards);
-            Spend(effort / 12);
+            Spend(effort / 12, isTrial: true);
             bool isLong = length >= longest;
             Doubt doubt = Suspicion();
-            if (doubt == Doubt.None || isLong)
+            if (doubt == Doubt.None || (isLong && (doubt == Doubt.Caution || Plan.Runs is null)))
             {
                 Spend(census.HasSurvivors || double.IsFinite(CertainUntil) ? effort : 0);
                 doubt = Suspicion();
@@ -40,8 +41,9 @@ internal sealed partial class LongRunExperiment
 
             // More time does not help a measure that follows a growing place.
             bool isHopeless = length > longest && census.GrowingPlace() is not null && WhyUnsettled() is null && AnyQuery(query => HasTrend(query, 1e-6));
-            if (doubt == Doubt.None || (isLong && doubt == Doubt.Caution) || length >= MostOvertime * longest || isHopeless)
+            if (doubt == Doubt.None || (isLong && doubt == Doubt.Caution) || length >= limit || isHopeless)
             {
+                Spend(0, isTrial: isHopeless);
                 return;
             }
         }
@@ -67,7 +69,9 @@ internal sealed partial class LongRunExperiment
     private bool HasTrend(int query, double risk) =>
         Excess(query, EarlyLessResult, risk / 2) > 0 || Excess(query, LastLessThird, risk / 2) > 0;
 
-    private bool IsBiased(int query) => Excess(query, ResultLessHalves, SettlingRisk) > Answer.MeanOf(SampleOf(Columns * query)).Error(Answer.Risk) / 4;
+    // The bias is added to the error, so this is a matter of thrift. A given number of runs cannot be traded for length, and tolerates more.
+    private bool IsBiased(int query) =>
+        Excess(query, ResultLessHalves, SettlingRisk) > Answer.MeanOf(SampleOf(Columns * query)).Error(Answer.Risk) * (Plan.Runs is null ? 0.25 : 2);
 
     /// <summary>Whether runs differ from each other far more than from one stretch to the next, as in different closed classes.</summary>
     private bool IsDecidedEarly(int query) =>

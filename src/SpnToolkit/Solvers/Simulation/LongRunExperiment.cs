@@ -25,7 +25,7 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
 
     public override Answer[] Answers()
     {
-        string? unsettled = WhyUnsettled(), growing = census.GrowingPlace();
+        string? unsettled = WhyUnsettled(), growing = census.GrowingPlace(), neverFired = NeverFired(census.WasOfferedInWarmUp);
         (int Transition, long Firings)[] scarce = census.Scarce(1);
         double[][] aftermaths = unsettled is null ? Aftermaths([.. scarce.Select(item => item.Transition)]) : [];
         return [.. Enumerable.Range(0, Queries.Count).Select(query =>
@@ -40,7 +40,7 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
 
             Sample sample = SampleOf((Columns * query) + Result);
             Answer answer = AnswerTo(query, sample);
-            if (answer.Error(Answer.Risk) == 0 || answer.Runs != Runs)
+            if (answer.Runs != Runs || answer.StandardError + answer.Unseen == 0)
             {
                 return answer;
             }
@@ -48,10 +48,16 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
             answer = growing is null ? answer : answer.Doubted($"place '{growing}' keeps growing, and the value assumes that this changes nothing");
             if (scarce is [var (transition, firings), ..])
             {
-                double reach = aftermaths.Select(values => Math.Max(values[query] - sample.Most, sample.Least - values[query])).Where(gap => gap > 0).DefaultIfEmpty(0).Max();
+                double reach = aftermaths.Select(values => Math.Max(values[query] - sample.Most, sample.Least - values[query])).Append(0).Max();
                 string count = firings == 0 ? "never fired" : $"fired only {Numbers.Count(firings)} time{(firings == 1 ? "" : "s")}";
-                answer = (answer with { Bias = answer.Bias + (reach > 0 ? reach + sample.Most - sample.Least : 0) })
+                answer = (answer with { Bias = reach > 0 ? reach + sample.Most - sample.Least : 0 })
                     .Doubted($"'{Plan.Net.Rules[transition].Transition.Name}' was enabled but {count} after the warm-up, so its effect is uncertain");
+            }
+            else if (neverFired is not null)
+            {
+                // It may lead to a closed class that no run entered.
+                double scale = Queries[query] is LongRun { Reward: MarkingReward reward } ? Plan.ScaleOf(reward) : Math.Abs(sample.Mean);
+                answer = (answer with { Unseen = Math.Max(answer.Unseen, scale / Runs) }).Doubted($"'{neverFired}' was enabled early on but never fired");
             }
 
             return answer;
@@ -67,7 +73,7 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
         if (early > 0)
         {
             (int[] marking, long[] fired) = ([.. run.Marking], [.. run.Fired]);
-            run.ForgetOffers();
+            census.EndWarmUp(run);
             if ((third = RunStretch(run, 3, earned, 2)) > 0 && (last = RunStretch(run, 3, earned, 3)) > 0)
             {
                 census.Add(run, marking, fired);

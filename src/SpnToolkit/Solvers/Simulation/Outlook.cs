@@ -54,7 +54,7 @@ internal sealed class Outlook
 
     private static FiringRule[] Movers(SimulatedNet net, int[] marking) => Foremost(Enabled(net, marking, RuleKind.Immediate), marking) is [_, ..] immediates
         ? immediates
-        : [.. Enabled(net, marking, RuleKind.Exponential), .. Enabled(net, marking, RuleKind.Clock)];
+        : [.. Enabled(net, marking, RuleKind.Exponential), .. Enabled(net, marking, RuleKind.Clock).Where(rule => !rule.IsSwitchedOff)];
 
     private static FiringRule[]? InstantMovers(SimulatedNet net, int[] marking) =>
         Foremost(Enabled(net, marking, RuleKind.Immediate), marking) is [_, ..] immediates ? immediates
@@ -111,7 +111,7 @@ internal sealed class Outlook
         var pending = new Stack<int>(Enumerable.Range(0, net.Rules.Length));
         while (pending.TryPop(out int transition))
         {
-            if (mayFire[transition] || !MayHold(net.Enabling.Value[transition]))
+            if (mayFire[transition] || net.Rules[transition].IsSwitchedOff || !MayHold(net.Enabling.Value[transition]))
             {
                 continue;
             }
@@ -126,7 +126,7 @@ internal sealed class Outlook
                 if (wider != bounds[place])
                 {
                     bounds[place] = wider;
-                    foreach (int affected in net.Links[place].Readers.Concat(net.Links[place].Thresholds.Select(arc => arc.Transition)))
+                    foreach (int affected in net.Dependants(place))
                     {
                         pending.Push(affected);
                     }

@@ -97,6 +97,8 @@ internal sealed class PassageExperiment : Experiment
                 }
             }
         }
+
+        run.ForgetLastOffers();
     }
 
     private static (Expr Condition, Expr? Value) Parts(Query query) =>
@@ -167,7 +169,7 @@ internal sealed class PassageExperiment : Experiment
             return answer with { Skew = isProbability ? sample.Jump / Runs : answer.Skew, Unseen = scale / Runs };
         }
 
-        return WithTailChecked(answer, sample);
+        return WithTailChecked(NeverFired() is { } name ? answer.Doubted($"'{name}' was enabled but never fired, so its effect is uncertain") : answer, sample);
     }
 
     // With an infinite variance a few runs make up most of the sample's, however many there are.

@@ -3,49 +3,14 @@ using SpnToolkit.Nets;
 
 namespace SpnToolkit.Solvers.Simulation;
 
-/// <summary>The distinct rewards and conditions that an experiment follows, numbered. Immutable.</summary>
-internal sealed class RewardTable
-{
-    private readonly Dictionary<Reward, int> numbers = [];
-
-    public RewardTable(Net net, IEnumerable<Reward> rewards)
-    {
-        Reward[] distinct = [.. rewards.Distinct()];
-        foreach (Reward reward in distinct)
-        {
-            numbers[reward] = numbers.Count;
-        }
-
-        Functions = [.. distinct.Select(reward => new MarkingFunction(reward is FiringReward firing ? firing.Weight : ((MarkingReward)reward).Value))];
-        OfMarkings = [.. distinct.OfType<MarkingReward>().Select(reward => numbers[reward])];
-        ILookup<int, int> readers = OfMarkings.SelectMany(reward => Functions[reward].Expr.PlacesRead().Select(place => (place, reward)))
-            .ToLookup(link => link.place, link => link.reward);
-        ILookup<int, int> earners = distinct.OfType<FiringReward>().ToLookup(reward => reward.Transition, reward => numbers[reward]);
-        ByPlace = [.. Enumerable.Range(0, net.Places.Count).Select(place => readers[place].ToArray())];
-        ByTransition = [.. Enumerable.Range(0, net.Transitions.Count).Select(transition => earners[transition].ToArray())];
-    }
-
-    public MarkingFunction[] Functions { get; }
-
-    /// <summary>The rewards that are earned in markings and not by firings.</summary>
-    public int[] OfMarkings { get; }
-
-    public int[][] ByPlace { get; }
-
-    public int[][] ByTransition { get; }
-
-    public int this[Reward reward] => numbers[reward];
-
-    public int this[Expr value] => numbers[new MarkingReward(value)];
-}
-
 /// <summary>What one run has earned. A reward is evaluated again only after one of its places has changed.</summary>
 internal sealed class RewardMeter(RewardTable table)
 {
     private readonly Account[] accounts = new Account[table.Functions.Length];
     private readonly MarkingFunction[] functions = table.Functions;
     private readonly int[][] byPlace = table.ByPlace, byTransition = table.ByTransition;
-    private IndexSet stale = new(table.Functions.Length), signals = new(table.Functions.Length);
+    private readonly SumTree?[] sums = [.. table.TermCounts.Select(count => count == 0 ? null : new SumTree(count))];
+    private IndexSet stale = new(table.Functions.Length), signals = new(table.Functions.Length), staleTerms = new(table.Terms.Length);
 
     /// <summary>Whether a watched reward has changed since its signal was last taken.</summary>
     public bool HasSignal => signals.Count > 0;
@@ -70,6 +35,11 @@ internal sealed class RewardMeter(RewardTable table)
         {
             stale.Add(reward);
         }
+
+        for (int term = 0; term < table.Terms.Length; term++)
+        {
+            staleTerms.Add(term);
+        }
     }
 
     /// <summary>Gives what a reward has earned, and starts it from 0 again.</summary>
@@ -84,9 +54,16 @@ internal sealed class RewardMeter(RewardTable table)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void PlaceChanged(int place)
     {
-        foreach (int reward in byPlace[place])
+        foreach (int reader in byPlace[place])
         {
-            stale.Add(reward);
+            if (reader >= 0)
+            {
+                stale.Add(reader);
+            }
+            else
+            {
+                staleTerms.Add(~reader);
+            }
         }
     }
 
@@ -102,11 +79,16 @@ internal sealed class RewardMeter(RewardTable table)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void EnterTangible(int[] marking, Instant now)
     {
-        Evaluations += stale.Count;
+        if (staleTerms.Count > 0)
+        {
+            UpdateTerms(marking);
+        }
+
         while (stale.Count > 0)
         {
             int reward = stale.Pop();
-            double value = functions[reward][marking];
+            double value = sums[reward] is { } sum ? table.OfSum[reward]!(sum.Total) : functions[reward][marking];
+            Evaluations += 1 + table.Sizes[reward];
             ref Account account = ref accounts[reward];
             if (value != account.Value)
             {
@@ -116,6 +98,18 @@ internal sealed class RewardMeter(RewardTable table)
                     signals.Add(reward);
                 }
             }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void UpdateTerms(int[] marking)
+    {
+        Evaluations += 4 * staleTerms.Count;
+        while (staleTerms.Count > 0)
+        {
+            RewardTerm term = table.Terms[staleTerms.Pop()];
+            sums[term.Reward]!.Set(term.Position, term.Function[marking]);
+            stale.Add(term.Reward);
         }
     }
 

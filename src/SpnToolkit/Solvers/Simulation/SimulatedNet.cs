@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SpnToolkit.Nets;
 
 namespace SpnToolkit.Solvers.Simulation;
@@ -9,12 +10,33 @@ namespace SpnToolkit.Solvers.Simulation;
 internal readonly record struct Threshold(int Transition, int Tokens, int Sign);
 
 /// <summary>Who must hear of a change in one place.</summary>
-/// <param name="Thresholds">Its fixed input and inhibitor arcs.</param>
+/// <param name="Thresholds">Its fixed input and inhibitor arcs, in <see cref="SimulatedNet.Thresholds"/>.</param>
 /// <param name="HighestThreshold">From this many tokens on, no change crosses any of them.</param>
-/// <param name="Readers">The transitions with an expression that reads it.</param>
-internal readonly record struct PlaceLinks(Threshold[] Thresholds, int HighestThreshold, int[] Readers);
+/// <param name="Readers">The transitions with an expression that reads it, in <see cref="SimulatedNet.Readers"/>.</param>
+internal readonly record struct PlaceLinks(Slice Thresholds, int HighestThreshold, Slice Readers);
 
-/// <summary>A net as the tables that a <see cref="Trajectory"/> runs on. Immutable.</summary>
+/// <summary>What most firings need of a <see cref="FiringRule"/>.</summary>
+/// <param name="FixedStrength">See <see cref="FiringRule.FixedStrength"/>.</param>
+/// <param name="Changes">Its fixed changes, in <see cref="SimulatedNet.Changes"/>.</param>
+/// <param name="Kind">Its kind.</param>
+/// <param name="IsPlain">Whether those changes are all that a firing does.</param>
+internal readonly record struct RuleSummary(double FixedStrength, Slice Changes, RuleKind Kind, bool IsPlain);
+
+/// <summary>A stretch of a shared array.</summary>
+internal readonly record struct Slice(int Start, int Length)
+{
+    public static Slice Append<T>(List<T> all, IEnumerable<T> items)
+    {
+        int start = all.Count;
+        all.AddRange(items);
+        return new Slice(start, all.Count - start);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<T> Of<T>(T[] all) => new(all, Start, Length);
+}
+
+/// <summary>A net as the tables that a <see cref="Trajectory"/> runs on. They are flat, so that a large net stays in the cache. Immutable.</summary>
 internal sealed class SimulatedNet
 {
     public SimulatedNet(Net net)
@@ -28,8 +50,14 @@ internal sealed class SimulatedNet
                 .Concat(Rules[t].FixedInhibitors.Select(arc => (arc.Place, Threshold: new Threshold(t, arc.Count, 1)))))
             .ToLookup(link => link.Place, link => link.Threshold);
         ILookup<int, int> readers = transitions.SelectMany(t => Rules[t].PlacesRead.Select(place => (place, t))).ToLookup(link => link.place, link => link.t);
-        Links = [.. Enumerable.Range(0, InitialMarking.Length).Select(place =>
-            new PlaceLinks([.. thresholds[place]], thresholds[place].Select(arc => arc.Tokens).DefaultIfEmpty(0).Max(), [.. readers[place]]))];
+        (List<Threshold> allThresholds, List<int> allReaders, List<PlaceCount> allChanges) = ([], [], []);
+        Links = [.. Enumerable.Range(0, InitialMarking.Length).Select(place => new PlaceLinks(
+            Slice.Append(allThresholds, thresholds[place]),
+            thresholds[place].Select(arc => arc.Tokens).DefaultIfEmpty(0).Max(),
+            Slice.Append(allReaders, readers[place])))];
+        Summaries = [.. Rules.Select(rule =>
+            new RuleSummary(rule.FixedStrength, Slice.Append(allChanges, rule.FixedChanges), rule.Kind, rule.VaryingArcs + rule.Resets.Length == 0))];
+        (Thresholds, Readers, Changes) = ([.. allThresholds], [.. allReaders], [.. allChanges]);
         InitialBlocks = [.. Rules.Select(rule =>
             rule.FixedInputs.Count(arc => InitialMarking[arc.Place] < arc.Count) + rule.FixedInhibitors.Count(arc => InitialMarking[arc.Place] >= arc.Count))];
         InitiallyUnblocked = [.. transitions.Where(t => InitialBlocks[t] == 0)];
@@ -43,6 +71,14 @@ internal sealed class SimulatedNet
 
     public PlaceLinks[] Links { get; }
 
+    public RuleSummary[] Summaries { get; }
+
+    public Threshold[] Thresholds { get; }
+
+    public int[] Readers { get; }
+
+    public PlaceCount[] Changes { get; }
+
     public int[] InitialMarking { get; }
 
     /// <summary>How many fixed arcs stop each transition in the initial marking.</summary>
@@ -54,4 +90,7 @@ internal sealed class SimulatedNet
 
     /// <summary>Each transition's rule of enabling, folded.</summary>
     public Lazy<Expr[]> Enabling { get; }
+
+    /// <summary>The transitions whose enabling or rate depends on a place.</summary>
+    public int[] Dependants(int place) => [.. Links[place].Readers.Of(Readers), .. Links[place].Thresholds.Of(Thresholds).ToArray().Select(arc => arc.Transition)];
 }

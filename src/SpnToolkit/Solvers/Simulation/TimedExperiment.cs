@@ -49,7 +49,11 @@ internal sealed class TimedExperiment : Experiment
         }
     }
 
-    public override Answer[] Answers() => [.. readings.OrderBy(reading => reading.Column).Select(AnswerTo)];
+    public override Answer[] Answers()
+    {
+        string? neverFired = NeverFired();
+        return [.. readings.OrderBy(reading => reading.Column).Select(reading => AnswerTo(reading, neverFired))];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void RunOnce(Trajectory run, Lane lane)
@@ -117,7 +121,7 @@ internal sealed class TimedExperiment : Experiment
         _ => throw new InvalidOperationException($"{query.GetType().Name} has no time."),
     };
 
-    private Answer AnswerTo(Reading reading)
+    private Answer AnswerTo(Reading reading, string? neverFired)
     {
         Reward reward = Parts(reading.Query).Reward;
         bool isCertain = reading.Time < CertainUntil;
@@ -128,15 +132,23 @@ internal sealed class TimedExperiment : Experiment
 
         Sample sample = SampleOf(reading.Column);
         Answer answer = Answer.MeanOf(sample);
-        if (sample.Exceptions >= FewSeen || !double.IsFinite(sample.Mean))
+        if ((sample.Exceptions >= FewSeen && neverFired is null) || !double.IsFinite(sample.Mean))
         {
             return answer;
         }
 
         double scale = isCertain ? 0 : Plan.ScaleOf(reward) * (reading.Query is Accumulated { Reward: MarkingReward } ? reading.Time : 1);
-        return scale == 0 && sample.Exceptions == 0 ? Answer.Certain(sample.Mean)
-            : sample.Exceptions > 0 && reading.Query is At or ReachedBy && sample.Most - sample.Least == scale ? answer with { Skew = sample.Jump / Runs }
-            : answer with { Unseen = scale / Runs };
+        if (scale == 0 && sample.Exceptions == 0)
+        {
+            return Answer.Certain(sample.Mean);
+        }
+
+        // Where the runs show both ends of what is possible, the size of a rare outcome is known.
+        bool isProportion = sample.HasTwoValues && sample.Most - sample.Least == scale;
+        Answer bounded = answer with { Unseen = scale / Runs, Skew = isProportion ? sample.Jump / Runs : answer.Skew };
+        return bounded.Note is null && neverFired is not null && bounded.Error(Answer.Risk) > answer.Error(Answer.Risk)
+            ? bounded with { Note = $"'{neverFired}' was enabled but never fired, and the error allows for it" }
+            : bounded;
     }
 
     private readonly record struct Reading(Query Query, double Time, int Reward, int Column);

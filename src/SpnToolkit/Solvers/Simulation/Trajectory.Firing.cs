@@ -9,27 +9,32 @@ internal sealed partial class Trajectory
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fire(int transition)
     {
-        FiringRule rule = rules[transition];
         if (++Firings % FiringsBetweenChecks == 0)
         {
             check();
-            TimeLock.Check(net, Marking, rule, Firings - firingsWhenTimeMoved, FiringsBetweenChecks);
+            TimeLock.Check(net, Marking, rules[transition], Firings - firingsWhenTimeMoved, FiringsBetweenChecks);
         }
 
         Fired[transition]++;
         Meter.BeforeFiring(transition, Marking);
-        if (rule.VaryingArcs > 0)
+        ref RuleSummary summary = ref summaries[transition];
+        if (summary.IsPlain)
         {
-            rule.ReadVaryingChanges(Marking, varyingChanges);
-            evaluations += 2 * rule.VaryingArcs;
+            Apply(transition, summary.Changes.Of(net.Changes));
         }
-
-        Apply(rule, rule.FixedChanges);
-        if (rule.VaryingArcs > 0)
+        else
         {
-            Apply(rule, varyingChanges.AsSpan(0, rule.VaryingArcs));
+            FireInFull(transition, rules[transition]);
         }
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FireInFull(int transition, FiringRule rule)
+    {
+        rule.ReadVaryingChanges(Marking, varyingChanges);
+        evaluations += 2 * rule.VaryingArcs;
+        Apply(transition, rule.FixedChanges);
+        Apply(transition, varyingChanges.AsSpan(0, rule.VaryingArcs));
         foreach (int clock in rule.Resets)
         {
             clocks.Discard(clock);
@@ -38,34 +43,30 @@ internal sealed partial class Trajectory
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Apply(FiringRule rule, ReadOnlySpan<PlaceCount> changes)
+    private void Apply(int fired, ReadOnlySpan<PlaceCount> changes)
     {
-        foreach ((int place, int change) in changes)
+        foreach (PlaceCount change in changes)
         {
-            int before = Marking[place], after = before + change;
-            Marking[place] = after >= 0 ? after : throw rule.Overflow(place);
+            int place = change.Place, before = Marking[place], after = before + change.Count;
+            Marking[place] = after >= 0 ? after : throw rules[fired].Overflow(place);
             ref PlaceLinks link = ref links[place];
-            if (Math.Min(before, after) < link.HighestThreshold)
+            if (before < link.HighestThreshold | after < link.HighestThreshold)
             {
-                evaluations += link.Thresholds.Length >> 1;
-                foreach ((int transition, int tokens, int sign) in link.Thresholds)
+                evaluations += link.Thresholds.Length >> 2;
+                foreach (Threshold arc in link.Thresholds.Of(thresholds))
                 {
-                    int was = blocks[transition], now = was + (sign * ((after >= tokens ? 1 : 0) - (before >= tokens ? 1 : 0)));
-                    blocks[transition] = now;
+                    int was = blocks[arc.Transition], now = was + (arc.Sign * ((after >= arc.Tokens ? 1 : 0) - (before >= arc.Tokens ? 1 : 0)));
+                    blocks[arc.Transition] = now;
                     if ((was == 0) != (now == 0))
                     {
-                        Touch(transition);
+                        Touch(arc.Transition);
                     }
                 }
             }
 
-            foreach (int reader in link.Readers)
+            if (link.Readers.Length > 0)
             {
-                evaluations++;
-                if (blocks[reader] == 0)
-                {
-                    Touch(reader);
-                }
+                TouchReaders(link.Readers.Of(net.Readers));
             }
 
             Meter.PlaceChanged(place);
@@ -73,17 +74,45 @@ internal sealed partial class Trajectory
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void TouchReaders(ReadOnlySpan<int> readers)
+    {
+        evaluations += readers.Length >> 2;
+        foreach (int reader in readers)
+        {
+            if (blocks[reader] == 0)
+            {
+                Touch(reader);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Touch(int transition)
     {
-        RuleKind kind = rules[transition].Kind;
+        RuleKind kind = summaries[transition].Kind;
         (kind == RuleKind.Exponential ? ref staleRates : ref kind == RuleKind.Immediate ? ref staleImmediates : ref staleClocks).Add(transition);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Strength(int transition)
     {
-        FiringRule rule = rules[transition];
-        return blocks[transition] != 0 ? 0 : rule.FixedStrength >= 0 ? rule.FixedStrength : rule.StrengthIn(Marking);
+        double strength = summaries[transition].FixedStrength;
+        if (strength >= 0 || blocks[transition] != 0)
+        {
+            return blocks[transition] == 0 ? strength : 0;
+        }
+
+        evaluations += rules[transition].Size;
+        return rules[transition].StrengthIn(Marking);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Offer(int transition)
+    {
+        if (offeredAfter[transition] == 0)
+        {
+            offeredAfter[transition] = Firings + 1;
+        }
     }
 
     /// <summary>Fires immediates until the marking is tangible, and brings rates, clocks and rewards up to date with it.</summary>
@@ -95,11 +124,16 @@ internal sealed partial class Trajectory
             FireImmediates();
         }
 
+        evaluations += (staleRates.Count + staleClocks.Count) >> 2;
         while (staleRates.Count > 0)
         {
             int transition = staleRates.Pop();
             double rate = Strength(transition);
-            Offered[transition] |= rate > 0;
+            if (offeredAfter[transition] == 0 && rate > 0)
+            {
+                Offer(transition);
+            }
+
             rates.Set(transition, rate);
         }
 
@@ -168,7 +202,10 @@ internal sealed partial class Trajectory
                 clocks.Start(transition, Now, DrawDelay(rule));
             }
 
-            Offered[transition] |= clocks.IsPending(transition);
+            if (clocks.IsPending(transition))
+            {
+                Offer(transition);
+            }
         }
     }
 

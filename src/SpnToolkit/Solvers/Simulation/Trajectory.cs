@@ -20,14 +20,19 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     private const int FiringsBetweenChecks = 1024;
 
     private readonly FiringRule[] rules = net.Rules;
+    private readonly RuleSummary[] summaries = net.Summaries;
     private readonly PlaceLinks[] links = net.Links;
-    private readonly RateTree rates = new(net.Rules.Length);
+    private readonly Threshold[] thresholds = net.Thresholds;
+    private readonly SumTree rates = new(net.Rules.Length);
     private readonly ClockQueue clocks = new(net.Rules.Length);
     private readonly PlaceCount[] varyingChanges = new PlaceCount[net.MostVaryingArcs];
     private readonly int[] blocks = new int[net.Rules.Length];
 
     // Of the enabled immediates, and of the clocks as they were when they started.
     private readonly double[] weights = new double[net.Rules.Length], priorities = new double[net.Rules.Length];
+
+    // One more than the number of firings at each transition's first chance to fire; 0 if it has had none.
+    private readonly long[] offeredAfter = new long[net.Rules.Length];
     private IndexSet immediates = new(net.Rules.Length);
     private IndexSet staleRates = new(net.Rules.Length), staleImmediates = new(net.Rules.Length), staleClocks = new(net.Rules.Length);
     private long firingsWhenTimeMoved, evaluations;
@@ -49,9 +54,6 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
 
     /// <summary>How often each transition has fired in all runs so far.</summary>
     public long[] Fired { get; } = new long[net.Rules.Length];
-
-    /// <summary>Whether each transition has had a chance to fire since <see cref="ForgetOffers"/>.</summary>
-    public bool[] Offered { get; } = new bool[net.Rules.Length];
 
     /// <summary>Before this time, chance has had no effect on any run so far.</summary>
     public double CertainUntil { get; private set; } = double.PositiveInfinity;
@@ -78,13 +80,20 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     /// <summary>Counts other work done for this run as so many firings.</summary>
     public void Charge(long cost) => evaluations += 8 * cost;
 
+    /// <summary>Whether a transition has had a chance to fire, in any run since the offers were last forgotten.</summary>
+    public bool WasOffered(int transition) => offeredAfter[transition] != 0;
+
+    /// <summary>Forgets all chances to fire but the present ones.</summary>
     public void ForgetOffers()
     {
         for (int transition = 0; transition < rules.Length; transition++)
         {
-            Offered[transition] = rates[transition] > 0 || clocks.IsPending(transition);
+            offeredAfter[transition] = rates[transition] > 0 || clocks.IsPending(transition) ? 1 : 0;
         }
     }
+
+    /// <summary>Forgets the chances that only the last firing gave, for a run that ends with it.</summary>
+    public void ForgetLastOffers() => offeredAfter.AsSpan().Replace(Firings + 1, 0);
 
     /// <summary>Runs through every firing up to and at a time, which may be infinite, or until <see cref="Firings"/> reaches a limit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -206,7 +215,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
                 {
                     chosen = point >= 0 ? candidate : chosen;
                     point -= weights[candidate];
-                    Offered[candidate] = true;
+                    Offer(candidate);
                 }
             }
         }

@@ -4,15 +4,15 @@ using System.Runtime.CompilerServices;
 namespace SpnToolkit.Solvers.Simulation;
 
 /// <summary>
-/// The rates of the exponential transitions as a binary tree of sums, so that a change and a draw both take logarithmic time.
+/// Numbers, such as the rates of the transitions, as a binary tree of sums, so that a change and a draw both take logarithmic time.
 /// Each sum is computed afresh from its two parts, so rounding never builds up.
 /// </summary>
-internal sealed class RateTree
+internal sealed class SumTree
 {
     private readonly int leaves;
     private readonly double[] sums;
 
-    public RateTree(int count)
+    public SumTree(int count)
     {
         leaves = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(count, 1));
         sums = new double[2 * leaves];
@@ -25,20 +25,20 @@ internal sealed class RateTree
     public void Clear() => Array.Clear(sums);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(int index, double rate)
+    public void Set(int index, double value)
     {
         double[] tree = sums;
         int node = leaves + index;
-        tree[node] = rate;
+        tree[node] = value;
         while (node > 1)
         {
-            rate += tree[node ^ 1];
+            value += tree[node ^ 1];
             node >>= 1;
-            tree[node] = rate;
+            tree[node] = value;
         }
     }
 
-    /// <summary>An index in proportion to its rate, given a uniform number. The total must be above 0.</summary>
+    /// <summary>An index in proportion to its value, given a uniform number. No value may be negative, nor all 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Draw(double uniform)
     {
@@ -47,7 +47,7 @@ internal sealed class RateTree
         int node = 1;
         while (node < leaves)
         {
-            // No branch, since none could be predicted. The second test keeps rounding from leading to a rate of 0.
+            // No branch, since none could be predicted. The second test keeps rounding from leading to a value of 0.
             double left = tree[2 * node];
             int right = (point >= left ? 1 : 0) & (tree[(2 * node) + 1] > 0 ? 1 : 0);
             point -= left * right;
