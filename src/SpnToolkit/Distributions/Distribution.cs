@@ -10,7 +10,7 @@ public abstract class Distribution
     private readonly Lock gate = new();
     private CdfProfile? profile;
     private bool isSurveying;
-    private double mean = double.NaN, variance = double.NaN;
+    private double mean = double.NaN, variance = double.NaN, meanError = double.NaN;
 
     /// <summary>The mean; may be infinite.</summary>
     public virtual double Mean => double.IsNaN(mean) ? mean = Profile.Mean(Survival) : mean;
@@ -33,8 +33,15 @@ public abstract class Distribution
     /// <summary>The exact phase-type form, if there is one; such a distribution is never fitted.</summary>
     public virtual PhaseType? PhaseType => null;
 
-    /// <summary>Doubts about the data that it was read from.</summary>
-    internal virtual IReadOnlyList<Diagnostic> Warnings => [];
+    /// <summary>The relative error of <see cref="Mean"/>: 0 for a closed form.</summary>
+    internal virtual double MeanError => Mean != mean ? 0 : double.IsNaN(meanError) ? meanError = Profile.MeanError(Survival) : meanError;
+
+    /// <summary>Doubts that the user should see beside the model.</summary>
+    internal virtual IReadOnlyList<Diagnostic> Warnings => MeanError > 1e-9 ? [new Diagnostic(HiddenTail, IsWarning: true)] : [];
+
+    private string HiddenTail =>
+        $"part of this delay's mean lies where its distribution function rounds to 1, so the mean, {Numbers.Short(Mean)}, and results that " +
+        $"depend on it may be off by a relative {Numbers.Short(MeanError, 1)}; use a built-in timing, or a plug-in that gives Mean or Survival";
 
     /// <summary>What the numerical defaults come from, worked out on first use.</summary>
     internal virtual CdfProfile Profile => profile ?? Survey();

@@ -41,6 +41,8 @@ internal sealed class GuardedDistribution : Distribution
 
     internal override CdfProfile Profile { get; }
 
+    internal override double MeanError => inner.MeanError;
+
     /// <summary>The same timing, making guarded distributions. <paramref name="source"/> names it in messages.</summary>
     public static Timing Guard(Timing timing, string source) =>
         new(timing.Name, [.. timing.Forms.Select(form => form with { Create = arguments => Create(form, arguments, source) })]);

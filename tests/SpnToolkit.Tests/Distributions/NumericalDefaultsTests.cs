@@ -22,7 +22,16 @@ public sealed class NumericalDefaultsTests
     {
         Distribution delay = Timings.FromCdf(t => 1 / (1 + Math.Pow(t, -shape)));
         Assert.That(delay.Mean, Is.EqualTo(Math.PI / shape / Math.Sin(Math.PI / shape)).Within(100 * relative).Percent);
+        Assert.That(Math.Abs((delay.Mean * shape / Math.PI * Math.Sin(Math.PI / shape)) - 1), Is.LessThan(delay.MeanError));
         Assert.That(double.IsFinite(delay.Variance), Is.EqualTo(shape > 2));
+    }
+
+    [Test]
+    public void MeanError_TailThatIsNoPowerLaw_CoversTheMissAndWarns([Values(1, 2, 3, 4)] double sigma)
+    {
+        Distribution delay = Timings.FromCdf(new Lognormal(1, sigma).Cdf);
+        Assert.That(Math.Abs((delay.Mean / Math.Exp(sigma * sigma / 2)) - 1), Is.LessThan(delay.MeanError));
+        Assert.That(delay.Warnings, Has.Count.EqualTo(sigma > 1 ? 1 : 0));
     }
 
     [Test]

@@ -45,7 +45,7 @@ internal sealed class FormDensity
         for (int i = 0; i < times.Length - 1; i++)
         {
             mass += weights[i];
-            double to = (times[i] + times[i + 1]) / 2;
+            double to = Math.Min((times[i] + times[i + 1]) / 2, times[i] > 0 ? 1.5 * times[i] : double.MaxValue);
             if (mass >= 0.999 / bins && !CutsAtom(i, to, 1.0 / bins))
             {
                 double fitted = Math.Max(Mass(from, to), 1e-100);

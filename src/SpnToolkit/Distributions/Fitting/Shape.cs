@@ -33,12 +33,12 @@ internal sealed class Shape
         }
 
         points.RemoveAll(point => !(point.Weight > 0));
-        points.Sort();
-        double total = points.Sum(point => point.Weight);
-        Times = [.. points.Select(point => point.Time)];
-        Weights = [.. points.Select(point => point.Weight / total)];
-        totals = Variates.Totals(Weights);
         HasAtoms = atomTotals[^1] > 1e-9;
+        double total = points.Sum(point => point.Weight);
+        (Times, Weights) = ([.. points.Select(point => point.Time)], [.. points.Select(point => point.Weight / total)]);
+        Array.Sort(Times, Weights);
+        (Times, Weights) = atomTimes.Length > 2000 ? Thinned(Times, Weights) : (Times, Weights);
+        totals = Variates.Totals(Weights);
         NegativeEntropy = points.Where(point => point.Width > 0).Sum(point => point.Weight / total * Math.Log(point.Weight / total / point.Width));
         SquaredCv = Times.Select((time, i) => Weights[i] * (time - 1) * (time - 1)).Sum();
     }
@@ -89,6 +89,26 @@ internal sealed class Shape
     // Dropping the last bits makes the points, and so the fit, the same at every time scale.
     private static double Round(double value, int bits) =>
         BitConverter.Int64BitsToDouble((BitConverter.DoubleToInt64Bits(value) + (1L << (51 - bits))) & -(1L << (52 - bits)));
+
+    // A large sample becomes three points in each narrow cell, which no phase-type density can tell from the cell's own.
+    private static (double[] Times, double[] Weights) Thinned(double[] times, double[] weights)
+    {
+        List<double> keptTimes = [], keptWeights = [];
+        for (int from = 0, to; from < times.Length; from = to)
+        {
+            double mass = weights[from];
+            for (to = from + 1; to < times.Length && times[to] <= 1.02 * times[from] && mass + weights[to] < 0.002; to++)
+            {
+                mass += weights[to];
+            }
+
+            (double[] nodes, double[] masses) = GaussRule.Reduce(times[from..to], weights[from..to], 3);
+            keptTimes.AddRange(nodes);
+            keptWeights.AddRange(masses);
+        }
+
+        return ([.. keptTimes], [.. keptWeights]);
+    }
 
     private void AddDensity()
     {

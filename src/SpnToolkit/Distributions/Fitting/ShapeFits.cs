@@ -1,6 +1,6 @@
 namespace SpnToolkit.Distributions;
 
-/// <summary>The fits of one shape, with mean 1. Each is made once, from the fit with half as many phases, and is never worse than that.</summary>
+/// <summary>The fits of one shape, with mean 1. Each is made once, from the fit with half as many phases, and is at least about as close.</summary>
 internal sealed class ShapeFits(Distribution delay)
 {
     private readonly Dictionary<int, Fitted> fits = [];
@@ -43,11 +43,12 @@ internal sealed class ShapeFits(Distribution delay)
 
         Fitted coarse = Fit((phases + 1) / 2, work);
         work.Report(() => $"fitting {phases} phases");
-        Fitted best = Matched(Judge(Finished(Climb(coarse.Form, phases, work))), work);
+        Fitted best = Judge(Finished(Climb(coarse.Form, phases, work)));
         best = erlang.LogLikelihood > best.LogLikelihood ? erlang : best;
 
-        // Near rounding a fresh fit is kept even if it is a little worse: a solver reads its error from how two fits differ.
-        return best.LogLikelihood > coarse.LogLikelihood - 1e-9 ? best : Padded(coarse, phases);
+        // A fresh fit is kept even if it is a shade worse, since a solver reads its error from how two fits differ.
+        double shade = 1e-9 + (0.02 * Shape.Gap(coarse.LogLikelihood));
+        return best.LogLikelihood > coarse.LogLikelihood - shade ? Matched(best, work) : Padded(coarse, phases);
     }
 
     // The likelihood has many local maxima, so several starts race for a few steps and the leader goes on.

@@ -10,7 +10,11 @@ internal static class Starts
     public static double Fastest(Shape shape, int phases)
     {
         double zero = shape.Cdf(0), quartile = shape.Quantile(zero + (0.25 * (1 - zero)));
-        double forBody = phases * Math.Clamp(3 / quartile, 3, 1000);
+        double median = shape.Quantile(zero + (0.5 * (1 - zero)));
+
+        // Under a bounded density, short delays are a time scale of their own and have to be followed.
+        bool isBounded = zero == 0 && shape.Quantile(0.01) < 15 * shape.Quantile(0.001);
+        double forBody = phases * Math.Clamp(3 / quartile, 3, Math.Clamp(isBounded ? 3 / quartile : 3 / median, 1000, 1e12));
         double forEarliest = Math.Min(10 / shape.Quantile(0.1 / phases), (zero > 0 ? 300 : 3000) * Math.Sqrt(phases));
         return Math.Max(forBody, forEarliest);
     }

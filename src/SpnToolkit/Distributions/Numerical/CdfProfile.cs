@@ -91,6 +91,13 @@ internal sealed class CdfProfile
     /// <summary>The mean, as the integral of the survival function, which may be more accurate than 1 - Cdf.</summary>
     public double Mean(Func<double, double> survival) => Minimum + MomentAbove(Minimum, 1, survival);
 
+    /// <summary>The relative error of <see cref="Mean"/>, from how it moves when the tail is cut earlier.</summary>
+    public double MeanError(Func<double, double> survival)
+    {
+        double mean = Mean(survival), other = Minimum + MomentAbove(Minimum, 1, survival, shallower: 4);
+        return 1e-13 + (mean == other ? 0 : Math.Min(1, 3 * Math.Abs(mean - other) / Math.Min(mean, other)));
+    }
+
     /// <summary>The variance, from the two sides of the mean, so that nothing cancels.</summary>
     public double Variance(Func<double, double> survival, double mean) => double.IsFinite(mean)
         ? Integrate(time => 2 * (mean - time) * cdf(time), Minimum, mean) + MomentAbove(mean, 2, survival)
@@ -101,7 +108,7 @@ internal sealed class CdfProfile
         survival(function.End * 1.001) is > 0 and < 1e-15 and var beyond && !double.IsInteger(Math.ScaleB(beyond, 53));
 
     // The expectation of max(0, delay - origin) ^ order. Where rounding hides the tail, it is continued as a power law.
-    private double MomentAbove(double origin, int order, Func<double, double> survival)
+    private double MomentAbove(double origin, int order, Func<double, double> survival, int shallower = 0)
     {
         bool isAccurate = SeesBeyondRounding(survival);
         survival = isAccurate ? survival : time => 1 - cdf(time);
@@ -111,10 +118,10 @@ internal sealed class CdfProfile
             return Integrate(Integrand, origin, Maximum);
         }
 
-        (double cut, double level, double index) = Tail(survival, isAccurate ? -90 : -46);
+        (double cut, double level, double index) = Tail(survival, (isAccurate ? -90 : -46) + shallower);
         if (!isAccurate && index < 2 * order)
         {
-            (cut, level, index) = Tail(survival, -36);
+            (cut, level, index) = Tail(survival, -36 + shallower);
         }
 
         if (!(index > order + 1e-4))

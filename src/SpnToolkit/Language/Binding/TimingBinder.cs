@@ -128,7 +128,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         {
             if (timing.CreateDistribution().Warnings is { Count: > 0 } doubts)
             {
-                expressions.Diagnostics.Warn(site.Call.Span, string.Join("; ", doubts.Select(doubt => $"{doubt.Location}: {doubt.Message}")));
+                expressions.Diagnostics.Warn(site.Call.Span, string.Join("; ", doubts.Select(doubt => doubt.Location is null ? doubt.Message : $"{doubt.Location}: {doubt.Message}")));
             }
 
             return true;
