@@ -1,6 +1,5 @@
 using System.CommandLine;
 using SpnToolkit.Cli.Output;
-using SpnToolkit.Data;
 using SpnToolkit.Distributions;
 using SpnToolkit.Language;
 
@@ -19,15 +18,17 @@ internal sealed class FitCommand : SpnCommand
             "spn fit 'lognormal(mean=1, cv=0.2)' --phases 100",
             "spn fit repairs.csv --column hours --phases 8")
     {
-        AddAll([source, column, phases, SharedOptions.Plugin, SharedOptions.Threads, .. SharedOptions.ForOutput]);
+        AddAll([source, column, phases, .. DataOptions.ForNumbers, SharedOptions.Plugin, SharedOptions.Threads, .. SharedOptions.ForOutput]);
     }
 
     public override int Run(Invocation call)
     {
         string text = call.Get(source);
         bool isFile = call.Get(column) is not null || File.Exists(text) || (Path.HasExtension(text) && !text.Contains('(', StringComparison.Ordinal));
-        (Distribution delay, int? named) = isFile ? (Empirical.Of(new CsvFile(text, work: call.Work).ReadColumn(call.Get(column))), null) : LoneTiming.Parse(text, call.Timings);
-        foreach (Diagnostic warning in delay.Warnings)
+        (Distribution delay, int? named) = isFile
+            ? (Empirical.Of(call.ReadCsv(text, file => file.ReadColumn(call.Get(column)))), null)
+            : LoneTiming.Parse(text, call.Timings);
+        foreach (Diagnostic warning in isFile ? [] : delay.Warnings)
         {
             call.Warn(warning);
         }

@@ -1,6 +1,7 @@
 using SpnToolkit.Cli;
 using SpnToolkit.Distributions;
 using SpnToolkit.Language;
+using SpnToolkit.Solvers;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Distributions;
@@ -9,6 +10,26 @@ public sealed class PluginTests
 {
     private static readonly string Plugin = typeof(SamplePlugin.LogLogistic).Assembly.Location;
     private static readonly string Repair = Repository.PathOf("tests/SpnToolkit.SamplePlugin/repair.spn");
+
+    private static IEnumerable<string> Methods => SolverList.All.Select(solver => Names.Of(solver.Method)).Where(method => method != "ctmc").Distinct();
+
+    // By renewal and reward: the mean of the lifetime cut off at its median is 10 atan(1), and half of the cycles end in a repair.
+    [TestCaseSource(nameof(Methods))]
+    public void Solve_EveryMethod_TakesThePluginsTimings(string method)
+    {
+        using var folder = new TemporaryFolder();
+        string model = folder.Write("race.spn", """
+            place up = 1, down, restarting
+            transition fail    ~ loglogistic(10, 2)       : up -> down
+            transition timeout ~ det(10)                  : up -> restarting
+            transition repair  ~ shifted_exp(1, mean = 3) : down -> up
+            transition restart ~ exp(2)                   : restarting -> up
+            measure availability = steady(#up)
+            """);
+        var found = Spn.Json("solve", model, "--plugin", Plugin, "--method", method).At("measures.availability");
+        double uptime = 10 * Math.PI / 4;
+        new Estimate(found.At("value").GetDouble(), found.At("error").GetDouble()).Matches(uptime / (uptime + 1.75), method == "mrgp" ? 1e-8 : 1e-3);
+    }
 
     [Test]
     public void Check_KnowsTheTimingOnlyWithThePlugin()
