@@ -59,5 +59,6 @@ internal sealed class DiagnosticList
 
     private static List<Diagnostic> Sorted(List<Diagnostic> diagnostics) => diagnostics.Count < 2
         ? diagnostics
-        : [.. diagnostics.GroupBy(item => item.Location?.File).SelectMany(file => file.OrderBy(item => item.Location?.Line).ThenBy(item => item.Location?.Column))];
+        : [.. diagnostics.GroupBy(item => item.Location?.File)
+            .SelectMany(file => file.OrderBy(item => item.Location?.Line).ThenBy(item => item.Location?.Column))];
 }

@@ -30,5 +30,5 @@ internal static class Limits
     public const int ModelSize = 30_000_000;
 
     /// <summary>The pieces of text bound, each counted once for every pass of the loops and sums around it.</summary>
-    public const int BindingSteps = 10_000_000;
+    public const int BindingSteps = 5_000_000;
 }

@@ -8,14 +8,14 @@ internal sealed class DistributionCache
 {
     private const int Capacity = 4096;
 
-    private readonly ConcurrentDictionary<(TimingForm, ValueList<Argument>), Distribution> made = new();
+    private readonly ConcurrentDictionary<Key, Distribution> made = new();
 
     // The dictionary's own Count starts the runtime's event tracing, which shows in the time of a small solve.
     private int added;
 
     public Distribution Get(TimingForm form, ValueList<Argument> arguments)
     {
-        if (made.TryGetValue((form, arguments), out Distribution? known))
+        if (made.TryGetValue(new Key(form, arguments), out Distribution? known))
         {
             return known;
         }
@@ -25,7 +25,15 @@ internal sealed class DistributionCache
             made.Clear();
         }
 
-        var values = form.Parameters.Zip(arguments).ToDictionary(pair => pair.First.Name, pair => pair.Second.Evaluate());
-        return made.GetOrAdd((form, arguments), form.Create(new TimingArguments(values)));
+        var values = new Dictionary<string, object>();
+        for (int i = 0; i < arguments.Count; i++)
+        {
+            values.Add(form.Parameters[i].Name, arguments[i].Evaluate());
+        }
+
+        return made.GetOrAdd(new Key(form, arguments), form.Create(new TimingArguments(values)));
     }
+
+    // A class, since collections of tuples have no precompiled code.
+    private sealed record Key(TimingForm Form, ValueList<Argument> Arguments);
 }

@@ -158,12 +158,23 @@ public class BindingTests
     }
 
     [Test]
+    public void Parse_ListUsedBeforeItsPlacesAndTransitionsExist()
+    {
+        Net net = Model.Parse("""
+            let a = [2, #p], b = [1, enabled(t)]  place q[a[0]], p = 5
+            transition t ~ exp(a[1] * b[0]) : p -> q[1]  measure m = steady(b[1])
+            """).Net;
+        Expr enabled = ((MarkingReward)((LongRun)net.Measures[0].Value).Reward).Value;
+        Assert.That(new[] { net.Transitions[0].Timing.Strength, enabled }.Select(expr => expr.Evaluate(net.InitialMarking())), Is.EqualTo(new double[] { 5, 1 }));
+    }
+
+    [Test]
     public void Parse_FalseGuardExcusesTheRest()
     {
         Net net = Model.Parse("""
             param off = 0  place p[2]
             for i in 0..1 { transition pass[i] ~ exp(1) : p[i] -> p[i+1] when i < 1 }
-            transition a ~ exp(1 / off) : p[0] -> when off > 0 && #p[1] > 0
+            transition a ~ exp(1 / off) : p[0] -> when #p[1] > 0 && off > 0
             transition b ~ det(off - 1) : p[0] -> when off > 0
             """).Net;
         Assert.That(net.Transitions.Select(t => t.EnablingCondition().Evaluate([1, 1])), Is.EqualTo(new double[] { 1, 0, 0, 0 }));

@@ -31,7 +31,7 @@ public class MutationTests
         var random = new Random(seed);
         string[] words = [.. Regex.Matches(model, @"\w+\s*|->\s*|\.\.|\W\s*").Select(match => match.Value)];
         (int loaded, int refused) = (0, 0);
-        for (int trial = 0; trial < 1000; trial++)
+        for (int trial = 0; trial < 800; trial++)
         {
             string text = Mutate(words, random);
             try

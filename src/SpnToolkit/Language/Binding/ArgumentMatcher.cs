@@ -13,8 +13,8 @@ internal sealed record MatchedArguments(int Form, Dictionary<string, Syntax> Val
 /// <param name="positionalOptions">How many of the options may follow a form's own arguments by position.</param>
 internal sealed class ArgumentMatcher(CallSyntax call, IReadOnlyList<TimingParameter>[] forms, string[] options, int positionalOptions)
 {
-    private string Usage => string.Join(
-        " or ", forms.Select((form, i) => $"{call.Name}({string.Join(", ", form.Select((parameter, position) => Show(parameter, GoesByPosition(i, position))))})"));
+    private string Usage => string.Join(" or ", forms.Select((form, i) =>
+        $"{call.Name}({string.Join(", ", form.Select((parameter, position) => Show(parameter, GoesByPosition(i, position))))})"));
 
     /// <summary>Null after an error.</summary>
     public MatchedArguments? Match(DiagnosticList diagnostics)
@@ -38,7 +38,8 @@ internal sealed class ArgumentMatcher(CallSyntax call, IReadOnlyList<TimingParam
             firstMisfit ??= misfit;
         }
 
-        diagnostics.Error(call.Span, $"{(forms.Length == 1 || positional == call.Arguments.Length ? firstMisfit : $"these arguments do not fit '{call.Name}'")}; write {Usage}{call.DecimalCommaHint}");
+        string? cause = forms.Length == 1 || positional == call.Arguments.Length ? firstMisfit : $"these arguments do not fit '{call.Name}'";
+        diagnostics.Error(call.Span, $"{cause}; write {Usage}{call.DecimalCommaHint}");
         return null;
     }
 

@@ -72,7 +72,8 @@ internal sealed class Binder
     private Parameter Parameter(Symbol symbol)
     {
         Bound value = Resolve(symbol);
-        return new Parameter(symbol.Name, value.Items is { } items ? [.. items.Select(item => item.Value)] : [value.Value], value.Items is not null, value.Has(Traits.Parameter));
+        ValueList<double> values = value.Items is { } items ? [.. items.Select(item => item.Value)] : [value.Value];
+        return new Parameter(symbol.Name, values, value.Items is not null, value.Has(Traits.Parameter));
     }
 
     private Measure Measure(Symbol symbol)
@@ -114,7 +115,8 @@ internal sealed class Binder
 
         if ((passes += Math.Max(0, (long)last - first + 1) * Math.Max(1, loop.Body.Length)) > Limits.Expansion)
         {
-            throw diagnostics.Fatal(loop.Range.Span, $"this loop is too large: the loops of a model may repeat at most {Numbers.Count(Limits.Expansion)} statements");
+            throw diagnostics.Fatal(
+                loop.Range.Span, $"this loop is too large: the loops of a model may repeat at most {Numbers.Count(Limits.Expansion)} statements");
         }
 
         for (long index = first; index <= last; index++)

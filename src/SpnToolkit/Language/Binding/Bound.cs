@@ -21,6 +21,9 @@ internal enum Traits
     /// <summary>A part has no meaning, such as an index out of range, but stands where it is never evaluated.</summary>
     Skipped = 64,
 
+    /// <summary>It names a place or a transition that is not bound yet, so it is bound again at its next use.</summary>
+    Early = 128,
+
     Varying = Marking | Enabling | Query | Variable,
 }
 

@@ -32,11 +32,13 @@ internal sealed class ExpressionBinder
     /// <summary>Counts an expression that goes into the net against the size of the model.</summary>
     public Bound Counted(TextSpan span, Bound bound) => (modelSize += bound.Size) <= Limits.ModelSize
         ? bound
-        : throw Diagnostics.Fatal(span, $"the model is too large: with loops, sums and names written out, its expressions have over {Numbers.Count(Limits.ModelSize)} terms");
+        : throw Diagnostics.Fatal(
+            span, $"the model is too large: with loops, sums and names written out, its expressions have over {Numbers.Count(Limits.ModelSize)} terms");
 
     public Bound Number(Syntax syntax, Scope scope) => NumberOrList(syntax, scope) is var bound && bound.Items is null
         ? bound
-        : Error(syntax.Span, $"'{syntax.Span.Text}' is a list, but one number is needed here{(syntax is NameSyntax name ? $"; pick an item, as in '{name.Name}[0]'" : "")}");
+        : Error(syntax.Span, $"'{syntax.Span.Text}' is a list, but one number is needed here"
+            + (syntax is NameSyntax name ? $"; pick an item, as in '{name.Name}[0]'" : ""));
 
     public Bound NumberOrList(Syntax syntax, Scope scope)
     {
@@ -128,7 +130,8 @@ internal sealed class ExpressionBinder
                 $"'{text}' reads the marking, so a measure must say when: write steady({text}) for the long run, or at(time, {text})",
             _ when refused.HasFlag(Traits.Query) && scope.IsInQuery => $"measure functions do not nest, so '{text}' cannot stand inside one",
             _ when !scope.Allowed.HasFlag(Traits.Marking) =>
-                $"{scope.Purpose} must be a constant, but '{text}' {(refused.HasFlag(Traits.Query) ? "is a result" : refused == Traits.Variable ? "varies" : "reads the marking")}",
+                $"{scope.Purpose} must be a constant, but '{text}' "
+                + (refused.HasFlag(Traits.Query) ? "is a result" : refused == Traits.Variable ? "varies" : "reads the marking"),
             _ when refused.HasFlag(Traits.Query) => $"{scope.Purpose} cannot use '{text}': a measure function belongs in a measure",
             _ => $"{scope.Purpose} cannot use '{text}': enabled(...) belongs in a measure; write out the condition on the places",
         });
@@ -146,12 +149,14 @@ internal sealed class ExpressionBinder
     {
         if (size > Limits.ExpressionSize)
         {
-            throw Diagnostics.Fatal(span, $"this expression is too large: with its names and sums written out, it has over {Numbers.Count(Limits.ExpressionSize)} terms");
+            throw Diagnostics.Fatal(
+                span, $"this expression is too large: with its names and sums written out, it has over {Numbers.Count(Limits.ExpressionSize)} terms");
         }
     }
 
     private ModelException TooDeep(TextSpan span) =>
-        Diagnostics.Fatal(span, $"this is nested too deeply: with the names that it uses written out, the limit is {Numbers.Count(Limits.ExpressionDepth)} levels");
+        Diagnostics.Fatal(
+            span, $"this is nested too deeply: with the names that it uses written out, the limit is {Numbers.Count(Limits.ExpressionDepth)} levels");
 
     private Bound Logic(ChainSyntax chain, Scope scope)
     {

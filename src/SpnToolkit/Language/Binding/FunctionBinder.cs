@@ -39,7 +39,8 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
             string count = Numbers.Exact(least) + (most == least ? "" : most == least + 1 ? $" or {Numbers.Exact(most)}" : " or more");
             return expressions.Error(
                 call.Span,
-                $"'{call.Name}' takes {count} argument{(most == 1 ? "" : "s")}, as in {shape}, but has {Numbers.Exact(call.Arguments.Length)}{call.DecimalCommaHint}");
+                $"'{call.Name}' takes {count} argument{(most == 1 ? "" : "s")}, as in {shape}, "
+                    + $"but has {Numbers.Exact(call.Arguments.Length)}{call.DecimalCommaHint}");
         }
 
         Syntax[] arguments = [.. call.Children];
@@ -90,7 +91,8 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
     private Bound If(Syntax[] arguments, Scope scope)
     {
         Bound condition = expressions.Number(arguments[0], scope);
-        Bound then = expressions.Number(arguments[1], scope.Where(condition, true)), otherwise = expressions.Number(arguments[2], scope.Where(condition, false));
+        Bound then = expressions.Number(arguments[1], scope.Where(condition, true));
+        Bound otherwise = expressions.Number(arguments[2], scope.Where(condition, false));
         Bound taken = condition.Value != 0 ? then : otherwise;
         Bound whole = Bound.Over(new Conditional(condition.Expr, then.Expr, otherwise.Expr), taken.Value, condition, then, otherwise);
         return condition.IsConstant && whole.Has(Traits.Skipped) ? taken with { Traits = taken.Traits | condition.Traits } : whole;

@@ -54,7 +54,7 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
             _ => expressions.Number(symbol.Declaration.Value!, new Scope("a measure", Traits.Query) { Locals = symbol.Locals, Measure = symbol }),
         };
         resolving.RemoveAt(resolving.Count - 1);
-        (symbol.IsResolving, symbol.Value) = (false, value);
+        (symbol.IsResolving, symbol.Value) = (false, value.Has(Traits.Early) && symbol.Kind == DeclarationKind.Let ? null : value);
         return value;
     }
 
@@ -177,7 +177,10 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
         if (!value.Has(Traits.Failed) && !ReferenceEquals(written, own) && IsList(symbol) != value.Items is not null)
         {
             return expressions.Error(
-                written.Span, value.Items is null ? $"'{symbol.Name}' is a list, so its value goes in brackets, as in [1, 2, 3]" : $"'{symbol.Name}' is one number, not a list");
+                written.Span,
+                value.Items is null
+                    ? $"'{symbol.Name}' is a list, so its value goes in brackets, as in [1, 2, 3]"
+                    : $"'{symbol.Name}' is one number, not a list");
         }
 
         foreach (Declaration item in symbol.Overrides?.Where(setting => setting.Target.Indices.Length > 0) ?? [])
@@ -236,17 +239,18 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
             return Bound.Failed;
         }
 
-        // Only what must be constant is bound before the places are laid out, and the trait makes that an error.
+        // Only what must be constant is bound before the places are laid out, and that cannot use the count.
         if (place.Sizes is not { } sizes)
         {
-            return new Bound(Expr.Zero, Traits.Marking);
+            return new Bound(Expr.Zero, Traits.Marking | Traits.Early);
         }
 
         if (sizes.Length != name.Indices.Length)
         {
             string first = name.Name + string.Concat(sizes.Select(_ => "[0]"));
             return expressions.Error(
-                name.Span, sizes.Length == 0 ? $"'{name.Name}' is one place, so it takes no index" : $"'{name.Name}' is an array of places; pick one, as in '{first}'");
+                name.Span,
+                sizes.Length == 0 ? $"'{name.Name}' is one place, so it takes no index" : $"'{name.Name}' is an array of places; pick one, as in '{first}'");
         }
 
         (string row, int offset) = (name.Name, 0);

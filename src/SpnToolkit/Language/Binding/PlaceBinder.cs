@@ -61,7 +61,8 @@ internal sealed class PlaceBinder(ExpressionBinder expressions)
         Bound value = declaration.Target.Indices.Length == 0 ? expressions.Number(written, scope) : expressions.NumberOrList(written, scope);
         if (value.Items is { } items && items.Length != count)
         {
-            value = expressions.Error(written.Span, $"'{declaration.Name}' has {Numbers.Count(count)} places, but the list has {Numbers.Count(items.Length)} items");
+            value = expressions.Error(
+                written.Span, $"'{declaration.Name}' has {Numbers.Count(count)} places, but the list has {Numbers.Count(items.Length)} items");
         }
 
         return [.. (value.Items ?? [value]).Select(item => expressions.TokenCount(written, item, scope, purpose).Expr)];

@@ -107,9 +107,14 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
         }
 
         // A named expression can get here before the transition is bound, but only from where the trait is refused.
-        if (symbol.Value is not { } parts || transitions[symbol.Index] is not { } transition)
+        if (symbol.Index >= transitions.Count)
         {
-            return new Bound(Expr.Zero, Traits.Marking | Traits.Enabling);
+            return new Bound(Expr.Zero, Traits.Marking | Traits.Enabling | Traits.Early);
+        }
+
+        if ((symbol.Value, transitions[symbol.Index]) is not ({ } parts, { } transition))
+        {
+            return Bound.Failed;
         }
 
         if (parts.Expr is not Named)

@@ -19,6 +19,12 @@ internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable s
             return;
         }
 
+        if (setting.Value is null)
+        {
+            Diagnostics.Error(setting.Target.Span, $"'{name}' is not the name of a parameter");
+            return;
+        }
+
         if (symbols.Shared.GetValueOrDefault(setting.Name) is not { Kind: DeclarationKind.Parameter } parameter)
         {
             List<string> known = [.. symbols.OfKind(DeclarationKind.Parameter).Select(symbol => symbol.Name)];
@@ -76,7 +82,7 @@ internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable s
     private Declaration? Read(string option, string text, DeclarationKind kind)
     {
         var file = new SourceFile(option, text);
-        if (kind == DeclarationKind.Measure && text.IndexOfAny(['=', '[', '(']) is >= 0 and var first && text[first] == '(')
+        if (kind == DeclarationKind.Measure && text.AsSpan().IndexOfAny("=[(#") is >= 0 and var first && text[first] is '(' or '#')
         {
             Diagnostics.Error(new TextSpan(file, 0, text.Length), $"a new measure needs a name: write 'm={text}'");
             return null;

@@ -64,7 +64,8 @@ internal sealed class SymbolTable(DiagnosticList diagnostics)
         if (!diagnostics.HasErrorAt(name.Span))
         {
             string noun = kind.ToString().ToLowerInvariant(), hint = Spelling.Hint(name.Name, OfKind(kind).Select(known => known.Name));
-            diagnostics.Error(name.Span, symbol is null ? $"unknown {noun} '{name.Name}'{hint}" : $"'{name.Name}' is a {symbol.Declaration.Noun}, not a {noun}{hint}");
+            diagnostics.Error(
+                name.Span, symbol is null ? $"unknown {noun} '{name.Name}'{hint}" : $"'{name.Name}' is a {symbol.Declaration.Noun}, not a {noun}{hint}");
         }
 
         return null;
@@ -109,7 +110,8 @@ internal sealed class SymbolTable(DiagnosticList diagnostics)
     private void ReportDuplicate(Declaration declaration, Symbol first) => diagnostics.Error(
         declaration.Target.Span,
         ReferenceEquals(declaration, first.Declaration)
-            ? $"the loop declares '{first.Name}' more than once; give it the index of each loop around it, as in '{declaration.Target.Span.Text}[{UnusedIndex(first)}]'"
+            ? $"the loop declares '{first.Name}' more than once; give it the index of each loop around it, "
+                + $"as in '{declaration.Target.Span.Text}[{UnusedIndex(first)}]'"
             : $"'{first.Name}' is already declared, as a {first.Declaration.Noun} at {first.Declaration.Target.Span.Location}");
 
     private static string UnusedIndex(Symbol member)

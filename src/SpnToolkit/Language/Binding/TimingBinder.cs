@@ -81,7 +81,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     // A number that is 1 unless it is given.
     private Expr Option(Site site, string name, Func<double, bool> isValid, string requirement)
     {
-        if (!site.Values.TryGetValue(name, out Syntax? written))
+        if (site.Option(name) is not { } written)
         {
             return Expr.One;
         }
@@ -97,7 +97,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         return bound.Has(Traits.Skipped) ? Expr.One : bound.Expr;
     }
 
-    private TransitionTiming? General(Site site, Timing timing, TimingForm form)
+    private GeneralTiming? General(Site site, Timing timing, TimingForm form)
     {
         Traits traits = Traits.None;
         var arguments = new List<Argument>();
@@ -111,7 +111,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         }
 
         // An argument of the timing itself takes its name away from the option.
-        Site options = site with { Values = site.Values.Where(pair => form.Parameters.All(parameter => parameter.Name != pair.Key)).ToDictionary() };
+        Site options = site with { Taken = form.Parameters };
         var general = new GeneralTiming(timing, form, [.. arguments], Weight(options), Priority(options), Phases(options));
         bool isUsable = (traits & (Traits.Failed | Traits.Skipped)) == 0 && (traits.HasFlag(Traits.Marking) || Check(site, general));
 
@@ -135,7 +135,8 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         }
         catch (ArgumentException failure)
         {
-            TextSpan span = site.Values.FirstOrDefault(pair => failure.Message.StartsWith($"'{pair.Key}' must", StringComparison.Ordinal)).Value?.Span ?? site.Call.Span;
+            string? blamed = site.Values.Keys.FirstOrDefault(name => failure.Message.StartsWith($"'{name}' must", StringComparison.Ordinal));
+            TextSpan span = blamed is null ? site.Call.Span : site.Values[blamed].Span;
             expressions.BadValue(span, site.Scope, $"{site.Call.Name} of transition '{site.Transition}': {failure.Message}{site.Call.DecimalCommaHint}");
         }
         catch (ModelException failure)
@@ -156,7 +157,8 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     private int? Phases(Site site)
     {
         const string Purpose = "the number of phases";
-        int? phases = site.Values.TryGetValue("phases", out Syntax? written) ? expressions.Whole(written, site.Scope, Purpose) : null;
+        Syntax? written = site.Option("phases");
+        int? phases = written is null ? null : expressions.Whole(written, site.Scope, Purpose);
         if (phases < 1)
         {
             expressions.BadValue(written!.Span, site.Scope, $"{Purpose} must be at least 1, but it is {Numbers.Exact(phases.Value)}");
@@ -209,5 +211,10 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         }
     }
 
-    private sealed record Site(string Transition, CallSyntax Call, Dictionary<string, Syntax> Values, Scope Scope, List<Bound> Parts);
+    private sealed record Site(string Transition, CallSyntax Call, Dictionary<string, Syntax> Values, Scope Scope, List<Bound> Parts)
+    {
+        public IReadOnlyList<TimingParameter> Taken { get; init; } = [];
+
+        public Syntax? Option(string name) => Values.TryGetValue(name, out Syntax? value) && Taken.All(parameter => parameter.Name != name) ? value : null;
+    }
 }

@@ -22,7 +22,7 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
         }
 
         // A guard that the parameters make false excuses the rest, as in 'p[i] -> p[i+1] when i < N-1'.
-        if (guard.IsConstant ? guard.Value == 0 : !guard.Has(Traits.Failed) && guard.Expr.Fold() is Constant { Value: 0 })
+        if (guard.IsConstant ? guard.Value == 0 : !guard.Has(Traits.Failed) && IsFalse(guard.Expr.Fold()))
         {
             scope = scope with { Reach = Reach.Never };
         }
@@ -51,6 +51,9 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
             resets,
             declaration.Target.Span.Location);
     }
+
+    private static bool IsFalse(Expr guard) =>
+        guard is Constant { Value: 0 } || (guard is Binary { Operator: BinaryOperator.And } both && (IsFalse(both.Left) || IsFalse(both.Right)));
 
     private void CheckUse(Symbol symbol, TransitionTiming? timing, Scope scope)
     {
@@ -96,8 +99,13 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
         return addUp && arcs.Count > 1 ? AddUp(arcs) : [.. arcs];
     }
 
-    private static ValueList<Arc> AddUp(List<Arc> arcs) =>
-        [.. arcs.GroupBy(arc => arc.Place).Select(group => new Arc(group.Key, ExprTree.Join(BinaryOperator.Add, [.. group.Select(arc => arc.Multiplicity)])))];
+    private static ValueList<Arc> AddUp(List<Arc> arcs)
+    {
+        var places = new HashSet<int>();
+        return arcs.TrueForAll(arc => places.Add(arc.Place))
+            ? [.. arcs]
+            : [.. arcs.GroupBy(arc => arc.Place, arc => arc.Multiplicity).Select(terms => new Arc(terms.Key, ExprTree.Join(BinaryOperator.Add, [.. terms])))];
+    }
 
     private Bound Multiplicity(Syntax? written, Scope scope)
     {

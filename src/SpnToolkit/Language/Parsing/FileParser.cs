@@ -93,7 +93,8 @@ internal sealed class FileParser : SpnParser
     {
         if (ruleIndex is RULE_unary or RULE_loop && (++nesting > Limits.Nesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack()))
         {
-            throw diagnostics.Fatal(SyntaxBuilder.SpanOf(file, CurrentToken), $"this is nested too deeply: the limit is {Numbers.Count(Limits.Nesting)} levels");
+            throw diagnostics.Fatal(
+                SyntaxBuilder.SpanOf(file, CurrentToken), $"this is nested too deeply: the limit is {Numbers.Count(Limits.Nesting)} levels");
         }
 
         base.EnterRule(localctx, state, ruleIndex);

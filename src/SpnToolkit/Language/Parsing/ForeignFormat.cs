@@ -26,7 +26,9 @@ internal static class ForeignFormat
             return "this is a rich text (RTF) document; save the model as plain text";
         }
 
-        bool isGospn = HasLine(@"([ioh]?arc\s+\S+\s+to\s+\w|(exp|imm|gen)\s+\w+\s*(\(\s*(rate|weight|dist|guard|priority)\s*=|\{)|place\s+\w+\s*\(\s*(init|max)\s*=)");
+        bool isGospn = HasLine(@"([ioh]?arc\s+\S+\s+to\s+\w"
+            + @"|(exp|imm|gen)\s+\w+\s*(\(\s*(rate|weight|dist|guard|priority)\s*=|\{)"
+            + @"|place\s+\w+\s*\(\s*(init|max)\s*=)");
         return isGospn && !HasLine(@"transition\s[^\n]*~")
             ? "this is a gospn model, which shares the extension .spn but is another language; here, write 'place p = 1' for 'place p (init = 1)', "
                 + "and a transition with its arcs as 'transition t ~ exp(rate) : p -> q'"

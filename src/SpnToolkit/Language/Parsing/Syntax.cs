@@ -53,7 +53,8 @@ internal sealed record CallSyntax(TextSpan Span, NameSyntax Callee, ArgumentSynt
 
     /// <summary>Ends a message about the arguments, if a decimal comma may have split one.</summary>
     public string DecimalCommaHint =>
-        Children.Select(value => value is ListSyntax list ? ListSyntax.SplitNumber(list.Items) : value.Span).FirstOrDefault(span => span?.FollowsDecimalComma == true)
+        Children.Select(value => value is ListSyntax list ? ListSyntax.SplitNumber(list.Items) : value.Span)
+            .FirstOrDefault(span => span?.FollowsDecimalComma == true)
             is { } split ? $"; {split.DecimalCommaAdvice}" : "";
 }
 

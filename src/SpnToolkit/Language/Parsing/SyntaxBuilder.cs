@@ -17,7 +17,8 @@ internal sealed class SyntaxBuilder(SourceFile file, DiagnosticList diagnostics,
         switch (statement.GetChild(0))
         {
             case DefinitionsContext list:
-                DeclarationKind kind = list.keyword.Type switch { PARAM => DeclarationKind.Parameter, LET => DeclarationKind.Let, _ => DeclarationKind.Measure };
+                DeclarationKind kind =
+                    list.keyword.Type switch { PARAM => DeclarationKind.Parameter, LET => DeclarationKind.Let, _ => DeclarationKind.Measure };
                 statements.AddRange(list.definition().Select(item => Definition(kind, item)));
                 break;
             case PlacesContext list:
@@ -35,7 +36,8 @@ internal sealed class SyntaxBuilder(SourceFile file, DiagnosticList diagnostics,
         }
     }
 
-    public Declaration Item(DeclarationKind kind, ItemContext item) => new(kind, Reference(item.reference()), item.expression() is { } value ? Expression(value) : null);
+    public Declaration Item(DeclarationKind kind, ItemContext item) =>
+        new(kind, Reference(item.reference()), item.expression() is { } value ? Expression(value) : null);
 
     private static BinaryOperator Operator(IParseTree token) => ((ITerminalNode)token).Symbol.Type switch
     {
@@ -67,7 +69,8 @@ internal sealed class SyntaxBuilder(SourceFile file, DiagnosticList diagnostics,
         var declaration = new Declaration(kind, Reference(definition.reference()), Expression(definition.expression()));
         if (kind != DeclarationKind.Measure && declaration.Target.Indices.Length > 0)
         {
-            diagnostics.Error(declaration.Target.Span, $"a {declaration.Noun} takes no index; for several values give it a list, as in {declaration.Name} = [1, 2, 3]");
+            diagnostics.Error(
+                declaration.Target.Span, $"a {declaration.Noun} takes no index; for several values give it a list, as in {declaration.Name} = [1, 2, 3]");
         }
 
         return declaration;
@@ -154,7 +157,8 @@ internal sealed class SyntaxBuilder(SourceFile file, DiagnosticList diagnostics,
         {
             diagnostics.Error(factors[^1].Span, factors switch
             {
-                [.., CountSyntax count] => $"an arc names its place without '#': write '{count.Place.Span.Text}', or '{count.Span.Text}*{count.Place.Span.Text}' for all its tokens",
+                [.., CountSyntax count] =>
+                    $"an arc names its place without '#': write '{count.Place.Span.Text}', or '{count.Span.Text}*{count.Place.Span.Text}' for all its tokens",
                 [NameSyntax first, var last] => $"the multiplicity goes before the place: write '{last.Span.Text}*{first.Span.Text}'",
                 _ => $"expected a place, but found '{factors[^1].Span.Text}'; a term is 'p' or '2*p', and a side without places is left empty",
             });
@@ -191,7 +195,9 @@ internal sealed class SyntaxBuilder(SourceFile file, DiagnosticList diagnostics,
         if (rule.ChildCount == 2)
         {
             Syntax operand = Expression((ParserRuleContext)rule.GetChild(1));
-            return rule.Start.Type == PLUS ? operand : new UnarySyntax(Span(rule), rule.Start.Type == NOT ? UnaryOperator.Not : UnaryOperator.Negate, operand);
+            return rule.Start.Type == PLUS
+                ? operand
+                : new UnarySyntax(Span(rule), rule.Start.Type == NOT ? UnaryOperator.Not : UnaryOperator.Negate, operand);
         }
 
         var chain = new ChainSyntax(Span(rule), new Syntax[(rule.ChildCount + 1) / 2], new BinaryOperator[rule.ChildCount / 2]);
@@ -225,9 +231,13 @@ internal sealed class SyntaxBuilder(SourceFile file, DiagnosticList diagnostics,
         // The only character beyond ASCII that a number can hold is a typographic minus in its exponent.
         string text = Ascii.IsValid(token.Text) ? token.Text : string.Concat(token.Text.Select(c => char.IsAscii(c) ? c : '-'));
         double value = double.Parse(text, CultureInfo.InvariantCulture);
-        if (double.IsInfinity(value) || (value == 0 && text.TakeWhile(c => c is not ('e' or 'E')).Any(c => c is >= '1' and <= '9')))
+        if (double.IsInfinity(value))
         {
-            diagnostics.Error(Span(token), value == 0 ? "this number is too small: the least above 0 is 5e-324" : "this number is too large: the greatest is 1.8e308; write 'inf' for infinity");
+            diagnostics.Error(Span(token), "this number is too large: the greatest is about 1.8e308; write 'inf' for infinity");
+        }
+        else if (value == 0 && text.TrimStart('0', '.') is [>= '1' and <= '9', ..])
+        {
+            diagnostics.Error(Span(token), "this number is too small: the least above 0 is 5e-324");
         }
 
         return new NumberSyntax(Span(token), value);
@@ -267,7 +277,9 @@ internal sealed class SyntaxBuilder(SourceFile file, DiagnosticList diagnostics,
         { ChildCount: 1 } => Expression(value),
         _ when value.range() is { } range => Range(PlainName(value.expression(0), "'in' follows a plain name, as in sum(i in 0..N-1, ...)"), range),
         _ => new FunctionSyntax(
-            Span(value), PlainName(value.expression(0), "write '>=' to compare; '=>' only follows the variable of a function").Name, Expression(value.expression(1))),
+            Span(value),
+            PlainName(value.expression(0), "write '>=' to compare; '=>' only follows the variable of a function").Name,
+            Expression(value.expression(1))),
     };
 
     private RangeSyntax Range(NameSyntax variable, RangeContext range) =>

@@ -54,7 +54,8 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
 
     private static bool EndsValue(IToken? token) => token?.Type is NAME or NUMBER or CLOSE or CLOSE_LIST or TRUE or FALSE or INF;
 
-    private bool StartsLine(IToken token) => token.TokenIndex == 0 || file.LineOf(tokens.Get(token.TokenIndex - 1).StopIndex) != file.LineOf(token.StartIndex);
+    private bool StartsLine(IToken token) =>
+        token.TokenIndex == 0 || file.LineOf(tokens.Get(token.TokenIndex - 1).StopIndex) != file.LineOf(token.StartIndex);
 
     private bool Expects(int type) => expected.Contains(type);
 
@@ -70,6 +71,7 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
             "|" => "unexpected '|': write '||' for \"or\"",
             "%" when StartsLine(found) => "unexpected '%': a comment starts with '//'",
             "%" => "unexpected '%': write mod(a, b) for a remainder, 0.05 for 5%, and '//' before a comment",
+            "\u001B" => "unexpected escape character (U+001B): the text seems to hold a terminal's colour codes, which must be removed",
             "?" => "unexpected '?': write a choice as if(condition, a, b)",
             "'" or "`" or "\u2018" or "\u2019" => "unexpected single quote: text goes in double quotes, and a name holds only letters, digits and '_'",
             "\u00B2" or "\u00B3" or "\u00B9" or "\u207B" => $"unexpected superscript {Found}: write a power with '^', as in x^2 or 10^-3",
@@ -107,7 +109,8 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
             HASH when StartsLine(found) && !Expects(HASH) => "unexpected '#', which counts tokens: a comment starts with '//'",
             ASSIGN when isAdjacent && previous!.Type == EQUAL => "write '==' to compare",
             ASSIGN when isAdjacent && previous!.Type == COLON => "write '=' for ':='",
-            ASSIGN when isAfterValue && (Finished is not null || rule is not (TransitionContext or LoopContext)) && !Expects(ASSIGN) && !StartsLine(previous!) =>
+            ASSIGN when isAfterValue && (Finished is not null || rule is not (TransitionContext or LoopContext))
+                && !Expects(ASSIGN) && !StartsLine(previous!) =>
                 "unexpected '=': write '==' to compare",
             EQUAL when Expects(ASSIGN) => "write '=' to give a value; '==' compares",
             GREATER when isAdjacent && previous!.Type == LESS => "write '!=' for '<>'",
@@ -122,9 +125,11 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
             MINUS when Expects(ARROW) => "write '->' between the inputs and the outputs; a multiplicity with a sign or an operator goes in parentheses",
             MINUS when isAdjacent && previous!.Type == NAME && tokens.LA(2) == NAME => "unexpected '-': a name holds only letters, digits and '_'",
             DOTS when rule is ArgumentsContext => "a range is written 'i in 0..N-1'",
-            OPEN when rule is DefinitionContext { Parent: DefinitionsContext { keyword.Type: MEASURE } } => "a measure needs a name, as in 'measure m = steady(#p)'",
+            OPEN when rule is DefinitionContext { Parent: DefinitionsContext { keyword.Type: MEASURE } } =>
+                "a measure needs a name, as in 'measure m = steady(#p)'",
             NAME or OPEN when isAdjacent && previous!.Type == NUMBER =>
-                $"an operator is missing between '{SyntaxBuilder.SpanOf(file, previous).Text}' and {Found}: a product needs its '*', and a name cannot start with a digit",
+                $"an operator is missing between '{SyntaxBuilder.SpanOf(file, previous).Text}' and {Found}: "
+                    + "a product needs its '*', and a name cannot start with a digit",
             NUMBER when isAfterValue && previous!.Type == NUMBER => $"unexpected second number {Found}: write a number without spaces or separators",
             >= PARAM and <= INF when Expects(NAME) && !IsAtNextStatement && IsReserved() => $"{Found} is a reserved word, so it cannot be a name",
             _ => null,
@@ -132,7 +137,9 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
     }
 
     // A clause keyword after an unfinished expression is no attempt at a name.
-    private bool IsReserved() => Keywords.Contains(found.Text) ? !Expects(NUMBER) || tokens.LA(2) is not (NAME or HASH or NUMBER or OPEN) : found.Text is "in" or "all" or "true" or "false" or "inf";
+    private bool IsReserved() => Keywords.Contains(found.Text)
+        ? !Expects(NUMBER) || tokens.LA(2) is not (NAME or HASH or NUMBER or OPEN)
+        : found.Text is "in" or "all" or "true" or "false" or "inf";
 
     private string? MisspeltKeyword(IToken token)
     {
