@@ -1,4 +1,4 @@
-using SpnToolkit.Nets;
+using System.Numerics;
 using SpnToolkit.Reachability;
 
 namespace SpnToolkit.Solvers.Phase;
@@ -15,8 +15,11 @@ internal sealed class Refinement
     private const int LeastFixed = 8;
     private const int LeastFitted = 4;
 
-    private static readonly Budget DefaultEffort = new(States: 3e6, Operations: 4e9, FittedPhases: 128);
-    private static readonly Budget FullEffort = new(States: double.PositiveInfinity, Operations: 1e11, FittedPhases: 512);
+    private static readonly Budget DefaultEffort = new(States: 3e6, Operations: 4e9, FittedPhases: 512);
+    private static readonly Budget FullEffort = new(States: double.PositiveInfinity, Operations: 1e11, FittedPhases: 2048);
+
+    // Given phases stand, but while it costs little, a finer expansion measures their miss better than coarser ones can.
+    private static readonly Budget Checking = new(States: 5e4, Operations: 1e8, FittedPhases: 128);
 
     private readonly Problem problem;
     private readonly TangibleGraph graph;
@@ -60,27 +63,27 @@ internal sealed class Refinement
 
     public (PhaseChoice Choice, Level Level, Estimate[] Answers) Run()
     {
-        PhaseChoice first = FirstChoice(), choice = Judgeable(first);
+        PhaseChoice first = FirstChoice(), choice = Checked(Judgeable(first, separates: true), " to tell its error");
         Assessment[] assessed = Assess(choice);
         while (Next(choice, assessed) is { } finer)
         {
             (choice, assessed) = (finer, Assess(finer));
         }
 
-        // Where the given phases were too few to judge, the finer expansion only measures their miss.
-        Family[] raised = [.. families.Where(family => IsGiven(family) && problem.Options.Tolerance is null && family.Clocks.Any(clock => choice[clock] > first[clock]))];
-        PhaseChoice asked = raised.Aggregate(choice, (lower, family) => lower.With(family, clock => first[clock]));
-        Level level = levels.At(asked);
-        return (asked, level, [.. assessed.Zip(level.Answers, (reference, own) => raised.Length == 0 || !double.IsFinite(own.Value)
-            ? reference.Answer
-            : own with { Error = Math.Abs(own.Value - reference.Answer.Value) + reference.Answer.Error })]);
+        PhaseChoice asked = families.Where(IsSettled).Aggregate(choice, (lower, family) => lower.With(family, clock => first[clock]));
+        Estimate[] reference = [.. assessed.Select(answer => answer.Answer)];
+        Estimate[] own = asked == choice ? reference : Judgeable(asked, separates: false) == asked ? [.. Assess(asked).Select(answer => answer.Answer)] : levels.At(asked).Answers;
+        return (asked, levels.At(asked), [.. own.Zip(reference, (answer, truth) =>
+            double.IsFinite(answer.Value) ? answer with { Error = Math.Abs(answer.Value - truth.Value) + truth.Error } : truth)]);
     }
 
     private int? Given(Clock clock) => clock.Phases ?? problem.Options.Phases;
 
     private bool IsGiven(Family family) => family.Clocks.Any(clock => Given(clock) is not null);
 
-    private int Least(Family family) => family.AreFixed ? LeastFixed : LeastFitted;
+    private bool IsSettled(Family family) => IsGiven(family) && problem.Options.Tolerance is null;
+
+    private static int Least(Family family) => family.AreFixed ? LeastFixed : LeastFitted;
 
     private PhaseChoice FirstChoice()
     {
@@ -101,19 +104,14 @@ internal sealed class Refinement
         return Checked(choice, "");
     }
 
-    /// <summary>The choice with enough phases that its error can be told.</summary>
-    private PhaseChoice Judgeable(PhaseChoice choice)
+    /// <summary>The choice with enough phases that its error can be told, and if need be the order of close delays.</summary>
+    private PhaseChoice Judgeable(PhaseChoice choice, bool separates)
     {
         foreach (Family family in families)
         {
-            int least = family.Clocks.Max(clock => leastPhases.GetValueOrDefault(clock.Transition));
             PhaseChoice given = choice;
-            if (least > given.Least(family) || given.Least(family) < Least(family) * 2)
-            {
-                int count = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(least, Least(family)));
-                PhaseChoice ample = given.With(family, clock => Math.Max(given[clock], Math.Max(count, 2 * Least(family))));
-                choice = IsGiven(family) && StatesOf(ample) <= Math.Min(StateLimit, DefaultEffort.States) ? ample : given.With(family, clock => Math.Max(given[clock], count));
-            }
+            int least = Math.Max(Least(family), separates ? family.Clocks.Max(clock => leastPhases.GetValueOrDefault(clock.Transition)) : 0);
+            choice = given.With(family, clock => given[clock] >= least ? given[clock] : (int)BitOperations.RoundUpToPowerOf2((uint)least));
 
             // Extrapolation needs every fixed delay's phases to halve exactly in step.
             if (family.AreFixed && choice.Least(family) != choice.Most(family))
@@ -123,7 +121,7 @@ internal sealed class Refinement
             }
         }
 
-        return Checked(choice, " to tell its error");
+        return choice;
     }
 
     private PhaseChoice Checked(PhaseChoice choice, string purpose) => StatesOf(choice) <= StateLimit ? choice : throw new LimitException(
@@ -133,49 +131,43 @@ internal sealed class Refinement
     private Assessment[] Assess(PhaseChoice choice)
     {
         problem.Work.Report(() => $"phase expansion: {Numbers.Count((long)StatesOf(choice))} states");
-        bool isTimed = problem.Measures.Queries.Any(query => double.IsFinite(Questions.TimeIn(query)));
-        double cheap = Math.Min(StateLimit, Math.Max(0.75 * StatesOf(choice), isTimed ? 0 : 50_000));
-        return levels.Assess(choice, (family, finer) => IsGiven(family) && problem.Options.Tolerance is null && finer.Most(family) <= 64 && StatesOf(finer) <= cheap);
+        double cheap = 0.75 * StatesOf(choice);
+        return levels.Assess(choice, (family, finer) => IsSettled(family) && finer.Most(family) <= 64 && StatesOf(finer) <= cheap);
     }
 
     /// <summary>The next finer choice; null if this one is good enough or no finer one can be afforded.</summary>
     private PhaseChoice? Next(PhaseChoice choice, Assessment[] assessed)
     {
-        // Given phases stand, unless an accuracy was asked for or they leave the error unknown.
-        bool[] isFree = [.. families.Select((family, index) =>
-            !IsGiven(family) || problem.Options.Tolerance is not null || assessed.Any(answer => double.IsInfinity(answer.Shares[index])))];
-        double[] shortfalls = [.. families.Select((_, index) => Shortfall(answer => answer.Shares[index]))];
-        double lasting = Shortfall(answer => answer.Shares.Where((_, index) => !isFree[index]).Sum());
-        if (Shortfall(answer => answer.Shares.Where((_, index) => isFree[index]).Sum()) <= Math.Max(0.9, lasting / 4))
+        if (Shortfall(answer => answer.Shares.Sum()) <= 0.9)
         {
             return null;
         }
 
+        // Once the worst family can go no further, the others are refined only while they still matter beside it.
         PhaseChoice finer = choice;
-        double worst = shortfalls.Where((_, index) => isFree[index]).Max();
-        foreach (int index in Enumerable.Range(0, families.Length).Where(index => isFree[index]).OrderByDescending(index => shortfalls[index]))
+        double[] shortfalls = [.. families.Select((_, index) => Shortfall(answer => answer.Shares[index]))];
+        int[] worstFirst = [.. Enumerable.Range(0, families.Length).Where(index => shortfalls[index] >= shortfalls.Max() / 4).OrderByDescending(index => shortfalls[index])];
+        foreach (int index in worstFirst)
         {
-            // Once the worst can go no further, the others are refined only while they still matter beside it.
-            if (shortfalls[index] >= worst / 4 && IsAffordable(choice, finer.Doubled(families[index]), families[index]))
-            {
-                finer = finer.Doubled(families[index]);
-            }
+            Family family = families[index];
+            bool isChecking = IsSettled(family) && assessed.All(answer => double.IsFinite(answer.Shares[index]));
+            finer = IsAffordable(choice, finer.Doubled(family), family, isChecking ? Checking : budget) ? finer.Doubled(family) : finer;
         }
 
-        RanOutOfBudget = finer == choice;
+        RanOutOfBudget = finer == choice && worstFirst.Any(index => !IsSettled(families[index]));
         return finer == choice ? null : finer;
 
         double Shortfall(Func<Assessment, double> error) =>
             problem.Measures.Shortfall([.. assessed.Select((answer, query) => answer.Answer with { Error = hopeless.Contains(query) ? 0 : error(answer) })], aim);
     }
 
-    private bool IsAffordable(PhaseChoice known, PhaseChoice finer, Family family)
+    private bool IsAffordable(PhaseChoice known, PhaseChoice finer, Family family, Budget allowed)
     {
         Level level = levels.At(known);
         double expansions = 1 + (0.75 * families.Count(other => !other.AreFixed));
         double operations = (level.Cost + level.TimedCost) * StatesOf(finer) / StatesOf(known) * expansions;
-        return StatesOf(finer) <= Math.Min(StateLimit, budget.States) && operations <= budget.Operations
-            && finer.Most(family) <= (family.AreFixed ? 1 << 16 : budget.FittedPhases);
+        return StatesOf(finer) <= Math.Min(StateLimit, allowed.States) && operations <= allowed.Operations
+            && finer.Most(family) <= (family.AreFixed ? 64 * allowed.FittedPhases : allowed.FittedPhases);
     }
 
     private sealed record Budget(double States, double Operations, int FittedPhases);

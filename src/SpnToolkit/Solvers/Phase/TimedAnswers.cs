@@ -61,10 +61,10 @@ internal sealed class TimedAnswers(Questions questions, PhaseAxis[] axes, bool f
         return Math.Max(Math.Abs(fifth), Math.Abs(sixth)) / 2;
     }
 
-    /// <summary>Where to look at a curve, for each sharp delay that has had time to act.</summary>
+    /// <summary>Where to look at a curve, for each blurred delay that has had time to act.</summary>
     private IEnumerable<(double Centre, double Spacing)> Stencils(double time)
     {
-        IEnumerable<Clock> sharp = questions.Graph.Clocks.Where(clock => findsRoughness && clock.Delay.PhaseType is null && StateClasses.IsSharp(clock.Delay));
+        IEnumerable<Clock> sharp = questions.Graph.Clocks.Where(clock => findsRoughness && Fits.Blurs(clock, axes[clock.Id].Count));
         foreach (Clock clock in sharp.Where(clock => clock.Delay.Mean < 2 * time).DistinctBy(clock => Math.Round(2 * Math.Log(clock.Delay.Mean))))
         {
             // Later than this, the blur wipes out a ripple whose period is the delay. What ripple is left by then may last for ever.

@@ -1,0 +1,55 @@
+using SpnToolkit.Distributions;
+using SpnToolkit.Reachability;
+
+namespace SpnToolkit.Solvers.Phase;
+
+/// <summary>The phase-type forms of a problem's clocks, by their number of phases.</summary>
+internal sealed class Fits(Problem problem)
+{
+    private readonly Dictionary<(int Clock, int Phases), (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay)> made = [];
+
+    /// <summary>Whether so few phases must spread a delay much wider than it is: no form has a variance below Erlang's.</summary>
+    public static bool Blurs(Clock clock, int phases) => clock.Delay.PhaseType is null && phases * clock.Delay.Variance < 0.7 * clock.Delay.Mean * clock.Delay.Mean;
+
+    public PhaseAxis[] AxesOf(PhaseChoice choice)
+    {
+        // Clocks of one shape wait for the same fit, so one of each goes first. The points of a study run in parallel already.
+        Clock[] leaders = [.. problem.Graph.Clocks
+            .Where(clock => choice[clock] > 32 && clock.Delay is { PhaseType: null, Variance: > 0 } && !made.ContainsKey((clock.Id, choice[clock])))
+            .DistinctBy(clock => (clock.Delay.GetType(), (float)(clock.Delay.Variance / clock.Delay.Mean / clock.Delay.Mean)))];
+        if (problem.Cache is null && leaders.Length > 1)
+        {
+            problem.Work.For(leaders.Length, i => PhaseFitter.Fit(leaders[i].Delay, choice[leaders[i]], problem.Work));
+        }
+
+        return [.. problem.Graph.Clocks.Select(clock => Of(clock, choice).Axis)];
+    }
+
+    /// <summary>The share of a coarse fit's distance from the truth that is left in a finer one. The root of the divergence bounds that distance (Pinsker).</summary>
+    public double Shrinkage(Family family, PhaseChoice fine, PhaseChoice coarse) =>
+        family.Clocks.Max(clock => (Fine: Of(clock, fine).Fit.Divergence, Coarse: Of(clock, coarse).Fit.Divergence) switch
+        {
+            { Fine: <= 0 } => 0,
+            var both => both.Fine < both.Coarse ? Math.Sqrt(both.Fine / both.Coarse) : 1,
+        });
+
+    /// <summary>Whether two choices give a family the same fits, as when more phases did not help.</summary>
+    public bool AreSame(Family family, PhaseChoice one, PhaseChoice other) =>
+        family.Clocks.All(clock => Math.Abs(Of(clock, one).Fit.Divergence - Of(clock, other).Fit.Divergence) <= 1e-6 * Of(clock, one).Fit.Divergence);
+
+    /// <summary>By how much a fit's distribution function exceeds the true one at a time.</summary>
+    public double MissAt(Clock clock, PhaseChoice choice, double time) => time < clock.Delay.Mean
+        ? Of(clock, choice).Delay.Value.Cdf(time) - clock.Delay.Cdf(time)
+        : clock.Delay.Survival(time) - Of(clock, choice).Delay.Value.Survival(time);
+
+    private (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay) Of(Clock clock, PhaseChoice choice)
+    {
+        if (!made.TryGetValue((clock.Id, choice[clock]), out var entry))
+        {
+            PhaseFit fit = PhaseFitter.Fit(clock.Delay, choice[clock], problem.Work);
+            made[(clock.Id, choice[clock])] = entry = (fit, PhaseAxis.Of(fit.Form), new(fit.ToDistribution));
+        }
+
+        return entry;
+    }
+}
