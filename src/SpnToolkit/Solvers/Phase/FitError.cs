@@ -10,7 +10,7 @@ namespace SpnToolkit.Solvers.Phase;
 internal sealed class FitError
 {
     // The least and the most of the distance to each coarser answer that is taken to be left.
-    private static readonly (double Least, double Most)[] Remainders = [(0.4, 2.5), (0.04, 0.75), (0.002, 0.15)];
+    private static readonly (double Least, double Most)[] Remainders = [(0.4, 3), (0.04, 2), (0.002, 0.5)];
 
     private readonly TangibleGraph graph;
     private readonly Fits fits;
@@ -51,8 +51,8 @@ internal sealed class FitError
             movement = Math.Max(movement, distance);
         }
 
-        // Steps that hardly shrink have a long tail.
-        if (values.Length > 2 && (values[1] - values[2]) / (values[0] - values[1]) is > 0 and < 1.6 and var ratio)
+        // Where the fits improve slowly, steps that hardly shrink have a long tail.
+        if (values.Length > 2 && fits.Shrinkage(family, Ladder[0], Ladder[1]) > 0.5 && (values[1] - values[2]) / (values[0] - values[1]) is > 0 and < 1.6 and var ratio)
         {
             error = Math.Max(error, Math.Abs(values[0] - values[1]) * Math.Min(6, 1.5 / Math.Max(0, ratio - 1)));
         }
