@@ -37,7 +37,7 @@ internal sealed unsafe class CoupledGroup
     }
 
     /// <summary>About how many operations a solve takes.</summary>
-    public double Cost => outerCounts.Aggregate(3.0 * factors.Entries, (cost, count) => cost * count);
+    public double Cost => outerCounts.Aggregate((4.0 * factors.Entries) + (4 * values.Length), (cost, count) => cost * count);
 
     /// <summary>Builds a group; null if its inner chain is too large to factorise.</summary>
     /// <param name="expansion">The expansion.</param>

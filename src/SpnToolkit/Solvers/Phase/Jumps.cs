@@ -16,7 +16,7 @@ internal static class Jumps
     public static Dictionary<int, Jump> Met(Questions questions)
     {
         var exposed = questions.Queries.Index()
-            .Where(query => double.IsFinite(Questions.TimeIn(query.Item)) && query.Item is not Accumulated { Reward: MarkingReward }).ToList();
+            .Where(query => Questions.IsTimed(query.Item) && query.Item is not Accumulated { Reward: MarkingReward }).ToList();
         List<Jump> jumps = exposed.Count == 0 ? [] : Of(questions.Graph, exposed.Max(query => Questions.TimeIn(query.Item)), questions.Work);
         var met = new Dictionary<int, Jump>();
         foreach (var (index, query) in exposed)

@@ -9,11 +9,13 @@ internal sealed class Level
     /// <param name="axes">The phases of each clock of the graph.</param>
     /// <param name="tolerance">The relative accuracy to solve to.</param>
     /// <param name="findsRoughness">Whether <see cref="Roughness"/> is wanted.</param>
-    public Level(Questions questions, PhaseAxis[] axes, double tolerance, bool findsRoughness)
+    /// <param name="knownTimed">Answers to take as they are for the time-dependent queries, if any.</param>
+    public Level(Questions questions, PhaseAxis[] axes, double tolerance, bool findsRoughness, Estimate[]? knownTimed)
     {
-        (Answers, Roughness) = (new Estimate[questions.Queries.Count], new double[questions.Queries.Count]);
-        ILookup<bool, int> isTimed = Enumerable.Range(0, Answers.Length).ToLookup(query => double.IsFinite(Questions.TimeIn(questions.Queries[query])));
-        HasRoughness = findsRoughness || !isTimed.Contains(true);
+        (Answers, Roughness) = ([.. knownTimed ?? new Estimate[questions.Queries.Count]], new double[questions.Queries.Count]);
+        ILookup<bool, int> isTimed = Enumerable.Range(0, Answers.Length).ToLookup(query => Questions.IsTimed(questions.Queries[query]));
+        bool takesSteps = isTimed.Contains(true) && knownTimed is null;
+        HasRoughness = findsRoughness || !takesSteps || !questions.Graph.Clocks.Any(clock => Fits.Blurs(clock, axes[clock.Id].Count));
         var endless = new EndlessAnswers(questions, axes, tolerance);
         foreach (int query in isTimed[false])
         {
@@ -22,7 +24,7 @@ internal sealed class Level
 
         Distribution = questions.Problem.WantsDistribution ? endless.Distribution() : null;
         (Cost, Details) = (endless.Cost, [.. endless.Details]);
-        if (isTimed.Contains(true))
+        if (takesSteps)
         {
             var timed = new TimedAnswers(questions, axes, findsRoughness);
             Query[] queries = [.. isTimed[true].Select(query => questions.Queries[query])];

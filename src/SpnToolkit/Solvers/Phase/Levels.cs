@@ -6,7 +6,7 @@ namespace SpnToolkit.Solvers.Phase;
 internal sealed record Assessment(Estimate Answer, double[] Shares);
 
 /// <summary>Solves a problem at any choice of phases, and judges a choice by those around it.</summary>
-internal sealed class Levels(Questions questions, Family[] families, double tolerance)
+internal sealed class Levels(Questions questions, Family[] families, double tolerance, Estimate[]? knownTimed = null)
 {
     private readonly Fits fits = new(questions.Problem);
     private readonly Dictionary<PhaseChoice, Level> solved = [];
@@ -15,7 +15,7 @@ internal sealed class Levels(Questions questions, Family[] families, double tole
     {
         if (!solved.TryGetValue(choice, out Level? level) || (findsRoughness && !level.HasRoughness))
         {
-            solved[choice] = level = new Level(questions, fits.AxesOf(choice), tolerance, findsRoughness);
+            solved[choice] = level = new Level(questions, fits.AxesOf(choice), tolerance, findsRoughness, knownTimed);
         }
 
         return level;
@@ -32,7 +32,9 @@ internal sealed class Levels(Questions questions, Family[] families, double tole
         PhaseChoice coarse = families.Where(family => !family.AreFixed).Aggregate(choice, (lower, family) => lower.Halved(family));
         PhaseChoice[] own = [.. families.Select(family => coarse.With(family, clock => choice[clock]))];
         FitError?[] judges = [.. families.Select((family, index) => family.AreFixed ? null : new FitError(questions.Graph, fits, family, Finest(family, own[index])))];
-        return [.. main.Answers.Select((answer, query) => double.IsFinite(answer.Value) ? Assess(answer, query) : new Assessment(answer, new double[families.Length]))];
+        return [.. main.Answers.Select((answer, query) => double.IsFinite(answer.Value) && (knownTimed is null || !Questions.IsTimed(questions.Queries[query]))
+            ? Assess(answer, query)
+            : new Assessment(answer, new double[families.Length]))];
 
         Assessment Assess(Estimate answer, int query)
         {

@@ -40,7 +40,7 @@ internal sealed class PhaseSolver : ISolver
     {
         Analysis analysis = Analyse(problem);
         var refinement = new Refinement(analysis.Questions, analysis.Synchrony.LeastPhases, analysis.Jumps.Keys);
-        var (choice, level, answers) = refinement.Run();
+        var (choice, answers, details, distribution) = refinement.Run();
         string states = Numbers.Count((long)refinement.StatesOf(choice));
         foreach (var (query, jump) in analysis.Jumps)
         {
@@ -57,10 +57,10 @@ internal sealed class PhaseSolver : ISolver
         Estimate[] measures = problem.Options.Tolerance is not null || refinement.IsExact
             ? problem.Measures.Require(answers, refinement.Aim, $"phase expansion stopped at {states} states; allow a larger --tolerance, or try --method discrete or simulate")
             : problem.Measures.Combine(answers);
-        return new SolverResult(measures, string.Join("; ", [Describe(problem.Graph, choice, refinement.IsExact), .. level.Details.Take(3)]))
+        return new SolverResult(measures, string.Join("; ", [Describe(problem.Graph, choice, refinement.IsExact), .. details.TakeLast(3)]))
         {
             ExpandedStates = (long)refinement.StatesOf(choice),
-            Distribution = level.Distribution,
+            Distribution = distribution,
             Warnings = refinement.RanOutOfBudget && problem.Options.Tolerance is null && measures.Any(result => result.Error > 1e-3 * Math.Abs(result.Value))
                 ? [$"phase expansion stopped at {states} states with fewer than three digits assured; --tolerance asks for more"]
                 : [],

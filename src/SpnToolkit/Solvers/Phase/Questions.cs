@@ -62,6 +62,8 @@ internal sealed class Questions(Problem problem)
         _ => double.PositiveInfinity,
     };
 
+    public static bool IsTimed(Query query) => double.IsFinite(TimeIn(query));
+
     public GraphReward RewardOf(Query query) => Once(rewards, RewardIn(query)!, reward => Graph.RewardOf(reward, Work));
 
     public bool[] Holds(Expr condition) => Once(conditions, condition, _ => Graph.Holds(condition, Work));

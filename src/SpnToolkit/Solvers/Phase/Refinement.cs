@@ -3,6 +3,9 @@ using SpnToolkit.Reachability;
 
 namespace SpnToolkit.Solvers.Phase;
 
+/// <summary>The phases that were settled on, and the answers with their whole errors.</summary>
+internal sealed record Refined(PhaseChoice Choice, Estimate[] Answers, List<string> Details, double[]? Distribution);
+
 /// <summary>Chooses the phases: starts with few, and doubles those that cause most of the error until the accuracy or the budget is reached.</summary>
 internal sealed class Refinement
 {
@@ -15,7 +18,7 @@ internal sealed class Refinement
     private const int LeastFixed = 8;
     private const int LeastFitted = 4;
 
-    private static readonly Budget DefaultEffort = new(States: 3e6, Operations: 4e9, FittedPhases: 512);
+    private static readonly Budget DefaultEffort = new(States: 3e6, Operations: 2e9, FittedPhases: 512);
     private static readonly Budget FullEffort = new(States: double.PositiveInfinity, Operations: 1e11, FittedPhases: 2048);
 
     // Given phases stand, but while it costs little, a finer expansion measures their miss better than coarser ones can.
@@ -29,14 +32,15 @@ internal sealed class Refinement
     private readonly int[] markingsOfSet;
     private readonly double aim;
     private readonly Budget budget;
-    private readonly Levels levels;
+    private readonly Questions questions;
+    private Levels levels;
 
     /// <param name="questions">What to answer.</param>
     /// <param name="leastPhases">By transition, the phases below which no error can be told.</param>
     /// <param name="hopeless">The queries that more phases do not improve.</param>
     public Refinement(Questions questions, IReadOnlyDictionary<int, int> leastPhases, IEnumerable<int> hopeless)
     {
-        this.hopeless = [.. hopeless];
+        (this.questions, this.hopeless) = (questions, [.. hopeless]);
         (problem, graph, families, this.leastPhases) = (questions.Problem, questions.Graph, Family.Of(questions.Graph), leastPhases);
         markingsOfSet = new int[graph.ClockSets.Length];
         for (int state = 0; state < graph.Count; state++)
@@ -46,7 +50,7 @@ internal sealed class Refinement
 
         aim = problem.Options.Tolerance ?? (IsExact ? 1e-8 : DefaultAim);
         budget = problem.Options.Tolerance is null ? DefaultEffort : FullEffort;
-        levels = new Levels(questions, families, Math.Max(1e-13, Math.Min(1e-9, aim * 1e-4)));
+        levels = new Levels(questions, families, SolvingTolerance);
     }
 
     /// <summary>Whether every clock is phase-type already.</summary>
@@ -57,24 +61,49 @@ internal sealed class Refinement
     /// <summary>Whether the phases were left to choose, and the budget ended before the aim was reached.</summary>
     public bool RanOutOfBudget { get; private set; }
 
+    // Extrapolation and cancelling measures magnify what the solves miss.
+    private double SolvingTolerance => Math.Clamp(aim * 1e-4, 1e-13, 5e-9);
+
     private double StateLimit => Math.Min(problem.Options.MaxStates ?? double.PositiveInfinity, Math.Min(problem.Work.MemoryBytes / BytesPerState, Array.MaxLength));
 
     public double StatesOf(PhaseChoice choice) => choice.States(graph, markingsOfSet);
 
-    public (PhaseChoice Choice, Level Level, Estimate[] Answers) Run()
+    public Refined Run()
     {
-        PhaseChoice first = FirstChoice(), choice = Checked(Judgeable(first, separates: true), " to tell its error");
+        PhaseChoice first = FirstChoice(), start = Checked(Judgeable(first, separates: true), " to tell its error");
+        Refined result = Refine(first, start);
+        if (!RanOutOfBudget || problem.Measures.Queries.All(Questions.IsTimed) || !problem.Measures.Queries.Any(Questions.IsTimed))
+        {
+            return result;
+        }
+
+        // Time steps cost far more than the long run, which should not stop where they have to.
+        levels = new Levels(questions, families, SolvingTolerance, knownTimed: result.Answers);
+        Refined further = Refine(first, start);
+        RanOutOfBudget = true;
+        return further with
+        {
+            Choice = StatesOf(further.Choice) > StatesOf(result.Choice) ? further.Choice : result.Choice,
+            Details = [.. further.Details, $"{result.Details[^1]} at {Numbers.Count((long)StatesOf(result.Choice))} states"],
+        };
+    }
+
+    private Refined Refine(PhaseChoice first, PhaseChoice choice)
+    {
         Assessment[] assessed = Assess(choice);
         while (Next(choice, assessed) is { } finer)
         {
             (choice, assessed) = (finer, Assess(finer));
         }
 
+        // The values are those of the phases that were given; a finer expansion only measures their miss.
         PhaseChoice asked = families.Where(IsSettled).Aggregate(choice, (lower, family) => lower.With(family, clock => first[clock]));
-        Estimate[] reference = [.. assessed.Select(answer => answer.Answer)];
-        Estimate[] own = asked == choice ? reference : Judgeable(asked, separates: false) == asked ? [.. Assess(asked).Select(answer => answer.Answer)] : levels.At(asked).Answers;
-        return (asked, levels.At(asked), [.. own.Zip(reference, (answer, truth) =>
-            double.IsFinite(answer.Value) ? answer with { Error = Math.Abs(answer.Value - truth.Value) + truth.Error } : truth)]);
+        Estimate[] finest = [.. assessed.Select(answer => answer.Answer)];
+        Estimate[] own = asked == choice ? finest
+            : Judgeable(asked, separates: false) == asked ? [.. Assess(asked).Select(answer => answer.Answer)]
+            : levels.At(asked).Answers;
+        Estimate[] answers = [.. own.Zip(finest, (answer, best) => double.IsFinite(answer.Value) ? answer with { Error = Math.Abs(answer.Value - best.Value) + best.Error } : best)];
+        return new Refined(asked, answers, levels.At(asked).Details, levels.At(asked).Distribution);
     }
 
     private int? Given(Clock clock) => clock.Phases ?? problem.Options.Phases;

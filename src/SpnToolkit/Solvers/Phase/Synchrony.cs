@@ -125,7 +125,7 @@ internal sealed class Synchrony
     /// <summary>Given all the time in the world, a firing that phases make merely unlikely is bound to happen.</summary>
     private string? ImpossibleFiring(StateClasses classes)
     {
-        IEnumerable<Query> endless = questions.Queries.Where(query => double.IsInfinity(Questions.TimeIn(query)));
+        IEnumerable<Query> endless = questions.Queries.Where(query => !Questions.IsTimed(query));
         foreach (Expr condition in classes.Edges is null ? [] : endless.Select(Questions.ConditionIn).Distinct())
         {
             bool[] holds = questions.Holds(condition);

@@ -27,8 +27,9 @@ internal sealed class TimedAnswers(Questions questions, PhaseAxis[] axes, bool f
         List<int>[] probesOf = [.. queries.Select(query => Stencils(Questions.TimeIn(query)).Select(stencil => Probe(query, stencil)).ToList())];
         var (answers, details) = TransientAnalysis.Solve(chain, chain.Initial(), asked, tolerance, questions.Work);
 
+        // A stiff method costs about as much as some dense products, or some tens of thousands of steps.
         double allSteps = chain.Rate * asked.Max(query => query.Time) * chain.StepCost;
-        Cost = (chain.Steps * (chain.StepCost + 100)) + (chain.WasWrittenOut ? Math.Min(allSteps, 4 * Math.Pow(chain.Count, 3)) : 0);
+        Cost = (chain.Steps * (chain.StepCost + 100)) + (chain.WasWrittenOut ? Math.Min(allSteps, Math.Min(Math.Pow(chain.Count, 3), 60_000 * chain.StepCost)) : 0);
         Details = details;
         return [.. queries.Select((query, i) => (WithStart(query, answers[i]), probesOf[i].Select(first => Roughness(answers.AsSpan(first))).DefaultIfEmpty().Max()))];
 
