@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Reachability;
 
 namespace SpnToolkit.Solvers.Phase;
 
@@ -37,7 +38,7 @@ internal sealed unsafe class CoupledGroup
     }
 
     /// <summary>About how many operations a solve takes.</summary>
-    public double Cost => outerCounts.Aggregate((4.0 * factors.Entries) + (4 * values.Length), (cost, count) => cost * count);
+    public double Cost { get; private init; }
 
     /// <summary>Builds a group; null if its inner chain is too large to factorise.</summary>
     /// <param name="expansion">The expansion.</param>
@@ -71,12 +72,16 @@ internal sealed unsafe class CoupledGroup
             }
         }
 
-        if (ShiftedFactors.Plan(chain.Leaks.Count, chain.Moves, work) is { } factors)
+        // Fitted clocks need new factors at every phase. That pays only if sweeping would take many more turns of the cycle.
+        bool refactors = members.Values.Any(member => member.Outer.Any(axis => axis.Leave.AsSpan().ContainsAnyExcept(axis.Leave[0])));
+        double worth = refactors ? Math.Max(count * (20 + Turns(region, members.Values, outer)), 1e6 / outerSize) : double.PositiveInfinity;
+        if (ShiftedFactors.Plan(chain.Leaks.Count, chain.Moves, worth, work) is { } factors)
         {
-            return new CoupledGroup([.. members.Values], factors, chain.Leaks);
+            double each = (4.0 * factors.Entries) + (4 * count) + (refactors ? factors.Updates : 0);
+            return new CoupledGroup([.. members.Values], factors, chain.Leaks) { Cost = (each * outerSize) + factors.Updates };
         }
 
-        if (count == markings.Length)
+        if (count == markings.Length && !refactors)
         {
             region.DenseGroups.Add((markings[0], markings.Length));
         }
@@ -120,6 +125,14 @@ internal sealed unsafe class CoupledGroup
             }
         }
     }
+
+    /// <summary>About how many firings the members see before the first outer clock runs out.</summary>
+    private static double Turns(Region region, IEnumerable<GroupMember> members, int[] outer) => members.Average(member =>
+    {
+        Clock[] clocks = region.ShapeAt(member.Marking).Clocks;
+        double rate = region.OutRate[member.Marking] + member.InnerAxes.Sum(axis => 1 / clocks[axis].Delay.Mean);
+        return rate * clocks.Last(clock => outer.Contains(clock.Transition)).Delay.Mean;
+    });
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Copy(double* from, int[] fromIndices, double* to, int[] toIndices)

@@ -10,7 +10,7 @@ namespace SpnToolkit.Solvers.Phase;
 internal sealed unsafe class ShiftedFactors
 {
     // Past these, iterating is cheaper than the factors.
-    private const long MostUpdates = 3_000_000;
+    private const double MostUpdates = 3e6;
     private const int MostFillPerState = 40;
 
     // Row i has its columns below i in [starts[i], splits[i]), ascending, and those above in [splits[i], starts[i + 1]).
@@ -65,8 +65,11 @@ internal sealed unsafe class ShiftedFactors
 
     public int Entries => columns.Length;
 
-    /// <summary>Orders the states; null if the factors would be too dense. No move leads from a state to itself.</summary>
-    public static ShiftedFactors? Plan(int count, List<(int From, int To, double Rate)> moves, Work work)
+    /// <summary>The multiplications in a factorisation.</summary>
+    public long Updates { get; private init; }
+
+    /// <summary>Orders the states; null if the factors would be too dense or take more updates than they are worth. No move leads from a state to itself.</summary>
+    public static ShiftedFactors? Plan(int count, List<(int From, int To, double Rate)> moves, double worth, Work work)
     {
         var (outs, ins, patterns) = (new HashSet<int>[count], new HashSet<int>[count], new List<int>[count]);
         for (int state = 0; state < count; state++)
@@ -98,7 +101,7 @@ internal sealed unsafe class ShiftedFactors
             work.Check();
             position[pivot] = done++;
             updates += (long)ins[pivot].Count * outs[pivot].Count;
-            if (updates > MostUpdates || fill > (MostFillPerState * (long)count) + 20_000)
+            if (updates > Math.Min(worth, MostUpdates) || fill > (MostFillPerState * (long)count) + 20_000)
             {
                 return null;
             }
@@ -121,7 +124,7 @@ internal sealed unsafe class ShiftedFactors
             }
         }
 
-        return new ShiftedFactors(position, patterns, moves);
+        return new ShiftedFactors(position, patterns, moves) { Updates = updates };
 
         long Cost(int state) => ((long)ins[state].Count * outs[state].Count * count) + state;
 
