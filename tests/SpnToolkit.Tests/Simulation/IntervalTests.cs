@@ -162,8 +162,15 @@ public class IntervalTests
         Throws.TypeOf<LimitException>().With.Message.Contains("no steady state").And.Message.Contains("place 'q' keeps growing"));
 
     [Test]
-    public void InfiniteMeanDelay_IsRefused() => Assert.That(
-        () => One("place a = 1 transition t ~ pareto(0.9, 1) : a ->", "mean_time_to(#a == 0)"), Throws.TypeOf<LimitException>().With.Message.Contains("infinite mean"));
+    public void CriticalQueue_IsRefused([Range(1, 3)] int seed) => Assert.That(
+        () => One("place q transition arrive ~ exp(1) : -> q transition serve ~ exp(1) : q ->", "steady(#q)", new SolveOptions { Seed = seed, Threads = 1 }, 100_000),
+        Throws.TypeOf<LimitException>().With.Message.Contains("no steady state"));
+
+    [TestCase("mean_time_to(#a == 0)")]
+    [TestCase("steady(#a)")]
+    public void InfiniteMeanDelay_IsRefused(string measure) => Assert.That(
+        () => One("place a = 1, b transition t ~ pareto(0.9, 1) : a -> b transition back ~ exp(1) : b -> a", measure),
+        Throws.TypeOf<LimitException>().With.Message.Contains("infinite mean"));
 
     [Test]
     public void MeasureOfSeveralQueries_UsesTheirJointSample()

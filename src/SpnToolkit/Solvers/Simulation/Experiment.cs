@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using SpnToolkit.Distributions;
 using SpnToolkit.Nets;
 
 namespace SpnToolkit.Solvers.Simulation;
@@ -125,6 +126,16 @@ internal abstract class Experiment
     protected string? NeverFired(Func<int, bool>? wasOffered = null) => Plan.Net.Rules
         .Where((rule, transition) => rule.Kind != RuleKind.Clock && Fired[transition] == 0 && (offered[transition] || wasOffered?.Invoke(transition) == true))
         .Select(rule => rule.Transition.Name).FirstOrDefault();
+
+    /// <summary>The name of a clock that has fired and whose delay has this moment infinite; null if there is none.</summary>
+    protected string? HeavyTailed(Func<Distribution, double> moment) => Plan.Net.Rules
+        .Where((rule, transition) => Fired[transition] > 0 && rule.DistributionsUsed.Any(delay => delay is not Deterministic && double.IsInfinity(moment(delay))))
+        .Select(rule => rule.Transition.Name).FirstOrDefault();
+
+    /// <summary>The answer, with a note if a delay has an infinite variance.</summary>
+    protected Answer WithTailNoted(Answer answer) => HeavyTailed(delay => delay.Variance) is { } name
+        ? answer.Doubted($"the delay of '{name}' has an infinite variance, so the interval may be too narrow")
+        : answer;
 
     protected Sample SampleOf(int column) => new([.. lanes.Take((int)Math.Min(Lanes, Runs)).Select(lane => lane.Tallies[column])]);
 

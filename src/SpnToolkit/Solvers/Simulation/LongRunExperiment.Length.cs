@@ -11,6 +11,14 @@ internal sealed partial class LongRunExperiment
     // Runs may grow to this many times the effort while they are visibly unsettled.
     private const long MostOvertime = 16;
 
+    // For each query that drifted in the last, shorter runs, how much it varied within a run there; else NaN.
+    private double[] earlierSwings = [];
+
+    /// <summary>Whether some runs took far longer than others for about the same number of firings.</summary>
+    private bool HasUnevenDurations => SampleOf(Duration) is var durations && Math.Sqrt(durations.Variance) > 0.2 * durations.Mean;
+
+    private string? ClockWithoutMean => census.HasSurvivors && HasUnevenDurations ? HeavyTailed(delay => delay.Mean) : null;
+
     public override void Start(long effort) => Settle(Math.Max(Shortest, Plan.Runs is { } runs ? effort / runs : 0), effort);
 
     public override void Extend(double factor)
@@ -26,6 +34,7 @@ internal sealed partial class LongRunExperiment
     {
         long longest = Plan.Runs is { } runs ? Math.Max(effort / runs, 4 * Shortest) : Math.Max(effort / FewestRuns, Usual);
         long limit = Math.Min(MostOvertime * Math.Max(longest, effort / FewestRuns), Simulator.MostEffort / (Plan.Runs ?? FewestRuns));
+        earlierSwings = [.. Queries.Select(_ => double.NaN)];
         for (length = firstLength; ; length = length < longest ? Math.Min(4 * length, longest) : 4 * length)
         {
             Restart(Duration + 1);
@@ -40,18 +49,21 @@ internal sealed partial class LongRunExperiment
             }
 
             // More time does not help a measure that follows a growing place.
-            bool isHopeless = length > longest && census.GrowingPlace() is not null && WhyUnsettled() is null && AnyQuery(query => HasTrend(query, 1e-6));
+            bool isHopeless = ClockWithoutMean is not null
+                || (length > longest && census.GrowingPlace() is not null && WhyUnsettled() is null && AnyQuery(query => HasTrend(query, 1e-6)));
             if (doubt == Doubt.None || (isLong && doubt == Doubt.Caution) || length >= limit || isHopeless)
             {
                 Spend(0, isTrial: isHopeless);
                 return;
             }
+
+            earlierSwings = [.. Enumerable.Range(0, Queries.Count).Select(query => IsDrifting(query, SettlingRisk) ? Swing(query) : double.NaN)];
         }
     }
 
     private Doubt Suspicion()
     {
-        if (WhyUnsettled() is not null || AnyQuery(query => HasTrend(query, SettlingRisk) || IsBiased(query)))
+        if (WhyUnsettled() is not null || AnyQuery(query => IsDrifting(query, SettlingRisk) || IsBiased(query)))
         {
             return Doubt.Drift;
         }
@@ -62,9 +74,18 @@ internal sealed partial class LongRunExperiment
 
     private string? WhyUnsettled() => census.IsDyingOut ? "some runs were still ending in a deadlock"
         : census.PlaceOnItsWay() is { } place ? $"place '{place}' was still draining or filling"
+        : ClockWithoutMean is { } clock ? $"the delay of '{clock}' has an infinite mean"
         : null;
 
     private bool AnyQuery(Func<int, bool> test) => Enumerable.Range(0, Queries.Count).Any(test);
+
+    /// <summary>
+    /// A test that is repeated on ever longer runs will pass by luck in the end. So a measure that has drifted must also show that it now averages out:
+    /// in a steady state its swings shrink as the runs grow, while in a critically loaded queue they grow too.
+    /// </summary>
+    private bool IsDrifting(int query, double risk) => HasTrend(query, risk) || Swing(query) > earlierSwings[query];
+
+    private double Swing(int query) => SampleOf((Columns * query) + LastLessThird).Variance;
 
     private bool HasTrend(int query, double risk) =>
         Excess(query, EarlyLessResult, risk / 2) > 0 || Excess(query, LastLessThird, risk / 2) > 0;
@@ -75,7 +96,7 @@ internal sealed partial class LongRunExperiment
 
     /// <summary>Whether runs differ from each other far more than from one stretch to the next, as in different closed classes.</summary>
     private bool IsDecidedEarly(int query) =>
-        SampleOf(Columns * query) is { Exceptions: > 0 } results && results.Variance > SampleOf((Columns * query) + LastLessThird).Variance;
+        SampleOf(Columns * query) is { Exceptions: > 0 } results && results.Variance > Swing(query);
 
     /// <summary>By how much a mean difference is further from 0 than chance and rounding explain.</summary>
     private double Excess(int query, int column, double risk)

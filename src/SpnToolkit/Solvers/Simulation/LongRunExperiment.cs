@@ -30,12 +30,12 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
         double[][] aftermaths = unsettled is null ? Aftermaths([.. scarce.Select(item => item.Transition)]) : [];
         return [.. Enumerable.Range(0, Queries.Count).Select(query =>
         {
-            if (unsettled is not null || HasTrend(query, TrendRisk))
+            if (unsettled is not null || IsDrifting(query, TrendRisk))
             {
                 string cause = unsettled ?? (growing is null ? "it was still drifting" : $"it was still drifting, and place '{growing}' keeps growing");
                 return Answer.Failed(
                     $"reached no steady state in runs of {Numbers.Count(length)} firings: {cause}; "
-                    + "it may have none: bound the net, ask for its value at a time, or try a numerical method");
+                    + "if it has none, bound the net or ask for its value at a time; else try a numerical method");
             }
 
             Sample sample = SampleOf((Columns * query) + Result);
@@ -46,6 +46,7 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
             }
 
             answer = growing is null ? answer : answer.Doubted($"place '{growing}' keeps growing, and the value assumes that this changes nothing");
+            answer = census.HasSurvivors && HasUnevenDurations ? WithTailNoted(answer) : answer;
             if (scarce is [var (transition, firings), ..])
             {
                 double reach = aftermaths.Select(values => Math.Max(values[query] - sample.Most, sample.Least - values[query])).Append(0).Max();

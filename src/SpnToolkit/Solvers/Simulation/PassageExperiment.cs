@@ -169,26 +169,12 @@ internal sealed class PassageExperiment : Experiment
             return answer with { Skew = isProbability ? sample.Jump / Runs : answer.Skew, Unseen = scale / Runs };
         }
 
-        return WithTailChecked(NeverFired() is { } name ? answer.Doubted($"'{name}' was enabled but never fired, so its effect is uncertain") : answer, sample);
-    }
+        answer = NeverFired() is { } idle ? answer.Doubted($"'{idle}' was enabled but never fired, so its effect is uncertain") : answer;
 
-    // With an infinite variance a few runs make up most of the sample's, however many there are.
-    private Answer WithTailChecked(Answer answer, Sample sample)
-    {
-        foreach (FiringRule rule in Plan.Net.Rules.Where((_, transition) => Fired[transition] > 0 && sample.Support < 10))
-        {
-            if (rule.DistributionsUsed.Any(delay => double.IsFinite(delay.Minimum) && double.IsPositiveInfinity(delay.Mean)))
-            {
-                return Answer.Failed($"cannot be simulated: the delay of '{rule.Transition.Name}' has an infinite mean, so the measure may be infinite too");
-            }
-
-            if (rule.DistributionsUsed.Any(delay => double.IsPositiveInfinity(delay.Variance)))
-            {
-                return answer.Doubted($"the delay of '{rule.Transition.Name}' has an infinite variance, so the true value may lie above the interval");
-            }
-        }
-
-        return answer;
+        // With an infinite variance a few runs make up most of the sample's, however many there are.
+        return sample.Support >= 10 ? answer
+            : HeavyTailed(delay => delay.Mean) is { } name ? Answer.Failed($"cannot be simulated: the delay of '{name}' has an infinite mean, and so may the measure")
+            : WithTailNoted(answer);
     }
 
     /// <summary>The numbers of a query's condition and of what it accumulates, which is -1 for a probability.</summary>
