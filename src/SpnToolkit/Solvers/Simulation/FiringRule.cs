@@ -82,6 +82,12 @@ internal sealed class FiringRule
     /// <summary>The rate or weight if only the fixed arcs decide it; else NaN.</summary>
     public double FixedStrength { get; }
 
+    /// <summary>The priority if it does not read the marking; else NaN.</summary>
+    public double FixedPriority => priority.IsConstant ? priority[[]] : double.NaN;
+
+    /// <summary>The distribution of a clock that has started before and whose arguments do not read the marking; else null.</summary>
+    public Distribution? FixedDistribution => fixedDistribution;
+
     /// <summary>Whether it is a clock that never runs out.</summary>
     public bool IsSwitchedOff => Transition.Timing is GeneralTiming { Arguments: [NumberArgument delay] } clock
         && clock.Timing == Deterministic.Timing && delay.Value.Fold() is Constant { Value: double.PositiveInfinity };
@@ -149,11 +155,8 @@ internal sealed class FiringRule
             : throw Fault(marking, Kind == RuleKind.Exponential ? "rate" : "weight", result, "finite and at least 0");
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double PriorityIn(int[] marking) =>
-        (priority.IsConstant ? priority[marking] : Read(priority, marking)) is var value && !double.IsNaN(value)
-            ? value
-            : throw Fault(marking, "priority", value, "a number");
+        Read(priority, marking) is var value && !double.IsNaN(value) ? value : throw Fault(marking, "priority", value, "a number");
 
     /// <summary>Writes what the <see cref="VaryingArcs"/> add to their places, inputs first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -230,33 +233,5 @@ internal sealed class FiringRule
         {
             throw net.Fault(Transition, marking, fault.Message);
         }
-    }
-}
-
-/// <summary>Compares markings on some places only.</summary>
-internal sealed class MarkingComparer(int[] places) : IEqualityComparer<int[]>
-{
-    public bool Equals(int[]? x, int[]? y)
-    {
-        foreach (int place in places)
-        {
-            if (x![place] != y![place])
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    public int GetHashCode(int[] marking)
-    {
-        int hash = 0;
-        foreach (int place in places)
-        {
-            hash = (hash * 1_000_003) + marking[place];
-        }
-
-        return hash;
     }
 }

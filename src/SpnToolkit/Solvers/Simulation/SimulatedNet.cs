@@ -17,10 +17,11 @@ internal readonly record struct PlaceLinks(Slice Thresholds, int HighestThreshol
 
 /// <summary>What most firings need of a <see cref="FiringRule"/>.</summary>
 /// <param name="FixedStrength">See <see cref="FiringRule.FixedStrength"/>.</param>
+/// <param name="FixedPriority">See <see cref="FiringRule.FixedPriority"/>.</param>
 /// <param name="Changes">Its fixed changes, in <see cref="SimulatedNet.Changes"/>.</param>
 /// <param name="Kind">Its kind.</param>
 /// <param name="IsPlain">Whether those changes are all that a firing does.</param>
-internal readonly record struct RuleSummary(double FixedStrength, Slice Changes, RuleKind Kind, bool IsPlain);
+internal readonly record struct RuleSummary(double FixedStrength, double FixedPriority, Slice Changes, RuleKind Kind, bool IsPlain);
 
 /// <summary>A stretch of a shared array.</summary>
 internal readonly record struct Slice(int Start, int Length)
@@ -55,8 +56,8 @@ internal sealed class SimulatedNet
             Slice.Append(allThresholds, thresholds[place]),
             thresholds[place].Select(arc => arc.Tokens).DefaultIfEmpty(0).Max(),
             Slice.Append(allReaders, readers[place])))];
-        Summaries = [.. Rules.Select(rule =>
-            new RuleSummary(rule.FixedStrength, Slice.Append(allChanges, rule.FixedChanges), rule.Kind, rule.VaryingArcs + rule.Resets.Length == 0))];
+        Summaries = [.. Rules.Select(rule => new RuleSummary(
+            rule.FixedStrength, rule.FixedPriority, Slice.Append(allChanges, rule.FixedChanges), rule.Kind, rule.VaryingArcs + rule.Resets.Length == 0))];
         (Thresholds, Readers, Changes) = ([.. allThresholds], [.. allReaders], [.. allChanges]);
         InitialBlocks = [.. Rules.Select(rule =>
             rule.FixedInputs.Count(arc => InitialMarking[arc.Place] < arc.Count) + rule.FixedInhibitors.Count(arc => InitialMarking[arc.Place] >= arc.Count))];

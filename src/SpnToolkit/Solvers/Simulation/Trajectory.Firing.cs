@@ -107,6 +107,10 @@ internal sealed partial class Trajectory
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Priority(int transition) =>
+        summaries[transition].FixedPriority is var priority && !double.IsNaN(priority) ? priority : rules[transition].PriorityIn(Marking);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Offer(int transition)
     {
         if (offeredAfter[transition] == 0)
@@ -155,7 +159,7 @@ internal sealed partial class Trajectory
                 int transition = staleImmediates.Pop();
                 if ((weights[transition] = Strength(transition)) > 0)
                 {
-                    priorities[transition] = rules[transition].PriorityIn(Marking);
+                    priorities[transition] = Priority(transition);
                     immediates.Add(transition);
                 }
                 else
@@ -185,21 +189,20 @@ internal sealed partial class Trajectory
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void UpdateClock(int transition)
     {
-        FiringRule rule = rules[transition];
         double weight = Strength(transition);
         if (clocks.IsRunning(transition))
         {
             if (weight == 0)
             {
-                clocks.Interrupt(transition, Now, rule.Transition.Memory);
+                clocks.Interrupt(transition, Now, rules[transition].Transition.Memory);
             }
         }
         else if (weight > 0)
         {
             if (!clocks.TryContinue(transition, Now))
             {
-                (weights[transition], priorities[transition]) = (weight, rule.PriorityIn(Marking));
-                clocks.Start(transition, Now, DrawDelay(rule));
+                (weights[transition], priorities[transition]) = (weight, Priority(transition));
+                clocks.Start(transition, Now, DrawDelay(transition));
             }
 
             if (clocks.IsPending(transition))
@@ -210,9 +213,9 @@ internal sealed partial class Trajectory
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double DrawDelay(FiringRule rule)
+    private double DrawDelay(int transition)
     {
-        Distribution distribution = rule.DistributionIn(Marking);
+        Distribution distribution = (distributions[transition] ??= rules[transition].FixedDistribution) ?? rules[transition].DistributionIn(Marking);
         if (distribution is Deterministic fixedDelay)
         {
             return fixedDelay.Mean;
@@ -226,6 +229,6 @@ internal sealed partial class Trajectory
 
         evaluations += 4;
         double delay = distribution.Sample(random);
-        return delay >= 0 ? delay : throw rule.Fault(Marking, "delay", delay, "at least 0");
+        return delay >= 0 ? delay : throw rules[transition].Fault(Marking, "delay", delay, "at least 0");
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Distributions;
 
 namespace SpnToolkit.Solvers.Simulation;
 
@@ -26,6 +27,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     private readonly SumTree rates = new(net.Rules.Length);
     private readonly ClockQueue clocks = new(net.Rules.Length);
     private readonly PlaceCount[] varyingChanges = new PlaceCount[net.MostVaryingArcs];
+    private readonly Distribution?[] distributions = new Distribution?[net.Rules.Length];
     private readonly int[] blocks = new int[net.Rules.Length];
 
     // Of the enabled immediates, and of the clocks as they were when they started.
@@ -49,8 +51,8 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     /// <summary>The firings of all runs so far.</summary>
     public long Firings { get; private set; }
 
-    /// <summary>The work of all runs so far, in units of a plain firing.</summary>
-    public long Cost => Firings + ((evaluations + Meter.Evaluations) / 8);
+    /// <summary>The work of all runs so far, in units of a plain firing in a small net. A large net has deeper trees and falls out of the cache.</summary>
+    public long Cost => (Firings * (2 + int.Log2(rules.Length / 128)) / 2) + ((evaluations + Meter.Evaluations) / 8);
 
     /// <summary>How often each transition has fired in all runs so far.</summary>
     public long[] Fired { get; } = new long[net.Rules.Length];
