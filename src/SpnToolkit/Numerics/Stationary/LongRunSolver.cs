@@ -28,12 +28,13 @@ internal static class LongRunSolver
     }
 
     /// <summary>The distribution alone, refined while the shortfall is above 1.</summary>
-    public static WeightsResult Distribution(SparseChain chain, IReadOnlyList<StateProbability> initial, Func<StateWeights, double> shortfall, Work work)
+    public static WeightsResult Distribution(
+        SparseChain chain, IReadOnlyList<StateProbability> initial, Func<StateWeights, double> shortfall, Work work, WarmStart? start = null)
     {
         StrongComponents? components = Connectivity.IsPlainlyIrreducible(chain.Rows, work) ? null : StrongComponents.Of(chain.Rows, work);
         if (components is null)
         {
-            return IrreducibleSolver.Solve(chain, shortfall, work);
+            return IrreducibleSolver.Solve(chain, shortfall, work, start);
         }
 
         if (components.IsClosed.Count(closed => closed) > 1)
@@ -42,7 +43,7 @@ internal static class LongRunSolver
         }
 
         ChainPart part = ChainPart.ClassOf(chain, Array.FindIndex(components.Component, component => components.IsClosed[component]), new int[chain.Count], work);
-        var (shares, details) = IrreducibleSolver.Solve(part.Chain, trial => shortfall(Spread(part, trial, chain.Count)), work);
+        var (shares, details) = IrreducibleSolver.Solve(part.Chain, trial => shortfall(Spread(part, trial, chain.Count)), work, start);
         return new WeightsResult(Spread(part, shares, chain.Count), components.Count == 1 ? details
             : part.States.Length == 1 ? "one absorbing state" : $"one closed class of {Numbers.Count(part.States.Length)} states: {details}");
     }

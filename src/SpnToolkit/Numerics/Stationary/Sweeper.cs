@@ -15,6 +15,9 @@ internal sealed class Sweeper
     /// <summary>Every state gets this much flow in every sweep, so that nothing underflows.</summary>
     public const double Trickle = 1e-260;
 
+    /// <summary>Above this, the trickle has no effect on an entry.</summary>
+    public const double Floor = 1e-225;
+
     private const long FewestEntriesToSplit = 400_000;
 
     private readonly RateMatrix matrix;
