@@ -31,6 +31,13 @@ internal sealed class IrreducibleSolverTests
     public void BySweeps_NearlyDecomposableChain_GivesWay([Range(1, 4)] int seed, [Values(1e-11, 1e-17, 1e-40)] double link) =>
         Assert.That(SolverOf(Chains.Clusters(3, 70, link, seed)).BySweeps(), Is.Null);
 
+    [Test]
+    public void BySweeps_CycleAgainstTheNumbering_IsNotMistakenForSettled([Range(3, 7)] int length)
+    {
+        IrreducibleSolver solver = SolverOf(Chains.Of(length, state => [((state + length - 1) % length, 1 + state)]));
+        AssertCovers(solver.BySweeps() ?? solver.ByAggregation(3), solver);
+    }
+
     [TestCase(40, 10)]
     [TestCase(700, 20)]
     public void BySweeps_BottleneckOfManySteps_GivesWay(int length, double drift) =>

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace SpnToolkit.Numerics.Stationary;
 
@@ -10,7 +9,7 @@ namespace SpnToolkit.Numerics.Stationary;
 /// </summary>
 internal static class Basins
 {
-    private const double LikelyMove = 1e-3;
+    private const double LikelyMove = 0.01;
     private const double QuickDrain = 1e-4;
     private const int MostRounds = 40;
 
@@ -36,24 +35,18 @@ internal static class Basins
             }
         }
 
-        int[] higher = GC.AllocateUninitializedArray<int>(flows.Length);
-        work.For(matrix.Tables.Length, block => Climb(matrix, block, flows, stays, higher));
-        int summit = flows.AsSpan().IndexOf(flows.Max());
-        List<int> outside = [];
-        for (int state = 0; state < flows.Length; state++)
+        int[] basinOf = GC.AllocateUninitializedArray<int>(flows.Length);
+        work.For(matrix.Tables.Length, block => Climb(matrix, block, flows, stays, basinOf));
+        double[] inside = NumberBasins(basinOf, flows);
+        int[] joinedTo = [.. Enumerable.Range(0, inside.Length)];
+        int left = inside.Length - 1;
+        for (int round = 0, before = int.MaxValue; left > 0 && left < before && round < MostRounds; round++)
         {
-            if (PeakOf(state, higher) != summit)
-            {
-                outside.Add(state);
-            }
+            before = left;
+            left = Drain(matrix, distribution, basinOf, inside, joinedTo, left, work);
         }
 
-        for (int round = 0; outside.Count > 0 && round < MostRounds && Drain(matrix, distribution, flows, higher, outside, work); round++)
-        {
-            outside.RemoveAll(state => PeakOf(state, higher) == summit);
-        }
-
-        return outside.Count == 0;
+        return left == 0;
     }
 
     /// <summary>Whether the states that matter are linked by states that have not underflowed. If not, iteration cannot weigh the parts.</summary>
@@ -81,8 +74,6 @@ internal static class Basins
         return Enumerable.Range(0, rows.Count).Where(state => distribution[state] > Negligible).DistinctBy(state => PeakOf(state, parents)).Take(2).Count() == 1;
     }
 
-    private static bool IsHigher(int one, int other, double[] flows) => flows[one] > flows[other] || (flows[one] == flows[other] && one < other);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int PeakOf(int state, int[] higher)
     {
@@ -102,50 +93,88 @@ internal static class Basins
         for (int place = 0, state = block << SparseRows.BlockShift; place < rows.Count; place++, state++)
         {
             SparseRow row = rows[place];
-            int best = state;
+            higher[state] = state;
             for (int edge = 0; edge < row.Length; edge++)
             {
-                if (IsHigher(row.Targets[edge], best, flows) && rates[row.Label(edge)] * stays[state] >= LikelyMove)
+                int target = row.Targets[edge];
+                if ((flows[target] > flows[state] || (flows[target] == flows[state] && target < state)) && rates[row.Label(edge)] * stays[state] >= LikelyMove)
                 {
-                    best = row.Targets[edge];
+                    higher[state] = target;
+                    break;
                 }
             }
-
-            higher[state] = best;
         }
     }
 
-    // Joins each basin that drains quickly to the higher one that takes its largest flow, and says whether any did.
+    // Turns each state's step uphill into the number of its basin, the highest first, and gives the flow inside each basin.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool Drain(RateMatrix matrix, double[] distribution, double[] flows, int[] higher, List<int> outside, Work work)
+    private static double[] NumberBasins(int[] higher, double[] flows)
     {
-        var basins = new Dictionary<int, (double Inside, double Out, double Largest, int Into)>();
-        foreach (int state in outside)
+        List<int> peaks = [];
+        for (int state = 0; state < higher.Length; state++)
         {
-            work.Check();
-            int peak = PeakOf(state, higher);
-            ref var basin = ref CollectionsMarshal.GetValueRefOrAddDefault(basins, peak, out _);
-            basin.Inside += flows[state];
-            SparseRow row = matrix.Rows[state];
-            for (int edge = 0; edge < row.Length; edge++)
+            if ((higher[state] = PeakOf(state, higher)) == state)
             {
-                int other = PeakOf(row.Targets[edge], higher);
-                if (IsHigher(other, peak, flows))
-                {
-                    double flow = distribution[state] * matrix.TableOf(state)[row.Label(edge)];
-                    basin.Out += flow;
-                    (basin.Largest, basin.Into) = flow > basin.Largest ? (flow, other) : (basin.Largest, basin.Into);
-                }
+                peaks.Add(state);
             }
         }
 
-        bool joined = false;
-        foreach (var (peak, basin) in basins.Where(pair => pair.Value.Out > QuickDrain * pair.Value.Inside))
+        int[] ranked = [.. peaks];
+        Array.Sort([.. peaks.Select(peak => -flows[peak])], ranked);
+        for (int basin = 0; basin < ranked.Length; basin++)
         {
-            higher[peak] = basin.Into;
-            joined = true;
+            higher[ranked[basin]] = ~basin;
         }
 
-        return joined;
+        double[] inside = new double[ranked.Length];
+        for (int state = 0; state < higher.Length; state++)
+        {
+            higher[state] = higher[state] < 0 ? higher[state] : higher[higher[state]];
+            inside[~higher[state]] += flows[state];
+        }
+
+        foreach (ref int basin in higher.AsSpan())
+        {
+            basin = ~basin;
+        }
+
+        return inside;
+    }
+
+    // Joins a basin to a higher one as soon as enough flow to higher ones has been seen, and gives how many are left beside the highest.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Drain(RateMatrix matrix, double[] distribution, int[] basinOf, double[] inside, int[] joinedTo, int left, Work work)
+    {
+        var drained = new (double Sum, double Largest, int Into)[inside.Length];
+        for (int state = 0; state < basinOf.Length && left > 0; state++)
+        {
+            int basin = PeakOf(basinOf[state], joinedTo);
+            if (basin == 0)
+            {
+                continue;
+            }
+
+            work.Check();
+            ref var flows = ref drained[basin];
+            SparseRow row = matrix.Rows[state];
+            for (int edge = 0; edge < row.Length; edge++)
+            {
+                int other = PeakOf(basinOf[row.Targets[edge]], joinedTo);
+                if (other < basin)
+                {
+                    double flow = distribution[state] * matrix.TableOf(state)[row.Label(edge)];
+                    flows = flow > flows.Largest ? (flows.Sum + flow, flow, other) : flows with { Sum = flows.Sum + flow };
+                }
+            }
+
+            if (flows.Sum > QuickDrain * inside[basin])
+            {
+                joinedTo[basin] = PeakOf(flows.Into, joinedTo);
+                inside[joinedTo[basin]] += inside[basin];
+                left--;
+            }
+        }
+
+        return left;
     }
 }

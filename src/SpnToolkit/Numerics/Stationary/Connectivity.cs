@@ -1,11 +1,9 @@
-using System.Runtime.CompilerServices;
-
 namespace SpnToolkit.Numerics.Stationary;
 
 /// <summary>A quick proof that a chain is irreducible, by passes over the rows in order. It needs no transpose and no stack.</summary>
 internal static class Connectivity
 {
-    private const int MostPasses = 12;
+    private const int MostPasses = 16;
 
     /// <summary>True only if the chain is irreducible. False if it is not, or if its numbering is too far from breadth first to tell.</summary>
     public static bool IsPlainlyIrreducible(SparseRows rows, Work work)
@@ -16,7 +14,6 @@ internal static class Connectivity
         return found[0] && found[1];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool EachFollowsAnEarlierState(SparseRows rows, Work work)
     {
         bool[] reached = new bool[rows.Count];
@@ -43,40 +40,42 @@ internal static class Connectivity
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool AllReachTheFirst(SparseRows rows, Work work)
     {
         bool[] reaches = new bool[rows.Count];
         reaches[0] = true;
         int left = rows.Count - 1;
-        for (int pass = 0, before = int.MaxValue; left > 0 && pass < MostPasses && (left < before || pass == 2); pass++)
+        for (int pass = 0, before = int.MaxValue; left > 0 && pass < MostPasses && (left < before || pass == 1); pass++)
         {
             before = left;
-            for (int step = 0; step < reaches.Length; step++)
+            for (int step = 0; step < rows.Blocks.Length; step++)
             {
-                int state = pass % 2 == 0 ? step : reaches.Length - 1 - step;
-                if (reaches[state])
-                {
-                    continue;
-                }
-
-                foreach (int target in rows[state].Targets)
-                {
-                    if (reaches[target])
-                    {
-                        reaches[state] = true;
-                        left--;
-                        break;
-                    }
-                }
-
-                if ((step & 0xFFFF) == 0)
-                {
-                    work.Check();
-                }
+                work.Check();
+                int block = pass % 2 == 0 ? step : rows.Blocks.Length - 1 - step;
+                left -= MarkPredecessors(rows.Blocks[block], block << SparseRows.BlockShift, pass % 2 == 0, reaches);
             }
         }
 
         return left == 0;
+    }
+
+    private static int MarkPredecessors(RowBlock block, int first, bool ascending, bool[] marked)
+    {
+        int[] starts = block.Starts, targets = block.Targets;
+        int found = 0;
+        for (int step = 0; step < block.Count; step++)
+        {
+            int row = ascending ? step : block.Count - 1 - step;
+            for (int edge = starts[row]; !marked[first + row] && edge < starts[row + 1]; edge++)
+            {
+                if (marked[targets[edge]])
+                {
+                    marked[first + row] = true;
+                    found++;
+                }
+            }
+        }
+
+        return found;
     }
 }

@@ -76,7 +76,6 @@ internal sealed class Elimination(RateMatrix matrix, Envelope envelope, Work wor
     }
 
     // Works on the jump probabilities, so that the size of the rates cannot cause underflow.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Eliminate(double[] row)
     {
         int nextAbove = above.Length, nextBelow = 0;
@@ -159,7 +158,6 @@ internal sealed class Elimination(RateMatrix matrix, Envelope envelope, Work wor
     }
 
     // Each value has its own exponent: along a long queue the probabilities span far more than a double's range.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Substitute(double[] values)
     {
         (values[0], exponents[0]) = (1, 0);

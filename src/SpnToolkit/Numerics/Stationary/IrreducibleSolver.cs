@@ -7,7 +7,6 @@ namespace SpnToolkit.Numerics.Stationary;
 internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, double> shortfall, Work work)
 {
     private const int SweepsInStep = 4;
-    private const int FirstSweeps = 4;
 
     private readonly long entries = matrix.Rows.EntryCount;
     private Sweeper? sweeper;
@@ -76,7 +75,8 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         RequireMemory((24 * entries) + (64L * matrix.Count));
         if (point.Length == 0 || !double.IsFinite(Kernels.Sum(point)))
         {
-            Sweeper.ToTimes(point = FirstGuess());
+            Sweeper.Sweep(FirstGuess(), point = new double[matrix.Count], SweepsInStep);
+            Sweeper.ToTimes(point);
         }
 
         Kernels.Normalise(point, Sweeper.Total);
@@ -94,12 +94,11 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         return final ? result : null;
     }
 
-    // Flow that has spread from one state is far from every slow mode's balance, so those modes show in the residual.
+    // Flow that starts in one state is far from every slow mode's balance, so those modes show in the residual.
     private double[] FirstGuess()
     {
         double[] waiting = new double[matrix.Count];
         waiting[0] = Sweeper.Total;
-        Sweeper.Sweep(waiting, waiting, FirstSweeps);
         return waiting;
     }
 

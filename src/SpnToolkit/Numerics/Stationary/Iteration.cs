@@ -25,14 +25,14 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
 {
     // Slow modes show only in a small residual, so a loose tolerance does not end the iteration before this.
     private const double FirstGoal = 4e-9;
-    private const double Safety = 2;
+    private const double Safety = 4;
     private const double Noise = 8 * StateWeights.Roundoff;
 
     private readonly Anderson anderson = new(point.Length, depth, map.Floor, work);
     private readonly double[] image = new double[point.Length];
+    private readonly List<(ChangeSize Residual, ChangeSize Step)> history = [];
     private float[]? errors;
-    private double plainTravel, weightedTravel, goal = FirstGoal;
-    private readonly List<(ChangeSize Residual, double PlainTravel, double WeightedTravel)> history = [];
+    private double goal = FirstGoal;
 
     public int Steps => history.Count;
 
@@ -97,20 +97,18 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
 
     private void Record(ChangeSize residual, ChangeSize step)
     {
-        history.Add((residual, plainTravel, weightedTravel));
-        plainTravel += step.Plain;
-        weightedTravel += step.Weighted;
-        foreach (var (earlier, plain, weighted) in history)
+        history.Add((residual, step));
+        double plain = 0, weighted = 0, largest = 0;
+        for (int i = history.Count - 1; i >= 0; i--)
         {
+            var (earlier, moved) = history[i];
+            (plain, weighted, largest) = (plain + moved.Plain, weighted + moved.Weighted, largest + moved.Largest);
+
             // Far from the fixed point the map is not linear, and at the level of rounding the steps lead nowhere.
             if (earlier.Plain is > 100 * Noise and < 0.1)
             {
-                Amplification = Math.Max(Amplification, (plainTravel - plain) / (earlier.Plain + earlier.Weighted));
-            }
-
-            if (earlier.Weighted is > 100 * Noise and < 0.1)
-            {
-                Amplification = Math.Max(Amplification, (weightedTravel - weighted) / Math.Max(earlier.Weighted, earlier.Plain / 10));
+                Amplification = Math.Max(Amplification, Math.Max(plain / earlier.Plain, largest / earlier.Largest));
+                Amplification = Math.Max(Amplification, weighted / Math.Max(earlier.Weighted, earlier.Plain / 10));
             }
         }
     }

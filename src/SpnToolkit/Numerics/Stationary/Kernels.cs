@@ -31,6 +31,22 @@ internal static class Kernels
     }
 
     [MethodImpl(Hot)]
+    public static void Scale(Span<double> results, double factor, ReadOnlySpan<double> values)
+    {
+        Span<Vector<double>> wide = MemoryMarshal.Cast<double, Vector<double>>(results);
+        ReadOnlySpan<Vector<double>> wideValues = MemoryMarshal.Cast<double, Vector<double>>(values)[..wide.Length];
+        for (int i = 0; i < wide.Length; i++)
+        {
+            wide[i] = wideValues[i] * factor;
+        }
+
+        for (int i = wide.Length * Vector<double>.Count; i < results.Length; i++)
+        {
+            results[i] = values[i] * factor;
+        }
+    }
+
+    [MethodImpl(Hot)]
     public static double Dot(ReadOnlySpan<float> left, ReadOnlySpan<float> right)
     {
         ReadOnlySpan<Vector<float>> lefts = MemoryMarshal.Cast<float, Vector<float>>(left), rights = MemoryMarshal.Cast<float, Vector<float>>(right);
@@ -143,15 +159,7 @@ internal static class Kernels
     }
 
     /// <summary>Scales the values so that they add up to a total.</summary>
-    [MethodImpl(Hot)]
-    public static void Normalise(Span<double> values, double total = 1)
-    {
-        double scale = total / Sum(values);
-        foreach (ref double value in values)
-        {
-            value *= scale;
-        }
-    }
+    public static void Normalise(Span<double> values, double total = 1) => Scale(values, total / Sum(values), values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> LogRatio(Vector<double> top, Vector<double> bottom)

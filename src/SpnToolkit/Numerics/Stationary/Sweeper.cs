@@ -19,6 +19,7 @@ internal sealed class Sweeper
     public const double Floor = 1e-225;
 
     private const long FewestEntriesToSplit = 400_000;
+    private const double Laziness = 0.125;
 
     private readonly RateMatrix matrix;
     private readonly RowBlock[] blocks;
@@ -29,6 +30,7 @@ internal sealed class Sweeper
     // The second half pushes into a vector of its own. In each half's vector, the other half's states collect the flow that crosses.
     private readonly double[] second = [];
     private readonly bool[] reachedAcross;
+    private double[]? scratch;
 
     public Sweeper(RateMatrix matrix, Work work)
     {
@@ -57,45 +59,52 @@ internal sealed class Sweeper
 
     private bool IsSplit => middle < blocks.Length;
 
-    /// <summary>Gives the flow that waits after some sweeps.</summary>
+    /// <summary>Writes the flow that waits after some sweeps to another vector.</summary>
     public void Sweep(double[] waiting, double[] after, int sweeps)
     {
+        // Some flow sits out the first sweep. Else a cycle whose period divides the number of sweeps would look settled whatever it held.
         OverBlocks(block =>
         {
-            BlockOf(waiting, block).CopyTo(BlockOf(VectorOf(block, after), block));
+            Kernels.Scale(BlockOf(VectorOf(block, after), block), 1 - Laziness, BlockOf(waiting, block));
             ClearAcross(block, after);
         });
-        SweepHalves(after, sweeps);
+        for (int sweep = 0; sweep < sweeps; sweep++)
+        {
+            OverBlocks(block => Push<Everywhere>(block, VectorOf(block, after), VectorOf(block, after)));
+            Exchange(after);
+            if (sweep == 0)
+            {
+                OverBlocks(block => Kernels.AddScaled(BlockOf(VectorOf(block, after), block), Laziness, BlockOf(waiting, block)));
+            }
+        }
+
+        Gather(after);
     }
 
     /// <summary>Replaces waiting flow by the time that it spends in each state during one sweep.</summary>
     public void ToTimes(double[] waiting) => OverBlocks(block => Push<AheadOnly>(block, waiting, waiting));
 
-    /// <summary>Improves a multiple of the distribution by some sweeps, and writes the result to another vector.</summary>
+    /// <summary>Improves a multiple of the distribution by at least two sweeps, and writes the result to another vector.</summary>
     public void Smooth(double[] times, double[] smoothed, int sweeps)
     {
+        double[] waiting = scratch ??= new double[matrix.Count];
         OverBlocks(block =>
         {
-            BlockOf(VectorOf(block, smoothed), block).Clear();
-            ClearAcross(block, smoothed);
+            BlockOf(VectorOf(block, waiting), block).Clear();
+            ClearAcross(block, waiting);
         });
-        OverBlocks(block => Push<BehindOnly>(block, times, VectorOf(block, smoothed)));
-        Exchange(smoothed);
-        SweepHalves(smoothed, sweeps - 1);
+        OverBlocks(block => Push<BehindOnly>(block, times, VectorOf(block, waiting)));
+        Exchange(waiting);
+        Gather(waiting);
+        Sweep(waiting, smoothed, sweeps - 1);
         ToTimes(smoothed);
     }
 
-    private void SweepHalves(double[] waiting, int sweeps)
+    private void Gather(double[] first)
     {
-        for (int sweep = 0; sweep < sweeps; sweep++)
-        {
-            OverBlocks(block => Push<Everywhere>(block, VectorOf(block, waiting), VectorOf(block, waiting)));
-            Exchange(waiting);
-        }
-
         for (int block = middle; block < blocks.Length; block++)
         {
-            BlockOf(second, block).CopyTo(BlockOf(waiting, block));
+            BlockOf(second, block).CopyTo(BlockOf(first, block));
         }
     }
 
