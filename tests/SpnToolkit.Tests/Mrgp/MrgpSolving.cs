@@ -1,0 +1,23 @@
+using MathNet.Numerics;
+using SpnToolkit.Solvers;
+using SpnToolkit.Solvers.Mrgp;
+
+namespace SpnToolkit.Tests.Mrgp;
+
+internal static class MrgpSolving
+{
+    public static SolveOptions Options { get; } = new() { Method = Method.Mrgp, Threads = 1 };
+
+    public static Solution Solve(FormattableString text) => Model.Parse(FormattableString.Invariant(text)).Solve(Options);
+
+    public static SolverResult Solve(Model model, Embedding embedding) =>
+        new MrgpSolver { Embedding = embedding }.Solve(new Problem(model.Net, Options, Options.CreateWork()) { WantsDistribution = true });
+
+    /// <summary>The distribution function of a sum of gamma delays of rate 1, which is a step at 0 if there are none.</summary>
+    public static double GammaCdf(double shape, double time) =>
+        time < 0 ? 0 : shape == 0 ? 1 : time < 1 ? GammaSeries(shape, time) : SpecialFunctions.GammaLowerRegularized(shape, time);
+
+    // Math.NET's function loses its digits near 0.
+    private static double GammaSeries(double shape, double time) =>
+        Enumerable.Range(0, 20).Sum(n => Math.Exp(((shape + n) * Math.Log(time)) - time - SpecialFunctions.GammaLn(shape + n + 1)));
+}
