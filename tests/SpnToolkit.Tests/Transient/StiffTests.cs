@@ -63,7 +63,7 @@ internal sealed class StiffTests
         const double time = 6030, angle = 2 * Math.PI / count;
         SparseChain chain = Chains.Of(2 * count, state => [(state ^ 1, 1e9), ((state + 2) % (2 * count), 1.0)]);
         TransientQuery query = At(time, Chains.Values(2 * count, state => 1 + Math.Cos(angle * (state / 2))));
-        Estimate answer = implicitly ? Implicit(chain, query)[0] : Solve(chain, query).Answers[0];
+        Estimate answer = implicitly ? Implicit(chain, true, query)[0] : Solve(chain, query).Answers[0];
         answer.Matches(1 + (Math.Exp(-2 * time * Math.Pow(Math.Sin(angle / 2), 2)) * Math.Cos(time * Math.Sin(angle))), Tolerance, 1e-13);
     }
 
@@ -73,11 +73,11 @@ internal sealed class StiffTests
         double b = a / 3, time = Math.Log(3) / (a - b), peak = a * (Math.Exp(-b * time) - Math.Exp(-a * time)) / (a - b);
         SparseChain chain = Chains.Of(4, state => [state switch { 0 => (1, a), 1 => (2, b), 2 => (3, 1e-6), _ => (2, 1e6) }]);
         TransientQuery query = Lowest(1e9, [1, 0, 1, 0]);
-        (implicitly ? Implicit(chain, query)[0] : Solve(chain, query).Answers[0]).Matches(1 - peak, Tolerance, 1e-11);
+        (implicitly ? Implicit(chain, true, query)[0] : Solve(chain, query).Answers[0]).Matches(1 - peak, Tolerance, 1e-11);
     }
 
     [Test]
-    public void ImplicitSteps_RandomStiffChains_AgreeWithSquaring([Range(1, 25)] int seed)
+    public void ImplicitSteps_RandomStiffChains_AgreeWithSquaring([Range(1, 16)] int seed, [Values(false, true)] bool eliminate)
     {
         var random = new Random(seed);
         int count = random.Next(5, 60);
@@ -86,11 +86,19 @@ internal sealed class StiffTests
         double[] reward = Chains.Values(count, _ => random.Next(4) == 0 ? random.Next(-1, 5) : 0);
         double time = Math.Pow(10, 9 * random.NextDouble());
         TransientQuery[] queries = [At(time, reward), Accumulated(time, reward), At(time / 777, Chains.Values(count, state => state % 7 == 0 ? 1 : 0))];
-        foreach (var (squared, stepped) in Solve(chain, queries).Answers.Zip(Implicit(chain, queries)))
+        foreach (var (squared, stepped) in Solve(chain, queries).Answers.Zip(Implicit(chain, eliminate, queries)))
         {
             Assert.That(stepped.Value, Is.EqualTo(squared.Value).Within(stepped.Error + squared.Error));
             Assert.That(stepped.Error, Is.LessThanOrEqualTo((Tolerance * Math.Max(Math.Abs(stepped.Value), stepped.Magnitude)) + 1e-290));
         }
+    }
+
+    [Test]
+    public void Solve_StiffOperatorThatDoesNotExpand_IsRefused()
+    {
+        var chain = new Chains.Operator(Chains.Parts((1e6, 2e6), (1e-6, 3e-6)));
+        Work little = Work.Default with { MemoryBytes = 1 << 20 };
+        Assert.That(() => TransientAnalysis.Solve(chain, Chains.First, [At(1e5, [0, 0, 1, 1])], Tolerance, little), Throws.TypeOf<LimitException>());
     }
 
     private static void CheckParts(int count, double time, string method)
@@ -109,11 +117,11 @@ internal sealed class StiffTests
     private static TransientResult Solve(SparseChain chain, params TransientQuery[] queries) =>
         TransientAnalysis.Solve(chain, Chains.First, queries, Tolerance, Work.Default);
 
-    private static Estimate[] Implicit(SparseChain chain, params TransientQuery[] queries)
+    private static Estimate[] Implicit(SparseChain chain, bool eliminate, params TransientQuery[] queries)
     {
         var goals = new Goals(queries, Chains.First, Tolerance, Work.Default);
         var open = new OpenChain(chain, Chains.First, null, goals.Rewards, Work.Default);
-        var method = new ImplicitMethod(open, goals, Work.Default);
+        var method = new ImplicitMethod(open, goals, Work.Default) { MayEliminate = eliminate };
         return method.Solve(new SplicedCurves(new SparseWalk(open, new StepMatrix(open), 0, Work.Default), method.Earliest, goals, Work.Default), 1e11)!.Answers;
     }
 }

@@ -86,6 +86,22 @@ internal sealed class TransientAnalysisTests(bool asOperator)
     }
 
     [Test]
+    public void Solve_SignedRewardThatOnlyRises_IsLowestAtTheStart() =>
+        Assert.That(Solve(Chains.Of(3, state => state == 0 ? [(1, 1.0), (2, 1.0)] : []), Lowest(9, [0, 2, -1])).Answers[0], Is.EqualTo(new Estimate(0, 0)));
+
+    [Test]
+    public void Solve_ThousandTimes_ShareOnePass()
+    {
+        double[] down = [0, 1];
+        TransientResult result = Solve(Chains.Parts((0.01, 2)), [.. Enumerable.Range(1, 1000).Select(i => At(i / 100.0, down))]);
+        Assert.That(result.Details, Does.Match(@"^uniformisation in \d\d steps$"));
+        for (int i = 1; i <= 1000; i++)
+        {
+            result.Answers[i - 1].Matches(Chains.Down((0.01, 2), i / 100.0), 1e-9);
+        }
+    }
+
+    [Test]
     public void Solve_RandomChains_MatchDenseExponential([Range(1, 12)] int seed)
     {
         var random = new Random(seed);

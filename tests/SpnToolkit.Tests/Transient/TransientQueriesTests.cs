@@ -50,6 +50,14 @@ internal sealed class TransientQueriesTests
     }
 
     [Test]
+    public void Solve_ClusterBelowMinimum_MatchesPrismAndEndsEarly()
+    {
+        Solution solution = Repository.Model("classic/cluster").With("N", 64).WithMeasures("below_minimum").Solve();
+        solution["below_minimum"].Matches(0.00104454, 5e-6, 5e-6);
+        Assert.That(solution.Details, Does.Contain("ended early"));
+    }
+
+    [Test]
     public void Solve_LargeChain_HasTheSameDigitsOnAnyThreads()
     {
         Model model = Model.Parse("""

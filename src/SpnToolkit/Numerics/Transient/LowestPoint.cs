@@ -8,11 +8,15 @@ internal static class LowestPoint
 {
     private const double Golden = 0.3819660112501051;
 
+    // Enough to narrow a bracket to neighbouring doubles.
+    private const int Rounds = 80;
+
     public static Estimate Find(Func<double, Estimate> curve, double horizon, double leastReward, double rate, int states, Work work)
     {
         List<Sample> samples = March(curve, horizon, rate, states, work);
         Estimate best = samples.MinBy(sample => sample.Value)!.Estimate;
-        double floor = samples.Min(sample => sample.Value - sample.Estimate.Error);
+        Estimate doubtful = samples.MinBy(sample => sample.Value - sample.Estimate.Error)!.Estimate;
+        double floor = doubtful.Value - doubtful.Error;
         foreach (int i in Enumerable.Range(0, samples.Count).Where(IsDip).OrderBy(i => samples[i].Value))
         {
             Sample left = samples[Math.Max(i - 1, 0)], middle = samples[i], right = samples[Math.Min(i + 1, samples.Count - 1)];
@@ -20,7 +24,7 @@ internal static class LowestPoint
             // A resolved dip goes no further below its lowest sample than the samples around it rise.
             double rise = Math.Max(samples[Math.Max(i - 2, 0)].Value, samples[Math.Min(i + 2, samples.Count - 1)].Value);
             rise = Math.Max(rise, Math.Max(left.Value, right.Value)) - middle.Value;
-            for (int round = 0; round < 80 && rise > middle.Estimate.Error / 4 && middle.Value - rise < best.Value; round++)
+            for (int round = 0; round < Rounds && rise > middle.Estimate.Error / 4 && middle.Value - rise < best.Value; round++)
             {
                 work.Check();
                 bool onRight = right.Time - middle.Time > middle.Time - left.Time;
@@ -33,14 +37,15 @@ internal static class LowestPoint
                     (false, true) => (left, middle, probe),
                     (false, false) => (probe, middle, right),
                 };
-                rise = Math.Max(Math.Max(left.Value, right.Value) - middle.Value, rise / 4);
+                rise = round == Rounds - 1 ? 0 : Math.Max(Math.Max(left.Value, right.Value) - middle.Value, rise / 4);
                 best = middle.Value < best.Value ? middle.Estimate : best;
             }
 
             floor = Math.Min(floor, middle.Value - middle.Estimate.Error - rise);
         }
 
-        return best with { Error = Math.Max(best.Error, best.Value - Math.Max(floor, leastReward)) };
+        double error = Math.Max(best.Error, best.Value - Math.Max(floor, leastReward));
+        return new Estimate(best.Value, error) { Magnitude = Math.Max(best.Magnitude, doubtful.Magnitude) };
 
         bool IsDip(int i) => (i == 0 || samples[i].Value <= samples[i - 1].Value) && (i == samples.Count - 1 || samples[i].Value <= samples[i + 1].Value);
     }

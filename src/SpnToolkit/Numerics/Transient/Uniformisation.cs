@@ -81,7 +81,7 @@ internal sealed class Uniformisation
         foreach (GeometricTail tail in GeometricTail.Of(walk, Math.Max(goals.Tolerance / (2 * remaining), 2 * Goals.Rounding)))
         {
             double reach = Math.Min(remaining, 1 / Math.Max(tail.Decay, 1e-300));
-            if ((tail.Slack + (tail.Spread * walk.Current.Sum())) * reach > goals.Tolerance)
+            if ((tail.Slack + (tail.Spread * Stationary.Kernels.Sum(walk.Current))) * reach > goals.Tolerance)
             {
                 continue;
             }
@@ -92,7 +92,7 @@ internal sealed class Uniformisation
                 return answers;
             }
 
-            if (Curves.Dropped > 0 && tail.Slack * reach <= 16 * allowedLoss && RestartIfTooMuchWasDropped(goals.Answer(Curves, walk.Rate)))
+            if (Curves.Dropped > 0 && RestartIfTooMuchWasDropped(goals.Answer(Curves, walk.Rate)))
             {
                 return null;
             }
@@ -104,7 +104,11 @@ internal sealed class Uniformisation
     // How much may be dropped depends on the answers, so the first pass guesses, and a second knows.
     private bool RestartIfTooMuchWasDropped(Estimate[] answers)
     {
-        if (Curves.Dropped == 0)
+        Curves.CountsDropped = false;
+        bool toBlame = Curves.Dropped > 0
+            && answers.Zip(goals.Answer(Curves, walk.Rate)).Any(pair => goals.Shortfall(pair.First) > 1 && pair.Second.Error < 0.75 * pair.First.Error);
+        Curves.CountsDropped = true;
+        if (!toBlame)
         {
             return false;
         }

@@ -30,6 +30,9 @@ internal sealed class UniformisedCurves : ITransientCurves
     /// <summary>The probability that the walk has dropped.</summary>
     public double Dropped => dropped;
 
+    /// <summary>False to see what the errors would be if nothing had been dropped.</summary>
+    public bool CountsDropped { get; set; } = true;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Step()
     {
@@ -67,7 +70,7 @@ internal sealed class UniformisedCurves : ITransientCurves
         // A value far below the largest reward comes from the far side of the Poisson window, where more steps have been taken.
         double value = mixture.Value / unit, depth = value > 0 ? Math.Max(0, Math.Log(most) - Math.Log(value)) : 0;
         double rounding = walk.StepRounding * (Math.Min(mean, Steps) + (2 * depth) + 16);
-        double lost = PoissonWeights.UpperCount(mean, PoissonWeights.SmallestTail) > firstDrop ? dropped : 0;
+        double lost = CountsDropped && PoissonWeights.UpperCount(mean, PoissonWeights.SmallestTail) > firstDrop ? dropped : 0;
         return new Estimate(value, (value * rounding) + (mixture.Doubt / unit) + (most * (mixture.Missing + lost)));
     }
 
@@ -117,7 +120,7 @@ internal sealed class UniformisedCurves : ITransientCurves
         double open = walk.Open[reward], absorbed = walk.Absorbed[reward];
         GeometricTail.Sums middle = sums(Tail!.Decay), upper = sums(Tail.Decay - Tail.Spread);
         double start = accumulated ? known.Sums[^1] + (steps * known.SettledBefore) : known.SettledBefore;
-        double slack = Times(Tail.Slack * largest[reward], accumulated ? upper.Twice : upper.Once);
+        double slack = Times((CountsDropped ? Tail.Slack : Tail.Slack - walk.Dropped) * largest[reward], accumulated ? upper.Twice : upper.Once);
         return new Mixture(start + Growth(middle), Math.Abs(Growth(upper) - Growth(middle)) + slack, 0);
 
         double Growth(GeometricTail.Sums by) =>

@@ -22,9 +22,8 @@ internal sealed class AggregationLevel
     private int[] coarseEdge = [];
     private double[] shares = [];
 
-    // Levels that are little smaller than the last one that swept only pass the problem on.
+    // A level is visited twice (a W-cycle) where that keeps the total cost proportional to the finest level's.
     private int visits = 1;
-    private bool sweeps = true;
 
     /// <param name="starts">Where the moves into each state begin.</param>
     /// <param name="sources">Where each move comes from.</param>
@@ -64,7 +63,7 @@ internal sealed class AggregationLevel
     /// <summary>Builds the coarser levels for the current solution.</summary>
     public void Coarsen(Work work)
     {
-        double swept = Size;
+        double branched = Size;
         for (AggregationLevel level = this; ; level = level.coarse)
         {
             work.Check();
@@ -73,39 +72,31 @@ internal sealed class AggregationLevel
             // Where every state loses a good part of its outflow, sweeps converge by themselves.
             if (Enumerable.Range(0, level.Count).All(state => level.Loss[state] * level.stays[state] > 0.3))
             {
-                level.sweeps = true;
                 return;
             }
 
             level.coarse = level.Lump(level.Pair());
             level.Restrict();
             level.coarse.FindStays();
-            level.coarse.sweeps = level.coarse.Size < swept / 3;
-            level.coarse.visits = level.coarse.sweeps ? 2 : 1;
-            swept = level.coarse.sweeps ? level.coarse.Size : swept;
+            if (level.coarse.Size < branched / 3)
+            {
+                (level.coarse.visits, branched) = (2, level.coarse.Size);
+            }
         }
     }
 
     /// <summary>Improves the solution, and gives the cost.</summary>
     public double Cycle()
     {
-        double cost = sweeps ? 4 * Size : 0;
-        if (sweeps)
-        {
-            Sweep(0, 1);
-        }
-
+        double cost = (6 * Size) + 200;
+        Sweep(0, 1);
         if (coarse is not null)
         {
             Restrict();
-            if (coarse.sweeps)
-            {
-                coarse.FindStays();
-            }
-
+            coarse.FindStays();
             for (int visit = 0; visit < coarse.visits; visit++)
             {
-                cost += coarse.Cycle() + (2 * Size);
+                cost += coarse.Cycle();
             }
 
             for (int state = 0; state < shares.Length; state++)
@@ -114,11 +105,7 @@ internal sealed class AggregationLevel
             }
         }
 
-        if (sweeps)
-        {
-            Sweep(Count - 1, -1);
-        }
-
+        Sweep(Count - 1, -1);
         return cost;
     }
 

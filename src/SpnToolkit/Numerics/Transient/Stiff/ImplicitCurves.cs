@@ -85,9 +85,11 @@ internal sealed class ImplicitCurves : ITransientCurves
         return curves;
     }
 
-    public Estimate At(int reward, double time) => Evaluate(values[reward], time, goals.Largest[reward], chain.Inflows[reward] is null);
+    public Estimate At(int reward, double time) => Evaluate(values[reward], time, Largest(reward), chain.Inflows[reward] is null);
 
-    public Estimate Accumulated(int reward, double time) => Evaluate(integrals[reward], time, goals.Largest[reward] * time, false);
+    public Estimate Accumulated(int reward, double time) => Evaluate(integrals[reward], time, Largest(reward) * time, false);
+
+    private double Largest(int reward) => chain.Rewards[reward] is null && chain.Inflows[reward] is null ? 0 : goals.Largest[reward];
 
     // The integral over an exponential time is its mean times the value at its end.
     private void Record(double[] shape, double mass, double[] settled, double length, double error)

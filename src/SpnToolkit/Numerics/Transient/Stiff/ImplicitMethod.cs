@@ -9,7 +9,7 @@ internal sealed class ImplicitMethod
     /// <summary>About the least relative error that the method can state.</summary>
     public const double Rounding = 2e-10;
 
-    private const int StepsPerDoubling = 48;
+    private const int StepsPerDoubling = 40;
     private const int MostSteps = 2_000_000;
 
     // Uniformisation is the cheaper up to this many of its steps.
@@ -24,6 +24,9 @@ internal sealed class ImplicitMethod
 
     /// <summary>The first time that the method answers for.</summary>
     public double Earliest => Math.Min(EarlySteps / chain.Rate, goals.Horizon / 2);
+
+    /// <summary>False to iterate even where elimination is the cheaper.</summary>
+    public bool MayEliminate { get; init; } = true;
 
     /// <summary>Gives the best answers that the budget allowed, or null if it allowed none.</summary>
     public TransientResult? Solve(SplicedCurves curves, double budget)
@@ -67,8 +70,13 @@ internal sealed class ImplicitMethod
         int lengths = 1 + Math.ILogB(schedule.Length(schedule.Count - 1) / schedule.Length(0));
 
         // Elimination cannot fail to converge, which is worth some cost.
-        return (IResolvent?)SparseResolvent.Within(chain, lengths, schedule.Count, Math.Min(2 * iterating, budget), work)
-            ?? (iterating / 4 < budget && 150.0 * chain.Targets.Length < work.MemoryBytes ? new MultilevelResolvent(chain, goals.Tolerance / (16 * schedule.Count), work) : null);
+        if (MayEliminate && SparseResolvent.Within(chain, lengths, schedule.Count, Math.Min(2 * iterating, budget), work) is { } direct)
+        {
+            return direct;
+        }
+
+        bool fits = (100.0 * chain.Targets.Length) + (400.0 * chain.Count) < work.MemoryBytes;
+        return fits && iterating / 4 < budget ? new MultilevelResolvent(chain, goals.Tolerance / (8 * schedule.Count), work) : null;
     }
 
     // Lengths are powers of two, so that few matrices are factorised and the mean times are exact.

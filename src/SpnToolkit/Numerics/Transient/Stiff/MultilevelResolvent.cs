@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SpnToolkit.Numerics.Stationary;
 
 namespace SpnToolkit.Numerics.Transient.Stiff;
@@ -9,6 +10,7 @@ internal sealed class MultilevelResolvent : IResolvent
     private const int CyclesBeforeRegrouping = 40;
     private const int Depth = 5;
     private const double LowestFloor = 1e-250;
+    private const double LargestDrift = 8;
     private const double Noise = 4e-15;
 
     private readonly OpenChain chain;
@@ -17,6 +19,7 @@ internal sealed class MultilevelResolvent : IResolvent
     private readonly AggregationLevel finest;
     private readonly Forecast forecast;
     private readonly double[] point;
+    private readonly double[] grouped;
     private Anderson anderson;
 
     // How much larger the error is than the change that a cycle makes, judged by how slowly cycles have converged.
@@ -39,7 +42,8 @@ internal sealed class MultilevelResolvent : IResolvent
             (sources[slot], rates[slot]) = (state, chain.Rates[edge]);
         });
         finest = new AggregationLevel(starts[..^1], sources, rates);
-        (forecast, point, anderson) = (new Forecast(chain.Count), new double[chain.Count], new Anderson(chain.Count, Depth, Floor, work));
+        (point, grouped) = (new double[chain.Count], new double[chain.Count]);
+        (forecast, anderson) = (new Forecast(chain.Count), new Anderson(chain.Count, Depth, Floor, work));
     }
 
     public string Name => "multilevel aggregation";
@@ -73,7 +77,7 @@ internal sealed class MultilevelResolvent : IResolvent
             finest.FindStays();
         }
 
-        double error = Converge(shift, changed || int.IsPow2(step));
+        double error = Converge(shift, changed);
         forecast.Observe(finest.Solution, Floor);
         finest.Solution.CopyTo(distribution, 0);
         Cost += 30.0 * chain.Count;
@@ -86,45 +90,81 @@ internal sealed class MultilevelResolvent : IResolvent
         for (int cycle = 0, sinceBest = 0; cycle < MostCycles; cycle++)
         {
             work.Check();
-
-            // What is lost equals what is supplied, which fixes the scale and makes the cycle a homogeneous map.
-            double scale = supply / Vectors.Dot(point, finest.Loss);
-            for (int state = 0; state < point.Length; state++)
-            {
-                finest.Solution[state] = point[state] = (point[state] * scale) + AggregationLevel.Trickle;
-            }
-
-            bool fresh = cycle == 0 ? regroup : cycle % CyclesBeforeRegrouping == 0;
-            if (fresh)
-            {
-                finest.Sweep(0, 1);
-                finest.Sweep(chain.Count - 1, -1);
-                finest.Coarsen(work);
-                point.CopyTo(finest.Solution, 0);
-            }
-
+            StartCycle(supply, regroup);
             Cost += finest.Cycle() + (20.0 * chain.Count);
             double change = anderson.Observe(point, finest.Solution).Largest;
             first = cycle == 0 ? change : first;
             (best, sinceBest) = change < 0.8 * best ? (change, 0) : (best, sinceBest + 1);
-            if (cycle >= 3 && change > 8 * Noise && change < first / 100)
-            {
-                amplification = (0.9 * amplification) + (0.1 * (2 + (4 * Math.Pow(cycle / Math.Log(first / change), 2))));
-            }
-
-            if (change * amplification <= accuracy || change <= Noise || (sinceBest >= 6 && change < 32 * Noise))
-            {
-                return (change * amplification) + Noise;
-            }
-
-            if (fresh || cycle == 0 || change > 1)
+            if (regroup || cycle == 0 || change > 1)
             {
                 anderson.Forget();
             }
 
-            anderson.Advance(point, finest.Solution, Kernels.Sum(finest.Solution), mix: true);
+            bool converged = change * amplification <= accuracy || change <= Noise || (sinceBest >= 6 && change < 32 * Noise);
+            regroup = (converged || cycle % 8 == 7) && HasDrifted();
+            if (converged && !regroup)
+            {
+                if (cycle >= 3 && change < first / 100)
+                {
+                    double cyclesPerFold = cycle / Math.Log(first / (change + (Noise / 8)));
+                    amplification = Math.Max(0.9 * amplification, 2 + (2 * cyclesPerFold * cyclesPerFold));
+                }
+
+                return (change * amplification) + Noise;
+            }
+
+            regroup |= cycle % CyclesBeforeRegrouping == CyclesBeforeRegrouping - 1;
+            if (change > 1 && sinceBest > 0)
+            {
+                // Far from the solution, aggregation can swing between two points; half a step lands between them.
+                for (int state = 0; state < point.Length; state++)
+                {
+                    point[state] = Math.Sqrt(point[state]) * Math.Sqrt(finest.Solution[state]);
+                }
+            }
+            else
+            {
+                anderson.Advance(point, finest.Solution, Kernels.Sum(finest.Solution), mix: true);
+            }
         }
 
         throw new LimitException("the implicit steps for the time-dependent measures did not converge");
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StartCycle(double supply, bool regroup)
+    {
+        // What is lost equals what is supplied, which fixes the scale and makes the cycle a homogeneous map.
+        double scale = supply / Vectors.Dot(point, finest.Loss);
+        for (int state = 0; state < point.Length; state++)
+        {
+            finest.Solution[state] = point[state] = (point[state] * scale) + AggregationLevel.Trickle;
+        }
+
+        if (regroup)
+        {
+            finest.Sweep(0, 1);
+            finest.Sweep(chain.Count - 1, -1);
+            finest.Coarsen(work);
+            finest.Solution.CopyTo(grouped, 0);
+            point.CopyTo(finest.Solution, 0);
+            Cost += CostOfStep(chain);
+        }
+    }
+
+    // Groups that were formed for other flows may hide a slow mode, and a small change would then prove nothing.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool HasDrifted()
+    {
+        double[] now = finest.Solution;
+        for (int state = 0; state < now.Length; state++)
+        {
+            if (now[state] > (LargestDrift * grouped[state]) + Floor || grouped[state] > (LargestDrift * now[state]) + Floor)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

@@ -156,6 +156,7 @@ internal sealed class SquaredCurves : ITransientCurves
         PoissonWeights weights = PoissonWeights.Of(1, 1e-40);
         SquareMatrix sum = new(count + 1), next = new(count + 1);
         double[][] settled = NewVectors(), earned = NewVectors();
+        double[]?[] absorbed = [.. chain.Inflows.Select(inflows => inflows?.Select(inflow => unit * inflow).ToArray())];
         double later = 0;
         for (int term = Terms; term >= 0; term--)
         {
@@ -177,9 +178,9 @@ internal sealed class SquaredCurves : ITransientCurves
             for (int reward = 0; reward < largest.Count; reward++)
             {
                 (settled[reward], earned[reward]) = (StepBack(settled[reward]), StepBack(earned[reward]));
-                AddIfAny(settled[reward], unit * weights.Above(term), chain.Inflows[reward]);
+                AddIfAny(settled[reward], weights.Above(term), absorbed[reward]);
                 AddIfAny(earned[reward], unit * weights.Above(term), chain.Rewards[reward]);
-                AddIfAny(earned[reward], unit * unit * later, chain.Inflows[reward]);
+                AddIfAny(earned[reward], unit * later, absorbed[reward]);
             }
 
             later += weights.Above(term);

@@ -3,10 +3,10 @@ namespace SpnToolkit.Numerics.Transient.Stiff;
 /// <summary>The combination of implicit Euler steps that gives a curve at one exact time, and two of lower order to judge it by.</summary>
 internal sealed class Stencil
 {
-    private const int Side = 10;
+    private const int Side = 11;
 
     // In standard deviations of the blur. Closer nodes would have less truncation error, but would magnify rounding more.
-    private const double Spacing = 0.7;
+    private const double Spacing = 0.6;
 
     private readonly int[] nodes;
     private readonly double[][] weights;
