@@ -37,17 +37,14 @@ internal sealed class AxisRange
     {
         Axis axis = IsLogarithmic ? new LogarithmicAxis() : new LinearAxis();
         (axis.Minimum, axis.Maximum) = IsLogarithmic ? (Math.Pow(10, low), Math.Pow(10, high)) : (low, high);
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, ChartText.Plain(title, position == AxisPosition.Bottom ? 90 : 50), 10);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, ChartText.Plain(title, position == AxisPosition.Bottom ? 85 : 48), 14);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (LineStyle.Solid, OxyColor.FromRgb(232, 232, 232), OxyColors.Gray);
 
         // Ticks are sums, so they are rounded to the axis's own resolution: 0.3, not 0.30000000000000004.
         double unit = Math.Pow(10, Math.Floor(Math.Log10(high - low)) - 2);
         axis.LabelFormatter = value => IsLogarithmic ? Numbers.Short(value) : Numbers.Short(Math.Round(value / unit) * unit, Math.Abs(value) < 1e9 ? 15 : Digits(value, unit));
-        if (position == AxisPosition.Bottom)
-        {
-            axis.IntervalLength = Math.Max(70, 10 * Math.Max(axis.LabelFormatter(axis.Minimum).Length, axis.LabelFormatter(axis.Maximum).Length));
-        }
-
+        int longest = Math.Max(axis.LabelFormatter(axis.Minimum).Length, axis.LabelFormatter(axis.Maximum).Length);
+        axis.IntervalLength = position == AxisPosition.Bottom ? Math.Max(70, 10 * longest) : 36;
         return axis;
     }
 

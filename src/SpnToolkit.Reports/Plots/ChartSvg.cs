@@ -14,11 +14,12 @@ internal static partial class ChartSvg
 {
     private const int Width = 760;
     private const int PlotHeight = 420;
-    private const int LegendRow = 19;
+    private const int LegendRow = 21;
     private const int MostLegendEntries = 40;
 
     // Okabe and Ito's colours, which readers with colour blindness can tell apart.
     private static readonly uint[] Palette = [0xFF0072B2, 0xFFD55E00, 0xFF009E73, 0xFFCC79A7, 0xFFE69F00, 0xFF56B4E9, 0xFF333333];
+    private static readonly double[]?[] Dashes = [null, [4, 2.5], [1, 2], [5, 2, 1, 2]];
     private static readonly MarkerType[] MarkShapes = [MarkerType.Cross, MarkerType.Diamond, MarkerType.Square, MarkerType.Triangle];
 
     /// <summary>Writes the charts, one below the other, to a file.</summary>
@@ -63,8 +64,8 @@ internal static partial class ChartSvg
 
     private static PlotModel Frame(Chart chart) => new()
     {
-        Title = ChartText.Plain(chart.Title, 75),
-        Subtitle = chart.Subtitle.Length > 0 ? ChartText.Plain(chart.Subtitle, 105) : null,
+        Title = ChartText.Plain(chart.Title, 70),
+        Subtitle = chart.Subtitle.Length > 0 ? ChartText.Plain(chart.Subtitle, 100) : null,
         DefaultFont = "Helvetica, Arial, Liberation Sans, sans-serif",
         DefaultFontSize = 13,
         TitleFontSize = 16,
@@ -103,7 +104,7 @@ internal static partial class ChartSvg
 
         foreach ((int index, ChartMark mark) in chart.Marks.Where(mark => !double.IsNaN(x.Position(mark.X) + y.Position(mark.Y))).Index())
         {
-            var point = new LineSeries { Title = Entry(mark.Label), LineStyle = LineStyle.None, MarkerType = MarkShapes[index % MarkShapes.Length], MarkerSize = 6 };
+            var point = new LineSeries { Title = Entry(mark.Label), Color = OxyColors.Transparent, MarkerType = MarkShapes[index % MarkShapes.Length], MarkerSize = 6 };
             (point.MarkerStroke, point.MarkerStrokeThickness, point.MarkerFill) = (OxyColors.Black, 2, OxyColors.White);
             point.Points.Add(new DataPoint(mark.X, mark.Y));
             model.Series.Add(point);
@@ -117,12 +118,12 @@ internal static partial class ChartSvg
             LegendOrientation = LegendOrientation.Horizontal,
             LegendSymbolLength = 26,
             LegendLineSpacing = 3,
-            LegendPadding = 2,
+            LegendPadding = 4,
         });
-        return (model, PlotHeight + (LegendRow * (int)Math.Ceiling(entries.Sum(entry => Math.Min(80, entry.Length + 10)) / 80.0)));
+        return (model, PlotHeight + (LegendRow * (int)Math.Ceiling(entries.Sum(entry => Math.Min(75, entry.Length + 9)) / 75.0)));
     }
 
-    private static string? Entry(string name) => name.Length > 0 ? ChartText.Plain(name, 85) : null;
+    private static string? Entry(string name) => name.Length > 0 ? ChartText.Plain(name, 75) : null;
 
     private static LineSeries Curve(ChartSeries series, int index, AxisRange x, AxisRange y)
     {
@@ -132,22 +133,16 @@ internal static partial class ChartSvg
         var curve = new LineSeries
         {
             Title = index < MostLegendEntries ? Entry(series.Name) : null,
-            Color = ink,
+            Color = series.Style == SeriesStyle.Points ? OxyColors.Transparent : ink,
             StrokeThickness = series.IsFaint ? 1 : 2,
             LineJoin = LineJoin.Round,
             MinimumSegmentLength = 0.5,
             MarkerType = hasPoints ? MarkerType.Circle : MarkerType.None,
             MarkerFill = ink,
             MarkerSize = series.X.Count > 200 ? 1.5 : 2.5,
-            LineStyle = series.Style switch
-            {
-                SeriesStyle.Points => LineStyle.None,
-                SeriesStyle.Dashed => LineStyle.Dash,
-                SeriesStyle.Dotted => LineStyle.Dot,
 
-                // Once the colours run out, the dashes tell the lines apart.
-                _ => ((LineStyle[])[LineStyle.Solid, LineStyle.Dash, LineStyle.Dot, LineStyle.DashDot])[colour / Palette.Length % 4],
-            },
+            // Once the colours run out, the dashes tell the lines apart.
+            Dashes = Dashes[series.Style switch { SeriesStyle.Dashed => 1, SeriesStyle.Dotted => 2, _ => colour / Palette.Length % Dashes.Length }],
         };
         curve.Points.AddRange(series.Style == SeriesStyle.Points ? ThinnedPoints(series, x, y) : ThinnedLine(series, x, y));
         return curve;

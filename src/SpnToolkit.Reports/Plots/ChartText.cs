@@ -33,7 +33,9 @@ internal sealed class ChartText : RenderContextBase
     {
         metrics.SetFont("Helvetica", fontSize, fontWeight > FontWeights.Normal);
         metrics.MeasureText(string.Concat((text ?? "").Select(c => c < 127 ? c : IsWide(c) ? 'W' : 'A')), out double width, out _);
-        return new OxySize(width * 1.05, fontSize * 1.2);
+
+        // A viewer without Helvetica may take a font as wide as DejaVu Sans.
+        return new OxySize(width * 1.2, fontSize * 1.3);
     }
 
     public override int ClipCount => 0;
