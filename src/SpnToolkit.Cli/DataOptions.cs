@@ -25,6 +25,17 @@ internal static class DataOptions
     /// <summary>Reads a file as these options say, and shows the warnings: <c>call.ReadCsv(path, file => file.ReadColumn(name))</c>.</summary>
     public static CsvTable ReadCsv(this Invocation call, string path, Func<CsvFile, CsvTable> read)
     {
+        CsvTable table = read(call.OpenCsv(path));
+        foreach (Diagnostic warning in table.Warnings)
+        {
+            call.Warn(warning);
+        }
+
+        return table;
+    }
+
+    private static CsvFile OpenCsv(this Invocation call, string path)
+    {
         var options = new CsvOptions
         {
             Decimal = call.Get(Decimal) is { } mark ? Enum.Parse<DecimalMark>(mark, ignoreCase: true) : null,
@@ -39,12 +50,6 @@ internal static class DataOptions
             Encoding = call.Get(Encoding),
             SkipMissing = call.Get(SkipMissing),
         };
-        CsvTable table = read(new CsvFile(path, options, call.Work));
-        foreach (Diagnostic warning in table.Warnings)
-        {
-            call.Warn(warning);
-        }
-
-        return table;
+        return new CsvFile(path, options, call.Work);
     }
 }

@@ -152,6 +152,20 @@ public class CsvFileTests
         }
     }
 
+    [Test]
+    public void EmpiricalAndFit_AmbiguousFile_AreSettledAsTheMessageSays()
+    {
+        using var folder = new TemporaryFolder();
+        string file = folder.Write("a.csv", "n;hours\n1;1,250\n2;\n3;2,750\n");
+        Assert.That(Spn.Run("fit", $"empirical(\"{file}\", \"hours\", skip_missing = true)").Error, Does.Contain("decimal = \"comma\""));
+        string[][] settled =
+        [
+            ["fit", $"empirical(\"{file}\", \"hours\", decimal = \"comma\", skip_missing = true)"],
+            ["fit", file, "--column", "hours", "--decimal", "comma", "--skip-missing"],
+        ];
+        Assert.That(settled.Select(command => Spn.Json([.. command, "--phases", "2"]).At("mean").GetDouble()), Is.All.EqualTo(2).Within(1e-6));
+    }
+
     private static CsvTable Read(string text, Func<CsvFile, CsvTable> read, CsvOptions? options = null)
     {
         using var folder = new TemporaryFolder();

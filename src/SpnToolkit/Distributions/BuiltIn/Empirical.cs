@@ -37,11 +37,18 @@ internal sealed class Empirical : ClosedForm
         (Mean, Variance) = (mean, atoms.Sum(atom => (atom.Time - mean) * (atom.Time - mean) * atom.Probability));
     }
 
-    // A model has no options, so messages name the other remedy.
-    public static Timing Timing { get; } = new(
+    public static Timing Timing { get; } = new Timing(
         "empirical",
-        [new("file", ArgumentKind.File), new("column", ArgumentKind.Text)],
-        arguments => Of(new CsvFile(arguments.Text("file"), new CsvOptions { Spell = (_, _) => null }).ReadColumn(arguments.Text("column"))));
+        [new("file", ArgumentKind.File), new("column", ArgumentKind.Text), new("skip_missing", Default: 0)],
+        arguments => Read(arguments, null))
+        .Or(
+            [new("file", ArgumentKind.File), new("column", ArgumentKind.Text), new("decimal", ArgumentKind.Text), new("skip_missing", Default: 0)],
+            arguments => Read(arguments, arguments.Text("decimal") switch
+            {
+                "point" => DecimalMark.Point,
+                "comma" => DecimalMark.Comma,
+                _ => throw new ArgumentException("'decimal' must be \"point\" or \"comma\""),
+            }));
 
     public int Count => sorted.Length;
 
@@ -71,4 +78,15 @@ internal sealed class Empirical : ClosedForm
     public override double Quantile(double probability) => sorted[(int)Math.Clamp(Math.Ceiling(probability * Count * (1 - 4e-16)) - 1, 0, Count - 1)];
 
     public override double Sample(Random random) => sorted[Math.Min(Count - 1, (int)(random.NextDouble() * Count))];
+
+    private static Empirical Read(TimingArguments arguments, DecimalMark? mark)
+    {
+        var options = new CsvOptions
+        {
+            Decimal = mark,
+            SkipMissing = arguments.Number("skip_missing") != 0,
+            Spell = (option, value) => option switch { "decimal" => $"decimal = \"{value}\"", "skip-missing" => "skip_missing = true", _ => null },
+        };
+        return Of(new CsvFile(arguments.Text("file"), options).ReadColumn(arguments.Text("column")));
+    }
 }
