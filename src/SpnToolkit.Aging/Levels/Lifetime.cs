@@ -24,6 +24,9 @@ internal abstract class Lifetime
 
     /// <summary>The timing of the life multiplied by a factor, which is an expression.</summary>
     public abstract string TimingTimes(string factor);
+
+    /// <summary>1 - exp(-x) to full precision, which Math.NET's Expm1 does not give.</summary>
+    protected static double Decayed(double x) => x > 1 ? 1 - Math.Exp(-x) : 2 * Math.Exp(-x / 2) * Math.Sinh(x / 2);
 }
 
 /// <summary>Exponential stages in a row: the paper's two, or several of one rate.</summary>
@@ -77,7 +80,7 @@ internal sealed class StagedLifetime : Lifetime
         weights[0] = Math.Exp(-gap * age);
         for (int k = 1; k < weights.Length; k++)
         {
-            weights[k] = isErlang ? weights[k - 1] * rates[0] * age / k : -rates[0] * SpecialFunctions.Expm1(-gap * age) / gap;
+            weights[k] = isErlang ? weights[k - 1] * rates[0] * age / k : rates[0] * Decayed(gap * age) / gap;
         }
 
         return weights;
@@ -111,7 +114,7 @@ internal sealed class WeibullLifetime(double shape, double scale) : Lifetime
         if (from > 100)
         {
             // No system gets this old, but the search may ask; the hazard is as good as constant over what is left.
-            return -SpecialFunctions.Expm1(-Hazard(age) * span) / Hazard(age);
+            return Decayed(Hazard(age) * span) / Hazard(age);
         }
 
         // Math.NET takes arguments below 1e-15 for 0, where a large shape still has a share of the life to go.

@@ -25,7 +25,8 @@ internal sealed class RestartHierarchy
         {
             HashSet<int> group = Reachable(graph, index);
             double hours = group.Sum(m => modules[m].Hours);
-            return Level($"S[{module.Name}]", group, new Outage(hours, group.Sum(m => modules[m].Hours * modules[m].CostPerHour) / hours));
+            double costPerHour = module.CostPerHour + (group.Sum(m => modules[m].Hours * (modules[m].CostPerHour - module.CostPerHour)) / hours);
+            return Level($"S[{module.Name}]", group, new Outage(hours, Math.Max(0, costPerHour)));
         })];
 
         // The groups of the wasting modules, by the waste that they free per hour of downtime; one that earlier levels cover is left out.

@@ -5,9 +5,6 @@ namespace SpnToolkit.Aging;
 /// <summary>Haar-wavelet denoising with a hard threshold for each scale (You et al. 2007, section 1.1), in linear time.</summary>
 internal static class HaarDenoiser
 {
-    // Fewer coefficients than this say too little about the noise, so their scale keeps the estimate of the one below.
-    private const int FewestForNoise = 16;
-
     /// <summary>
     /// Denoises in place, and gives the standard deviation of the noise from row to row. Where the length is no power of two the last
     /// block of a scale is shorter and is weighted by its length (the unbalanced Haar basis), so nothing is padded and the mean is kept.
@@ -15,7 +12,7 @@ internal static class HaarDenoiser
     public static double Denoise(double[] values, CancellationToken cancellation = default)
     {
         int length = values.Length;
-        double noise = 0, finestNoise = 0;
+        double noise = 0;
         long half = 1;
 
         // A pair of blocks leaves its mean in its first cell, and the difference of the two means in the first cell of its second block.
@@ -31,8 +28,8 @@ internal static class HaarDenoiser
             }
 
             // The median absolute coefficient estimates the noise whatever the few large ones are (Donoho and Johnstone 1994).
-            noise = half == 1 || sizes.Length >= FewestForNoise ? ArrayStatistics.MedianInplace([.. sizes]) / 0.6744897501960817 : noise;
-            finestNoise = half == 1 ? noise : finestNoise;
+            // It is taken at the finest scale alone, since at the others a daily cycle would pass for noise.
+            noise = half == 1 ? ArrayStatistics.MedianInplace([.. sizes]) / 0.6744897501960817 : noise;
             double threshold = noise * Math.Sqrt(2 * Math.Log(sizes.Length));
             for (int k = 0; k < sizes.Length; k++)
             {
@@ -49,7 +46,7 @@ internal static class HaarDenoiser
             }
         }
 
-        return finestNoise;
+        return noise;
     }
 
     private static double RightShare(long left, long half, int length) => Math.Min(half, length - left - half) / (double)Math.Min(2 * half, length - left);

@@ -49,37 +49,37 @@ internal static class AgingCharts
         };
     }
 
-    public static Chart Trend(CsvTable table, Trend trend, Forecast forecast)
+    public static IEnumerable<Chart> Trend(CsvTable table, Trend trend, Forecast forecast)
     {
         double first = trend.Times[0], last = trend.Times[^1], origin = table.Time == TimeKind.Dates ? first : 0;
         double[] times = [.. trend.Times.Select(time => time - origin)];
-
-        // A limit that is far off would squeeze the data into a corner.
-        bool isNear = forecast.TimeLeft <= 5 * (last - first);
-        double end = isNear ? last + forecast.TimeLeft : last;
-        string axis = table.Time switch { TimeKind.Dates => $"hours since {TrendResult.TimeText(table, first)}", TimeKind.TimesOfDay => "hour of the day", _ => table.Names[0] };
-        double[] ends = [first - origin, end - origin];
-        string outlook = forecast.Status switch
+        string axis = table.Time switch
         {
-            TrendStatus.Approaching => $"{Numbers.Short(forecast.Limit)} is reached {Numbers.Short(forecast.TimeLeft, 4)} {(table.Time == TimeKind.Numbers ? "" : "hours ")}after the last row",
-            TrendStatus.Exhausted => "the limit is reached",
-            TrendStatus.MovingAway => "moving away from the limit",
-            _ => "no trend",
+            TimeKind.Dates => $"hours since {TrendResult.TimeText(table, first)}",
+            TimeKind.TimesOfDay => "hour of the day",
+            _ => table.Names[0],
         };
-        return new Chart(
+        var observed = new ChartSeries("observed", times, trend.Values) { IsFaint = true };
+        ChartSeries Line(double end) => new("trend", [first - origin, end - origin], [trend.At(first), trend.At(end)], SeriesStyle.Dashed) { Colour = 1 };
+        var chart = new Chart(
             $"Trend of {table.Names[1]}",
             new ChartAxis(axis, AxisScale.Linear),
             new ChartAxis(table.Names[1], AxisScale.Linear),
-            [
-                new ChartSeries("observed", times, trend.Values) { IsFaint = true },
-                new ChartSeries("denoised", times, trend.Denoised) { Colour = 0 },
-                new ChartSeries("trend", ends, [trend.At(first), trend.At(end)], SeriesStyle.Dashed) { Colour = 1 },
-                .. isNear ? [new ChartSeries("limit", ends, [forecast.Limit, forecast.Limit], SeriesStyle.Dotted) { Colour = 6 }] : (ChartSeries[])[],
-            ])
+            [observed, new ChartSeries("denoised", times, trend.Denoised) { Colour = 0 }, Line(last)]);
+        yield return chart with { Subtitle = $"slope {new Estimate(trend.Slope, trend.SlopeError)}: {TrendResult.StatusOf(forecast).Replace('-', ' ')}" };
+
+        // The way to the limit has a chart of its own, since it squeezes the data into a corner.
+        if (forecast.Status == TrendStatus.Approaching)
         {
-            Subtitle = $"slope {new Estimate(trend.Slope, trend.SlopeError)}; {outlook}",
-            Marks = isNear && forecast.Status == TrendStatus.Approaching ? [new ChartMark("exhaustion", ends[1], forecast.Limit)] : [],
-        };
+            double end = last + forecast.TimeLeft;
+            string left = $"{Numbers.Short(forecast.TimeLeft, 4)}{(table.Time == TimeKind.Numbers ? "" : " hours")}";
+            yield return chart with
+            {
+                Title = "Time to exhaustion",
+                Series = [observed, Line(end), new ChartSeries("limit", [first - origin, end - origin], [forecast.Limit, forecast.Limit], SeriesStyle.Dotted) { Colour = 6 }],
+                Marks = [new ChartMark($"exhausted {left} after the last row", end - origin, forecast.Limit)],
+            };
+        }
     }
 
     private static Chart Fit(GammaFit fit)

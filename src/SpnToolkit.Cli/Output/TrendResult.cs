@@ -7,13 +7,7 @@ namespace SpnToolkit.Cli.Output;
 
 internal sealed class TrendResult(CsvTable table, Trend trend, Forecast forecast, ResourceUse? use) : IResult
 {
-    private string Status => forecast.Status switch
-    {
-        TrendStatus.NoTrend => "no-trend",
-        TrendStatus.MovingAway => "moving-away",
-        TrendStatus.Exhausted => "exhausted",
-        _ => "approaching",
-    };
+    private string Status => StatusOf(forecast);
 
     private string Unit => table.Time == TimeKind.Numbers ? table.Names[0] : "hours";
 
@@ -24,6 +18,14 @@ internal sealed class TrendResult(CsvTable table, Trend trend, Forecast forecast
         ("exhaustion", forecast.TimeLeft), ("exhaustionLow", forecast.Earliest), ("exhaustionHigh", forecast.Latest), ("rows", trend.Times.Count),
         .. use is null ? [] : ((string, double)[])[("use", use.Use), ("waste", use.Waste), ("wasteAtLimit", use.WasteAtLimit), ("restartIn", use.RestartIn)],
     ];
+
+    public static string StatusOf(Forecast forecast) => forecast.Status switch
+    {
+        TrendStatus.NoTrend => "no-trend",
+        TrendStatus.MovingAway => "moving-away",
+        TrendStatus.Exhausted => "exhausted",
+        _ => "approaching",
+    };
 
     /// <summary>A time as the file has it: a number or a date.</summary>
     public static string TimeText(CsvTable table, double time) => table.Time == TimeKind.Dates && DateText.Moment(time) is { } moment

@@ -23,7 +23,7 @@ internal sealed record WearResult(WearProcess Wear, double Start, GammaFit? Fit,
     {
         string arrivals = Wear.ShockRate is { } rate
             ? $"at shocks, {Numbers.Short(rate)} * t^{Numbers.Short(Wear.ShockGrowth)} of them by age t"
-            : $"in each {(TimeName is null && Wear.Interval == 1 ? "" : $"{Numbers.Short(Wear.Interval)} ")}{TimeUnit}";
+            : Wear.Interval == 1 ? $"in each {TimeUnit}" : $"at intervals of {Numbers.Short(Wear.Interval)} ({TimeUnit})";
         List<string[]> facts = [["Wear", $"Gamma(shape {Numbers.Short(Wear.Shape)}, rate {Numbers.Short(Wear.Rate)}) {arrivals}, from {Numbers.Short(Start)} to {Numbers.Short(LevelOf(1))}"]];
         if (Fit is not null)
         {
