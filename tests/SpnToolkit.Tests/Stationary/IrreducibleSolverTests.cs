@@ -119,7 +119,7 @@ internal sealed class IrreducibleSolverTests
     private static void AssertCovers(WeightsResult? result, IrreducibleSolver solver)
     {
         Assert.That(result, Is.Not.Null);
-        StateWeights found = result.Weights, truth = solver.ByElimination(1e12, long.MaxValue)!.Weights;
+        StateWeights found = result!.Weights, truth = solver.ByElimination(1e12, long.MaxValue)!.Weights;
         double worst = Enumerable.Range(0, truth.Values.Length)
             .Max(state => Math.Abs((found.Values[state] / truth.Values[state]) - 1) / (found.RelativeError(state) + truth.RelativeError(state)));
         Assert.That(found.WorstError(), Is.LessThanOrEqualTo(1e-8));
