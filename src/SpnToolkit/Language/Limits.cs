@@ -14,8 +14,8 @@ internal static class Limits
 
     public const int IncludeDepth = 64;
 
-    /// <summary>Brackets, calls, signs, powers and loops inside one another.</summary>
-    public const int Nesting = 250;
+    /// <summary>Brackets, calls, signs, powers and loops inside one another. This many fit a stack of 1 MB before the parser is optimised.</summary>
+    public const int Nesting = 160;
 
     /// <summary>Of places, and of passes through loops and the declarations that they make.</summary>
     public const int Expansion = 1_000_000;

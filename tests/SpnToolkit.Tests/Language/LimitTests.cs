@@ -1,3 +1,4 @@
+using SpnToolkit.Language;
 using SpnToolkit.Nets;
 
 namespace SpnToolkit.Tests.Language;
@@ -55,18 +56,15 @@ public class LimitTests
     [Test]
     public void Parse_DeepestExpressionFitsASmallStack()
     {
-        double value = 0;
-        var thread = new Thread(
-            () =>
-            {
-                string lets = Lines(495, i => $"let x{i + 1} = x{i} + 1"), nested = Lines(240, _ => "abs(") + "1" + new string(')', 240);
-                Expr rate = Model.Parse($"place p let x0 = #p {lets} param a = {nested} transition t ~ exp(x495 * a) : p ->").Net.Transitions[0].Timing.Strength;
-                value = rate.Fold().Equals(rate.Replace(_ => null).Fold()) ? ExprCompiler.Compile(rate)([5]) : 0;
-            },
-            maxStackSize: 1 << 20);
-        thread.Start();
-        thread.Join();
-        Assert.That(value, Is.EqualTo(500));
+        var task = new Task<double>(() =>
+        {
+            const int Calls = Limits.Nesting - 1;
+            string lets = Lines(495, i => $"let x{i + 1} = x{i} + 1"), nested = Lines(Calls, _ => "abs(") + "1" + new string(')', Calls);
+            Expr rate = Model.Parse($"place p let x0 = #p {lets} param a = {nested} transition t ~ exp(x495 * a) : p ->").Net.Transitions[0].Timing.Strength;
+            return rate.Fold().Equals(rate.Replace(_ => null).Fold()) ? ExprCompiler.Compile(rate)([5]) : 0;
+        });
+        new Thread(task.RunSynchronously, maxStackSize: 1 << 20).Start();
+        Assert.That(task.Result, Is.EqualTo(500));
     }
 
     private static string Lines(int count, Func<int, string> line) => string.Join('\n', Enumerable.Range(0, count).Select(line));
