@@ -67,7 +67,6 @@ public class RandomNetTests
             text.AppendLine(Invariant($"transition e{extra} ~ exp({Rate()}) : {Move()} when #p[{random.Next(4)}] != {random.Next(1, 4)}"));
         }
 
-        File.WriteAllText($"/tmp/mrgp/r{seed}{general(1)[0]}.spn", text + measures); // TRACE
         return Model.Parse(text.Append(measures).ToString());
 
         double Rate() => Math.Round(Math.Pow(10, (2 * random.NextDouble()) - 1), 2);

@@ -66,19 +66,31 @@ public class RenewalTests
             measure early = lowest(0.5, -#b)
             measure edge = lowest(12, #a)
             measure start = lowest(12, #c)
+            measure faint = lowest(4.9, #a^2 * 1e-9)
             """);
         solution["dip"].Matches(0.5, 1e-6);
         solution["early"].Matches(-2 * (Math.Exp(-0.5) - Math.Exp(-1)), 1e-6);
         solution["edge"].Matches(Math.Exp(-10), 1e-6);
         solution["start"].Matches(0, 0);
+        solution["faint"].Matches(1e-9 * Math.Exp(-9.8), 1e-6);
     }
 
-    [Test]
-    public void ReachedBy_RareEventKeepsItsDigits([Values(0.001, 1.0)] double time, [Values(3, 25)] int stages) => Solve($"""
+    [TestCase(0.001, 3)]
+    [TestCase(1, 3)]
+    [TestCase(1, 15)]
+    public void ReachedBy_RareEventKeepsItsDigits(double time, int stages) => Solve($"""
         place done
         transition step ~ gamma(2, 1) : -> done inhibit {stages}*done
         measure m = reached_by({time}, #done == {stages})
         """)["m"].Matches(GammaCdf(2 * stages, time), 1e-6, 1e-12);
+
+    [Test]
+    public void ReachedBy_BelowAnyFloorIsBounded()
+    {
+        Estimate tiny = Solve($"place done transition step ~ gamma(2, 1) : -> done inhibit 25*done measure m = reached_by(1, #done == 25)")["m"];
+        Assert.That(tiny.Error, Is.InRange(GammaCdf(50, 1), 1e-40));
+        Assert.That((tiny.Value, tiny.Note), Is.EqualTo((0.0, "too small to tell from 0")));
+    }
 
     [Test]
     public void ReachedBy_RareRunOfAtoms() => Solve($"""

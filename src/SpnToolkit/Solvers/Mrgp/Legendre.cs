@@ -59,6 +59,41 @@ internal static class Legendre
     /// <summary>The size of the last two terms, which estimates what a series leaves out.</summary>
     public static double Tail(ReadOnlySpan<double> series) => Math.Abs(series[^1]) + Math.Abs(series[^2]);
 
+    /// <summary>The lesser of a bound and the minimum of a series: the best of a grid, refined by ternary search.</summary>
+    public static double Least(ReadOnlySpan<double> series, double bound)
+    {
+        const int Grid = 48;
+        double reach = 0;
+        foreach (double term in series[1..])
+        {
+            reach += Math.Abs(term);
+        }
+
+        if (series[0] - reach >= bound)
+        {
+            return bound;
+        }
+
+        Span<double> grid = stackalloc double[Grid + 1];
+        for (int i = 0; i <= Grid; i++)
+        {
+            bound = Math.Min(bound, grid[i] = Value(series, (double)i / Grid));
+        }
+
+        for (int i = 0; i <= Grid; i++)
+        {
+            int left = Math.Max(0, i - 1), right = Math.Min(Grid, i + 1);
+            bool dips = grid[i] <= grid[left] && grid[i] <= grid[right] && reach > 1e-15 * Math.Abs(series[0]);
+            for (double low = (double)left / Grid, high = (double)right / Grid; dips && high - low > 1e-8;)
+            {
+                double first = ((2 * low) + high) / 3, second = (low + (2 * high)) / 3, one = Value(series, first), other = Value(series, second);
+                (low, high, bound) = one < other ? (low, second, Math.Min(bound, one)) : (first, high, Math.Min(bound, other));
+            }
+        }
+
+        return bound;
+    }
+
     /// <summary>The Gauss-Legendre rule, exact to degree 2 × points − 1.</summary>
     public static GaussRule Gauss(int points) => Rules[points] ??= FindGauss(points);
 

@@ -4,7 +4,7 @@ namespace SpnToolkit.Solvers.Mrgp.Renewal;
 /// <param name="round">0 or more. Each round has other meshes and degrees, so that the difference of two shows the error.</param>
 /// <param name="tolerance">The relative accuracy wanted of the answers.</param>
 /// <param name="floor">A probability that is small beside the answers: anything smaller needs no relative accuracy.</param>
-/// <param name="seeksTraces">Whether an answer came out as 0, so that nothing may be dropped for being small.</param>
+/// <param name="seeksTraces">Whether an answer came out as 0, so that hardly anything may be dropped for being small.</param>
 /// <param name="horizon">The latest time asked about.</param>
 /// <param name="work">For cancellation and the memory limit.</param>
 internal sealed class Effort(int round, double tolerance, double floor, bool seeksTraces, double horizon, Work work)
@@ -12,6 +12,9 @@ internal sealed class Effort(int round, double tolerance, double floor, bool see
     public const int Rounds = 6;
 
     public const string Advice = "try a looser --tolerance, --method discrete or --method simulate";
+
+    /// <summary>An answer below this share of its reward's range is only bounded: its digits would take a mesh that follows every trickle.</summary>
+    public const double LeastFloor = 1e-40;
 
     private const double MostOperations = 6e10;
 
@@ -35,7 +38,10 @@ internal sealed class Effort(int round, double tolerance, double floor, bool see
     public int Terms => Math.Min(9 + round, 13);
 
     /// <summary>Probabilities below this are dropped.</summary>
-    public double Cut => seeksTraces ? 1e-295 : Math.Max(1e-295, 1e-4 * Local * floor);
+    public double Cut => 1e-4 * Local * (seeksTraces ? LeastFloor : floor);
+
+    /// <summary>The probability that was dropped so far.</summary>
+    public double Dropped { get; set; }
 
     /// <summary>What happens faster than this is taken as one step of this length.</summary>
     public double Resolution => Reach * 3e-11 * Math.Pow(3, -round);

@@ -52,8 +52,9 @@ internal sealed class KernelBuilder
             bool kink = AddAtoms(race, ref atom, piece.Start) || piece.StartsAtKink || age == 0;
             for (double end = Math.Min(piece.End, effort.Reach); age < end; kink = false)
             {
-                if (AddPanel(piece, end, kink, race.Clocks) < 1e-4 * effort.Cut)
+                if (AddPanel(piece, end, kink, race.Clocks) is var left && left < 1e-4 * effort.Cut)
                 {
+                    effort.Dropped += Math.Abs(left);
                     AddTooFast();
                     return kernels;
                 }

@@ -8,6 +8,7 @@ namespace SpnToolkit.Solvers.Mrgp.Renewal;
 internal sealed class RenewalMesh
 {
     private const long MostCachedNumbers = 1 << 24;
+    private const double Rounding = 3e-14;
 
     private readonly List<Kernel> kernels;
     private readonly List<(Kernel Remaining, double[] Totals)> remainders;
@@ -17,7 +18,8 @@ internal sealed class RenewalMesh
     private readonly Effort effort;
     private readonly int rows, columns, terms;
     private readonly Dictionary<double, CellEquations> equations = [];
-    private readonly double[] sizes, allowed, lowest;
+    private readonly double[] sizes, allowed;
+    private readonly (double Value, double Size)[] lowest;
     private double[]? inTransit;
     private long cached;
     private double now, width;
@@ -29,8 +31,8 @@ internal sealed class RenewalMesh
         kernels.ForEach(kernel => kernel.Atoms.ForEach(atom => delays.Add(atom.Age)));
         singularities = new Singularities(kernels, initial, columns, effort);
         nodes = new Interpolation([0, .. Legendre.RadauPoints(terms - 1)]);
-        (sizes, allowed, lowest) = (new double[columns], new double[columns], new double[traced]);
-        Array.Fill(lowest, double.PositiveInfinity);
+        (sizes, allowed, lowest) = (new double[columns], new double[columns], new (double, double)[traced]);
+        Array.Fill(lowest, (double.PositiveInfinity, 0));
         History = new History(rows, effort);
         History.Open(0, singularities.Pass(0));
 
@@ -40,15 +42,12 @@ internal sealed class RenewalMesh
 
     public History History { get; }
 
-    /// <summary>The probability of the atoms that were too small to follow.</summary>
-    public double Dropped => singularities.Dropped;
-
-    /// <summary>The least value of a traced reward so far, the present instant included.</summary>
-    public double Lowest(int trace)
+    /// <summary>The least value of a traced reward so far, the present instant included, and the size of the terms that it was summed from.</summary>
+    public (double Value, double Size) Lowest(int trace)
     {
-        double[] values = new double[columns];
-        kernels.ForEach(kernel => History.Convolve(kernel, Instant.After(now), values));
-        return Math.Min(lowest[trace], values[rows + trace]);
+        double[] values = new double[columns], parts = new double[columns];
+        kernels.ForEach(kernel => History.Convolve(kernel, Instant.After(now), values, 1, parts));
+        return values[rows + trace] < lowest[trace].Value ? (values[rows + trace], parts[rows + trace]) : lowest[trace];
     }
 
     public void AdvanceTo(double time)
@@ -107,14 +106,14 @@ internal sealed class RenewalMesh
     private double TryCell(double end, bool mustFit)
     {
         double span = end - now, slack = Effort.Slack(end), worst = 0;
-        double[] values = new double[columns * terms], shapes = new double[columns * terms], found = new double[columns];
+        double[] values = new double[columns * terms], shapes = new double[columns * terms], found = new double[columns], parts = new double[columns];
         inTransit ??= InTransit(Instant.After(now));
         for (int node = 0; node < terms; node++)
         {
             var time = new Instant(now, span * nodes.Points[node], CellEquations.NudgeAt(node, terms, Effort.Slack(now), slack));
             foreach (Kernel kernel in kernels)
             {
-                History.Convolve(kernel, time, values.AsSpan(node), terms);
+                History.Convolve(kernel, time, values.AsSpan(node), terms, node == terms - 1 ? parts : default);
             }
         }
 
@@ -129,7 +128,9 @@ internal sealed class RenewalMesh
             Span<double> shape = shapes.AsSpan(column * terms, terms);
             nodes.Fit(values.AsSpan(column * terms, terms), shape);
             found[column] = Math.Abs(shape[0]) + Math.Abs(shape[1]);
-            worst = Math.Max(worst, Legendre.Tail(shape) / Allowed(column, found[column], span));
+
+            // Where the terms of a convolution cancel, as at the foot of a kernel, no narrower cell would remove their rounding.
+            worst = Math.Max(worst, Legendre.Tail(shape) / (Allowed(column, found[column], span) + (Rounding * parts[column])));
         }
 
         if (worst > 1 && mustFit)
@@ -139,7 +140,7 @@ internal sealed class RenewalMesh
 
         History.Shape(end, series);
         double[] after = InTransit(new Instant(now, span, -slack));
-        worst = Math.Max(worst, Imbalance(shapes, found, span, after) is > 1 and double imbalance ? imbalance : 0);
+        worst = Math.Max(worst, Imbalance(shapes, found, parts, span, after) is > 1 and double imbalance ? imbalance : 0);
         if (worst > 1 && mustFit)
         {
             History.Shape(now, []);
@@ -150,7 +151,8 @@ internal sealed class RenewalMesh
         found.CopyTo(sizes, 0);
         for (int trace = 0; trace < lowest.Length; trace++)
         {
-            lowest[trace] = Least(shapes.AsSpan((rows + trace) * terms, terms), lowest[trace]);
+            double least = Legendre.Least(shapes.AsSpan((rows + trace) * terms, terms), lowest[trace].Value);
+            lowest[trace] = least < lowest[trace].Value ? (least, Math.Max(found[rows + trace], parts[rows + trace])) : lowest[trace];
         }
 
         return worst;
@@ -188,7 +190,7 @@ internal sealed class RenewalMesh
     }
 
     // What a cell holds must be what was delivered during it. This finds a pulse that fell between the nodes.
-    private double Imbalance(double[] shapes, double[] found, double span, double[] after)
+    private double Imbalance(double[] shapes, double[] found, double[] parts, double span, double[] after)
     {
         double[] sent = new double[columns];
         foreach (var (kernel, totals) in remainders)
@@ -204,44 +206,9 @@ internal sealed class RenewalMesh
         {
             double miss = inTransit![column] + sent[column] - after[column] - (span * shapes[column * terms]);
             double noise = (1e-12 * (Math.Abs(inTransit[column]) + Math.Abs(sent[column]))) + (8 * Effort.Slack(now) * (found[column] + sizes[column]));
-            worst = Math.Max(worst, Math.Abs(miss) / ((4 * span * Allowed(column, found[column], span)) + noise + (8 * effort.Cut)));
+            worst = Math.Max(worst, Math.Abs(miss) / ((4 * span * Allowed(column, found[column], span)) + noise + (Rounding * span * parts[column]) + (8 * effort.Cut)));
         }
 
         return worst;
-    }
-
-    // The lesser of a bound and the minimum of a series: the best of a grid, refined by ternary search.
-    private static double Least(ReadOnlySpan<double> series, double bound)
-    {
-        const int Grid = 48;
-        double reach = 0;
-        foreach (double term in series[1..])
-        {
-            reach += Math.Abs(term);
-        }
-
-        if (series[0] - reach >= bound)
-        {
-            return bound;
-        }
-
-        Span<double> grid = stackalloc double[Grid + 1];
-        for (int i = 0; i <= Grid; i++)
-        {
-            bound = Math.Min(bound, grid[i] = Legendre.Value(series, (double)i / Grid));
-        }
-
-        for (int i = 0; i <= Grid; i++)
-        {
-            int left = Math.Max(0, i - 1), right = Math.Min(Grid, i + 1);
-            bool dips = grid[i] <= grid[left] && grid[i] <= grid[right] && reach > 1e-15 * Math.Abs(series[0]);
-            for (double low = (double)left / Grid, high = (double)right / Grid; dips && high - low > 1e-8;)
-            {
-                double first = ((2 * low) + high) / 3, second = (low + (2 * high)) / 3, one = Legendre.Value(series, first), other = Legendre.Value(series, second);
-                (low, high, bound) = one < other ? (low, second, Math.Min(bound, one)) : (first, high, Math.Min(bound, other));
-            }
-        }
-
-        return bound;
     }
 }

@@ -120,13 +120,20 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
     // Each cell and each regeneration adds its rounding, and a part of the local tolerance stands for errors that two passes share by chance.
     private double RelativeNoise(RenewalMesh mesh) => 1e-13 + (0.05 * effort.Local) + (1e-15 * (mesh.History.Count + mesh.History.Total));
 
+    // The mesh does not follow what is far below its floor, but where there are no terms at all, it has missed nothing.
+    private double Unresolved(double terms) => effort.Dropped + (terms > 0 ? 1e-3 * effort.Local * effort.Floor : 0);
+
     private TimedAnswer Least(RenewalMesh mesh, Query query)
     {
         var (least, most) = RewardShapes.Range(rewardOf(query));
-        double share = mesh.Lowest(IndexOf(traced, query)), range = most - least;
-        share = share < 1e-14 ? 0 : Math.Min(1, share);
-        double value = least + (range * share), noise = range * (2e-14 + mesh.Dropped + (share * RelativeNoise(mesh)));
-        return new TimedAnswer(value, noise, least < 0 && most > 0 ? range * share : share == 0 ? 1e-4 * range : 0, range);
+        var (share, terms) = mesh.Lowest(IndexOf(traced, query));
+        double range = most - least, rounding = (2e-14 * terms) + Math.Max(0, -share);
+        share = share <= rounding ? 0 : Math.Min(1, share);
+        double value = least + (range * share), noise = range * (rounding + Unresolved(terms) + (share * RelativeNoise(mesh))) + (2e-16 * Math.Abs(least));
+
+        // A curve that touches its floor is known only as well as the values around that point.
+        double magnitude = Math.Max(least < 0 ? range * share : 0, 1e-2 * range * terms);
+        return new TimedAnswer(value, noise, magnitude > Math.Abs(value) * (1 + 1e-6) ? magnitude : 0, range);
     }
 
     private TimedAnswer Convolve(RenewalMesh mesh, List<Kernel> kernels, Query query)
@@ -144,13 +151,18 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
             (column, size, atOnce) = (2 * IndexOf(measured, query), SizeOf(rewardOf(query)), rewardOf(query).Initial);
         }
 
-        double rounding = 4e-15 * (sizes[column] + sizes[column + 1]);
+        if (!kernels.Exists(kernel => kernel.ColumnOf.AsSpan().ContainsAny(column, column + 1)))
+        {
+            return new TimedAnswer(atOnce, 1e-15 * Math.Abs(atOnce), 0, size);
+        }
+
+        double rounding = (4e-15 * (sizes[column] + sizes[column + 1])) - Math.Min(0, values[column]) - Math.Min(0, values[column + 1]);
         double gains = values[column] > rounding ? values[column] : 0, losses = values[column + 1] > rounding ? values[column + 1] : 0;
         double value = atOnce + (size * (gains - losses)), whole = Math.Abs(atOnce) + (size * (gains + losses));
         double scale = query is Accumulated ? Math.Max(size * time, whole) : size;
 
         // At time 0 only atoms count, and the kernels' values there are exact.
-        double noise = (whole * RelativeNoise(mesh)) + (scale * mesh.Dropped) + (time > 0 ? 2 * size * rounding : 0);
+        double noise = (whole * RelativeNoise(mesh)) + (time > 0 ? (scale * Unresolved(rounding)) + (2 * size * rounding) : scale * effort.Dropped);
         return new TimedAnswer(query is ReachedBy ? Math.Min(1, value) : value, noise, whole > Math.Abs(value) * (1 + 1e-6) ? whole : 0, scale);
     }
 }

@@ -35,9 +35,6 @@ internal sealed class Singularities
         }
     }
 
-    /// <summary>The probability of the atoms that were too small to follow.</summary>
-    public double Dropped { get; private set; }
-
     /// <summary>The time of the first singularity up to a time that a cell of this width must not straddle, or infinity. Slighter ones are forgotten.</summary>
     /// <param name="upTo">The time.</param>
     /// <param name="width">The width.</param>
@@ -129,7 +126,7 @@ internal sealed class Singularities
         {
             if (due[row * Kinds] < effort.Cut)
             {
-                Dropped += due[row * Kinds];
+                effort.Dropped += due[row * Kinds];
                 due[row * Kinds] = 0;
             }
         }

@@ -68,8 +68,13 @@ internal sealed class TimedQueries(Problem problem, AnswerSheet sheet, int[] gro
         foreach (int query in round == 0 ? [] : queries)
         {
             double size = Math.Max(Math.Abs(latest[query].Value), latest[query].Magnitude);
-            floor = size > 0 && latest[query].Scale > 0 ? Math.Clamp(size / latest[query].Scale, 1e-270, floor) : floor;
-            seeksTraces |= size == 0;
+            seeksTraces |= size == 0 && latest[query].Noise > 0;
+
+            // A 0 that the traces did not settle is an answer too small for the last mesh.
+            if (latest[query].Scale > 0 && (size > 0 || (round > 1 && latest[query].Noise > 0)))
+            {
+                floor = Math.Clamp(size / latest[query].Scale, Effort.LeastFloor, floor);
+            }
         }
 
         var pass = new RenewalPass(parts, RewardOf, new Effort(round, sheet.Tolerance, floor, seeksTraces, TimeOf(queries[^1]), problem.Work));
@@ -79,12 +84,19 @@ internal sealed class TimedQueries(Problem problem, AnswerSheet sheet, int[] gro
         {
             double error = found[i].Noise + (2 * Math.Abs(found[i].Value - latest[queries[i]].Value));
 
-            // An answer that is 0 but for rounding cannot be had to a relative accuracy.
-            bool isNothing = round >= 2 && found[i].Value == 0 && error <= 1e-13 * found[i].Scale;
-            answers[queries[i]] = new Estimate(found[i].Value, error) { Magnitude = isNothing ? found[i].Scale : found[i].Magnitude };
+            answers[queries[i]] = new Estimate(found[i].Value, error) { Magnitude = found[i].Magnitude };
+            if (round > 0 && RelativeError(answers[queries[i]]) > sheet.Tolerance && IsOnlyBounded(found[i], error, round))
+            {
+                answers[queries[i]] = new Estimate(0, Math.Abs(found[i].Value) + error) { Magnitude = found[i].Scale, Note = "too small to tell from 0" };
+            }
+
             latest[queries[i]] = found[i];
         }
     }
+
+    // An answer far below any floor, or one that is 0 but for rounding, cannot be had to a relative accuracy.
+    private static bool IsOnlyBounded(TimedAnswer answer, double error, int round) =>
+        Math.Abs(answer.Value) + error <= Effort.LeastFloor * answer.Scale || (round >= 2 && answer.Value == 0 && error <= 1e-13 * answer.Scale);
 
     private Regenerations ProcessStoppedAt(Expr condition)
     {
