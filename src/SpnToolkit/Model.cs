@@ -2,6 +2,7 @@ using SpnToolkit.Distributions;
 using SpnToolkit.Language;
 using SpnToolkit.Nets;
 using SpnToolkit.Solvers;
+using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit;
 
@@ -69,4 +70,11 @@ public sealed class Model
         options ??= new SolveOptions();
         return Engine.Solve(new Problem(Net, options, options.CreateWork()));
     }
+
+    /// <summary>
+    /// Computes the measures at every point of a grid, in parallel. The rows come in the grid's order, each as soon as it and those before it
+    /// are done, and a point that fails is a row with its cause. The work starts when the rows are read, and stops when the reading does.
+    /// </summary>
+    /// <exception cref="ModelException">The grid is empty or names no parameter of the model, or the model has no measure.</exception>
+    public IEnumerable<SweepRow> Sweep(SweepGrid grid, SolveOptions? options = null) => new SweepPlan(this, grid, options ?? new SolveOptions()).SolveInOrder();
 }

@@ -10,6 +10,16 @@ internal static class GraphReuse
     public static object StructureOf(Net net) =>
         new Structure([.. net.Places.Select(place => place with { Initial = place.Initial.Fold(), Location = null })], [.. net.Transitions.Select(StructureOf)]);
 
+    /// <summary>The net of this structure whose exponential rates have no constant factors.</summary>
+    public static Net WithUnitRates(Net net) => net with
+    {
+        Transitions =
+        [
+            .. net.Transitions.Select(transition =>
+                transition.Timing is ExponentialTiming timing ? transition with { Timing = timing with { Rate = Split(timing.Rate.Fold()).Shape } } : transition),
+        ],
+    };
+
     /// <summary>The graph for a net of the same structure. It shares the markings and the edges.</summary>
     public static TangibleGraph Retime(TangibleGraph graph, Net net)
     {

@@ -17,9 +17,7 @@ internal static class Engine
         for (int index = 0; index < result.Measures.Length; index++)
         {
             Measure measure = problem.Net.Measures[index];
-            measures[measure.Name] = double.IsNaN(result.Measures[index].Value)
-                ? throw new ModelException($"measure '{measure.Name}' has no value: it comes to 0/0, inf - inf or the like", measure.Location)
-                : result.Measures[index];
+            measures[measure.Name] = double.IsNaN(result.Measures[index].Value) && !problem.AllowsUndefined ? throw Undefined(measure) : result.Measures[index];
         }
 
         return new Solution
@@ -36,6 +34,8 @@ internal static class Engine
             Distribution = result.Distribution,
         };
     }
+
+    public static ModelException Undefined(Measure measure) => new($"measure '{measure.Name}' has no value: it comes to 0/0, inf - inf or the like", measure.Location);
 
     private static NetClass ClassWithoutGraph(Net net) =>
         net.Transitions.Any(transition => transition.Timing is GeneralTiming) ? NetClass.Unknown : NetClass.Ctmc;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using SpnToolkit.Nets;
+using SpnToolkit.Numerics.Stationary;
 using SpnToolkit.Reachability;
 
 namespace SpnToolkit.Solvers;
@@ -24,6 +25,15 @@ internal sealed class Problem(Net net, SolveOptions options, Work work, SolverCa
     /// <summary>Whether the long-run probability of each marking is wanted beside the measures.</summary>
     public bool WantsDistribution { get; init; }
 
+    /// <summary>Where the long-run iteration of the solve before this one ended. The study picks that solve, so the digits do not depend on timing.</summary>
+    public WarmStart? Neighbour { get; init; }
+
+    /// <summary>Whether a measure without a value is given as NaN, as when it is one of many points of a curve; else it is a fault.</summary>
+    public bool AllowsUndefined { get; init; }
+
+    /// <summary>The share of a whole study's chance of a false alarm that <c>--verify</c> may spend on this problem.</summary>
+    public double RiskShare { get; init; } = 1;
+
     public bool HasGraph => graph is not null;
 
     public TangibleGraph Graph => graph ??= cache is null ? Explore() : ReuseOrExplore(cache);
@@ -32,23 +42,11 @@ internal sealed class Problem(Net net, SolveOptions options, Work work, SolverCa
 
     private TangibleGraph Explore() => Explorer.Explore(net, options.MaxStates, work);
 
-    // Only the latest structure is kept, so that a sweep over sizes does not hold every graph.
     private TangibleGraph ReuseOrExplore(SolverCache shared)
     {
-        object structure = GraphReuse.StructureOf(net);
-        if (shared.Find<KnownGraph>(typeof(KnownGraph)) is { } known && known.Structure.Equals(structure))
-        {
-            classification = known.Classification;
-            return GraphReuse.Retime(known.Graph, net);
-        }
-
-        TangibleGraph explored = Explore();
-        classification = Classifier.Classify(explored, work);
-        shared.Keep(typeof(KnownGraph), new KnownGraph(structure, explored, classification));
-        return explored;
+        (TangibleGraph known, classification) = shared.Graphs.Get(net, options.MaxStates, work);
+        return known;
     }
-
-    private sealed record KnownGraph(object Structure, TangibleGraph Graph, Classification Classification);
 }
 
 /// <summary>
@@ -58,6 +56,8 @@ internal sealed class Problem(Net net, SolveOptions options, Work work, SolverCa
 internal sealed class SolverCache
 {
     private readonly ConcurrentDictionary<object, object> items = new();
+
+    public GraphCache Graphs { get; } = new();
 
     public T? Find<T>(object key)
         where T : class => items.GetValueOrDefault(key) as T;

@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Runtime.ExceptionServices;
+using System.Text.RegularExpressions;
 using SpnToolkit.Nets;
 using SpnToolkit.Solvers;
 
@@ -25,12 +27,18 @@ internal sealed class PointSolver(Model model, SolveOptions options)
     /// <summary>As <see cref="Solve"/>, for variants that differ in more than single numbers, such as in the items of a list.</summary>
     public IEnumerable<PointOutcome> SolveVariants(IEnumerable<Func<Model>> variants) => pool.Map(variants, (variant, share) => Attempt(() => variant().Net, share));
 
-    private PointOutcome Attempt(Func<Net> net, WorkPool.Share share)
+    /// <summary>Runs jobs that each pose any number of problems, one after another, and gives their results as they come.</summary>
+    public IEnumerable<TResult> Run<TJob, TResult>(IReadOnlyList<TJob> jobs, Func<TJob, Func<Pose, PointOutcome>, IEnumerable<TResult>> run) =>
+        pool.Run(jobs, (job, share) => run(job, pose => Attempt(pose, share)));
+
+    private PointOutcome Attempt(Func<Net> net, WorkPool.Share share) => Attempt((work, shared) => new Problem(net(), options, work, shared), share);
+
+    private PointOutcome Attempt(Pose pose, WorkPool.Share share)
     {
         while (true)
         {
-            PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(new Problem(net(), options, share.Work, cache)));
-            if (!outcome.MayLackMemory || !share.TryGrow())
+            PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(pose(share.Work, cache)));
+            if (!outcome.MayNeedMoreThan(share.Work.MemoryBytes) || !share.TryGrow())
             {
                 return outcome;
             }
@@ -38,20 +46,22 @@ internal sealed class PointSolver(Model model, SolveOptions options)
     }
 }
 
+/// <summary>Makes a problem for the means that it is given.</summary>
+internal delegate Problem Pose(Work work, SolverCache cache);
+
 /// <summary>A solution, or the <see cref="ModelException"/> or <see cref="LimitException"/> that took its place.</summary>
-internal sealed record PointOutcome(Solution? Solution, Exception? Failure)
+internal sealed partial record PointOutcome(Solution? Solution, Exception? Failure)
 {
+    // Room for an expansion several times as large as one that was reached.
+    private const double BytesToRefineAState = 1000;
+
     /// <summary>The cause of the failure in one line, with its place if it has one; null if there is a solution.</summary>
     public string? Cause => Failure switch
     {
-        ModelException { Diagnostics: [var first, ..] } => (first.Location is null ? first.Message : $"{first.Location}: {first.Message}").ReplaceLineEndings(" "),
+        ModelException { Diagnostics: [var first, ..] } =>
+            (first.Location is null or { File: "--set" } ? first.Message : $"{first.Location}: {first.Message}").ReplaceLineEndings(" "),
         _ => Failure?.Message.ReplaceLineEndings(" "),
     };
-
-    /// <summary>Whether more memory could change this. The solvers name memory or a number of states wherever either stops them.</summary>
-    public bool MayLackMemory =>
-        (Solution is { } solved ? [solved.MethodReason, .. solved.Warnings] : Failure is LimitException ? new[] { Failure.Message } : [])
-        .Any(text => text.Contains("memory", StringComparison.Ordinal) || text.Contains(" states", StringComparison.Ordinal));
 
     public static PointOutcome Of(Func<Solution> solve)
     {
@@ -79,4 +89,15 @@ internal sealed record PointOutcome(Solution? Solution, Exception? Failure)
 
         return Solution!;
     }
+
+    /// <summary>Whether more memory could change this. The solvers name memory, or a number of states, wherever either stops them.</summary>
+    public bool MayNeedMoreThan(long bytes)
+    {
+        string[] texts = Solution is { } solved ? [solved.MethodReason, .. solved.Warnings] : Failure is LimitException ? [Failure.Message] : [];
+        return texts.Any(text => text.Contains("memory", StringComparison.Ordinal) || StateCount().Matches(text)
+            .Any(count => double.Parse(count.Groups[1].Value, NumberStyles.AllowThousands, CultureInfo.InvariantCulture) * BytesToRefineAState > bytes));
+    }
+
+    [GeneratedRegex("([0-9][0-9,]*) states")]
+    private static partial Regex StateCount();
 }

@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
+using System.Runtime.ExceptionServices;
 
 namespace SpnToolkit.Studies;
 
 /// <summary>
-/// Runs jobs side by side, each with a share of the threads and the memory, and gives their results in order.
+/// Runs jobs side by side, each with a share of the threads and the memory.
 /// When a job finds its share too small, fewer run at once from then on.
 /// </summary>
 internal sealed class WorkPool(Work whole)
@@ -11,9 +12,7 @@ internal sealed class WorkPool(Work whole)
     // Below this, a share of memory would turn away nets of everyday size.
     private const long LeastMemory = 256 << 20;
 
-    // How far the work may run ahead of a slow job, for each thread. It bounds what is held, and what a kill loses.
-    private const int LeadPerThread = 8;
-
+    private const int MostUnread = 256;
     private const int StackBytes = 16 << 20;
 
     private readonly object gate = new();
@@ -23,57 +22,76 @@ internal sealed class WorkPool(Work whole)
     private long ticketsGiven;
     private long ticketsServed;
 
-    /// <summary>Runs the jobs. Their source is read on the caller's thread, and what a job throws arrives there as itself, in its turn.</summary>
-    public IEnumerable<TResult> Map<TJob, TResult>(IEnumerable<TJob> jobs, Func<TJob, Share, TResult> run)
+    /// <summary>One result a job, in the order of the jobs.</summary>
+    public IEnumerable<TResult> Map<TJob, TResult>(IEnumerable<TJob> jobs, Func<TJob, Share, TResult> run) =>
+        InOrder(Run<(int Index, TJob Item), (int Index, TResult Item)>([.. jobs.Index()], (job, share) => [(job.Index, run(job.Item, share))]), result => result.Index)
+            .Select(result => result.Item);
+
+    /// <summary>Holds back each item until those with every lower index, from 0, have come.</summary>
+    public static IEnumerable<T> InOrder<T>(IEnumerable<T> items, Func<T, int> indexOf)
+    {
+        var early = new Dictionary<int, T>();
+        int next = 0;
+        foreach (T item in items)
+        {
+            early.Add(indexOf(item), item);
+            for (; early.Remove(next, out T? due); next++)
+            {
+                yield return due;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Starts the jobs in order, and gives their results as they come. What a job throws stops the others, and arrives as itself after the
+    /// results that were ready.
+    /// </summary>
+    public IEnumerable<TResult> Run<TJob, TResult>(IReadOnlyList<TJob> jobs, Func<TJob, Share, IEnumerable<TResult>> run)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(whole.Cancellation);
-        using var waiting = new BlockingCollection<Action>();
-        using IEnumerator<TJob> source = jobs.GetEnumerator();
-        var results = new Queue<Task<TResult>>();
-        var workers = new List<Thread>();
+        using var results = new BlockingCollection<TResult>(MostUnread);
+        ExceptionDispatchInfo? failure = null;
+        int count = Math.Clamp(jobs.Count, 1, whole.Threads), taken = -1, working = count;
+        Thread[] workers = [.. Enumerable.Range(0, count).Select(_ => new Thread(Serve, StackBytes) { IsBackground = true })];
+        Array.ForEach(workers, worker => worker.Start());
         try
         {
-            while (true)
+            foreach (TResult result in results.GetConsumingEnumerable())
             {
-                while (results.Count < LeadPerThread * whole.Threads && !whole.Cancellation.IsCancellationRequested && source.MoveNext())
-                {
-                    TJob job = source.Current;
-                    var result = new Task<TResult>(() =>
-                    {
-                        using var share = new Share(this, workers.Count, stop.Token);
-                        return run(job, share);
-                    });
-                    results.Enqueue(result);
-                    waiting.Add(result.RunSynchronously);
-                }
-
-                if (workers.Count == 0)
-                {
-                    workers.AddRange(Enumerable.Range(0, Math.Min(results.Count, whole.Threads)).Select(_ => new Thread(Serve, StackBytes) { IsBackground = true }));
-                    workers.ForEach(worker => worker.Start());
-                }
-
-                if (!results.TryDequeue(out Task<TResult>? next))
-                {
-                    whole.Check();
-                    yield break;
-                }
-
-                yield return next.GetAwaiter().GetResult();
+                yield return result;
             }
+
+            whole.Check();
+            failure?.Throw();
         }
         finally
         {
             stop.Cancel();
-            waiting.CompleteAdding();
-            workers.ForEach(worker => worker.Join());
+            Array.ForEach(workers, worker => worker.Join());
         }
 
         void Serve()
         {
-            foreach (Action job in waiting.GetConsumingEnumerable())
+            try
             {
-                job();
+                for (int job; (job = Interlocked.Increment(ref taken)) < jobs.Count;)
+                {
+                    using var share = new Share(this, count, stop.Token);
+                    foreach (TResult result in run(jobs[job], share))
+                    {
+                        results.Add(result, stop.Token);
+                    }
+                }
+            }
+            catch (Exception thrown)
+            {
+                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(thrown), null);
+                stop.Cancel();
+            }
+
+            if (Interlocked.Decrement(ref working) == 0)
+            {
+                results.CompleteAdding();
             }
         }
     }

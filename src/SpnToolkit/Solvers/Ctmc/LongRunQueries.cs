@@ -18,7 +18,7 @@ internal static class LongRunQueries
 
         TangibleGraph graph = problem.Graph;
         double[][] rewards = [.. group.Select(query => graph.RewardOf(((LongRun)answers[query]).Reward, problem.Work).Rates)];
-        var (weights, details) = LongRunSolver.Distribution(graph.AsChain(), graph.Initial, Shortfall, problem.Work);
+        var (weights, details) = LongRunSolver.Distribution(graph.AsChain(), graph.Initial, Shortfall, problem.Work, problem.Neighbour);
         answers.Record(group, weights.Sums(rewards), $"long run: {details}");
         return problem.WantsDistribution ? weights.Values : null;
 

@@ -17,7 +17,7 @@ internal static class Verifier
     /// <summary>The same, starting with this much work, in plain firings.</summary>
     public static IReadOnlyList<Verification> Compare(Problem problem, IReadOnlyList<Estimate> numerical, long effort)
     {
-        double risk = FalseAlarmRisk / Math.Max(numerical.Count, 1);
+        double risk = FalseAlarmRisk * problem.RiskShare / Math.Max(numerical.Count, 1);
         var simulator = new Simulator(problem, effort, keepsGoing: true);
         Estimate[] shown = simulator.Estimates(Answer.Risk), strict = simulator.Estimates(risk);
         double[] factors = [.. Enumerable.Range(0, numerical.Count).Select(measure => WantsMoreRuns(measure) ? Growth : 1)];
