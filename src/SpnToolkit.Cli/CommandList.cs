@@ -13,7 +13,7 @@ internal static class CommandList
 
         // sweep, optimize, sensitivity
 
-        // draw, report
+        new DrawCommand(),
 
         new FitCommand(),
 

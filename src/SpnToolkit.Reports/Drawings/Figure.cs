@@ -1,0 +1,51 @@
+namespace SpnToolkit.Reports.Drawings;
+
+/// <summary>What a drawing shows, before anything has a position. Every text may be a user's.</summary>
+/// <param name="Title">Names the picture for screen readers and tooltips.</param>
+/// <param name="Nodes">The nodes.</param>
+/// <param name="Arcs">The arcs; none leads from a node to itself.</param>
+internal sealed record Figure(string Title, IReadOnlyList<FigureNode> Nodes, IReadOnlyList<FigureArc> Arcs)
+{
+    /// <summary>Says how to read the picture, below it.</summary>
+    public string Note { get; init; } = "";
+
+    /// <summary>The node at which a reader starts, which goes towards the top left.</summary>
+    public int First { get; init; }
+}
+
+/// <param name="Shape">How it is drawn.</param>
+/// <param name="Text">Stands inside a state, and beside anything else.</param>
+internal sealed record FigureNode(NodeShape Shape, TextBlock Text)
+{
+    public int Tokens { get; init; }
+
+    /// <summary>For a state, its place in the palette; 0 is plain.</summary>
+    public int Tint { get; init; }
+
+    public bool IsInitial { get; init; }
+
+    public bool IsTransition => Shape is NodeShape.Immediate or NodeShape.Exponential or NodeShape.General;
+}
+
+internal sealed record FigureArc(int From, int To, ArcStyle Style, TextBlock? Label = null);
+
+internal enum NodeShape
+{
+    Place,
+    Immediate,
+    Exponential,
+    General,
+    State,
+}
+
+internal enum ArcStyle
+{
+    Plain,
+    Inhibitor,
+
+    /// <summary>An input that takes every token.</summary>
+    Flush,
+
+    /// <summary>A step between states that a clock makes.</summary>
+    Clock,
+}
