@@ -1,6 +1,7 @@
 using System.CommandLine;
 using SpnToolkit.Cli.Output;
 using SpnToolkit.Distributions;
+using SpnToolkit.Formats;
 using SpnToolkit.Language;
 
 namespace SpnToolkit.Cli;
@@ -86,20 +87,20 @@ internal sealed class Invocation : IDisposable
         return path;
     }
 
-    /// <summary>Reads MODEL with <c>--set</c> and <c>--measure</c>, and shows its warnings.</summary>
+    /// <summary>Reads MODEL with <c>--set</c> and <c>--measure</c>, and shows its warnings. A command that solves always gets some measures.</summary>
     /// <param name="extraMeasures">Measures that the command needs, in place of those of <c>--measure</c>.</param>
     public Model LoadModel(IEnumerable<string>? extraMeasures = null)
     {
         string path = Get(SharedOptions.ModelPath);
         string[] measures = [.. extraMeasures ?? Get(SharedOptions.Measure) ?? []];
         var settings = new BindSettings(Timings, [.. (Get(SharedOptions.Set) ?? []).Select(Assignment)], measures.Length > 0 ? [.. measures] : null);
-        var model = new Model(ModelSource.Parse(TextFile.Read(path), path), settings);
+        var model = ModelFile.Load(path, Get(SharedOptions.Net), settings, Terminal.Cancellation);
         foreach (Diagnostic warning in model.Warnings)
         {
             Warn(warning);
         }
 
-        return model;
+        return parsed.CommandResult.Command.Options.Contains(SharedOptions.Method) ? model.OrWithBasicMeasures() : model;
     }
 
     public void Warn(string message) => Warn(new Diagnostic(message, IsWarning: true));

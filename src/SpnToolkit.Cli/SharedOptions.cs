@@ -7,7 +7,9 @@ namespace SpnToolkit.Cli;
 /// <summary>The options that several commands take.</summary>
 internal static class SharedOptions
 {
-    public static Argument<string> ModelPath { get; } = new("MODEL") { Description = "The model file." };
+    public static Argument<string> ModelPath { get; } = new("MODEL") { Description = "The model: a .spn file, PNML, or a file of PIPE or GreatSPN." };
+
+    public static Option<string?> Net { get; } = Text("--net", "NAME", "Which net, in a PNML or GreatSPN file that holds several.");
 
     public static Option<string[]> Set { get; } = Repeated("--set", "NAME=VALUE", "Replaces a parameter; repeats.");
 
@@ -43,7 +45,7 @@ internal static class SharedOptions
     public static Option<bool> Quiet { get; } = new("--quiet") { Description = "Shows no progress and no warnings." };
 
     /// <summary>What <see cref="Invocation.LoadModel"/> and <see cref="Invocation.Work"/> read.</summary>
-    public static Symbol[] ForModel => [ModelPath, Set, Measure, Plugin, Threads, MaxStates];
+    public static Symbol[] ForModel => [ModelPath, Net, Set, Measure, Plugin, Threads, MaxStates];
 
     /// <summary>What <see cref="Invocation.SolveOptions"/> reads besides.</summary>
     public static Symbol[] ForSolving => [Method, Tolerance, Phases, Step, Seed, Runs, Verify];

@@ -17,7 +17,8 @@ public sealed class Model
     internal Model(ModelSource source, BindSettings settings)
     {
         (Source, Settings) = (source, settings);
-        (Net, Warnings) = source.Bind(settings);
+        BoundModel bound = source.Bind(settings);
+        (Net, Warnings) = (bound.Net, [.. source.Notes, .. bound.Warnings]);
     }
 
     /// <summary>The parameters that are single numbers, in the order of declaration.</summary>
@@ -62,14 +63,21 @@ public sealed class Model
     /// <exception cref="ModelException">A measure is unknown or wrong.</exception>
     public Model WithMeasures(params IEnumerable<string> measures) => new(Source, Settings with { Measures = [.. measures] });
 
-    /// <summary>Computes the measures.</summary>
+    /// <summary>Computes the measures; for a model that has none, <c>mean_p</c> for each place and <c>throughput_t</c> for each transition.</summary>
     /// <exception cref="ModelException">A fault shows in some marking, or the method asked for does not apply.</exception>
     /// <exception cref="LimitException">A limit was reached, or the accuracy was not.</exception>
     public Solution Solve(SolveOptions? options = null)
     {
         options ??= new SolveOptions();
-        return Engine.Solve(new Problem(Net, options, options.CreateWork()));
+        return Engine.Solve(new Problem(OrWithBasicMeasures().Net, options, options.CreateWork()));
     }
+
+    /// <summary>This model if it has a measure; else with the mean tokens of each place and the throughput of each transition.</summary>
+    internal Model OrWithBasicMeasures() => Net.Measures.Count > 0 ? this : WithMeasures(
+    [
+        .. Net.Places.Select(place => $"mean_{place.Name}=steady(#{place.Name})"),
+        .. Net.Transitions.Select(transition => $"throughput_{transition.Name}=throughput({transition.Name})"),
+    ]);
 
     /// <summary>
     /// Computes the measures at every point of a grid, in parallel. The rows come in the grid's order, each as soon as it and those before it

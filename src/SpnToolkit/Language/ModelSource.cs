@@ -11,13 +11,22 @@ internal sealed class ModelSource
 {
     private readonly List<(string Path, string Text)> files = [];
     private readonly List<Statement> statements = [];
+    private readonly List<(TextSpan Path, SourceFile? File)> inclusions = [];
     private readonly HashSet<string> mentioned = [];
     private readonly ConcurrentDictionary<string, string> dataHashes = new();
 
-    private ModelSource(string path) => Path = path;
+    private ModelSource(SourceFile main) => Main = main;
+
+    public SourceFile Main { get; }
 
     /// <summary>The path as the user gave it.</summary>
-    public string Path { get; }
+    public string Path => Main.Path;
+
+    /// <summary>The path in each <c>include</c> with the file that it read; null if that was read before.</summary>
+    public IReadOnlyList<(TextSpan Path, SourceFile? File)> Inclusions => inclusions;
+
+    /// <summary>The warnings of the translation, for a model that was made from another tool's file.</summary>
+    public IReadOnlyList<Diagnostic> Notes { get; private init; } = [];
 
     /// <summary>The path and text of the main file, then of each included one.</summary>
     public IReadOnlyList<(string Path, string Text)> Files => files;
@@ -30,11 +39,13 @@ internal sealed class ModelSource
 
     /// <summary>Parses a model. Includes and data files are found beside <paramref name="path"/>.</summary>
     /// <exception cref="ModelException">Every syntax error found.</exception>
-    public static ModelSource Parse(string text, string path)
+    public static ModelSource Parse(string text, string path) => Parse(new SourceFile(path, text), []);
+
+    public static ModelSource Parse(SourceFile file, IReadOnlyList<Diagnostic> notes)
     {
-        var source = new ModelSource(path);
+        var source = new ModelSource(file) { Notes = notes };
         var diagnostics = new DiagnosticList();
-        source.Add(text, path, diagnostics, new Includes());
+        source.Add(file, diagnostics, new Includes());
         diagnostics.ThrowIfErrors();
         return source;
     }
@@ -70,15 +81,16 @@ internal sealed class ModelSource
         }
     }
 
-    private void Add(string text, string path, DiagnosticList diagnostics, Includes includes)
+    private void Add(SourceFile file, DiagnosticList diagnostics, Includes includes)
     {
+        (string path, string text) = (file.Path, file.Text);
         if ((includes.Length += text.Length) > Limits.TextLength)
         {
             throw new ModelException($"'{path}' makes the model larger than the limit of {Numbers.Count(Limits.TextLength >> 20)} MB");
         }
 
         files.Add((path, text));
-        foreach (Statement statement in new FileParser(new SourceFile(path, text), diagnostics, mentioned).ReadStatements())
+        foreach (Statement statement in new FileParser(file, diagnostics, mentioned).ReadStatements())
         {
             if (statement is Include include)
             {
@@ -97,6 +109,7 @@ internal sealed class ModelSource
         includes.Seen ??= [Identity(Path)];
         if (!includes.Seen.Add(Identity(path)))
         {
+            inclusions.Add((written.Span, null));
             return;
         }
 
@@ -115,8 +128,10 @@ internal sealed class ModelSource
             return;
         }
 
+        var file = new SourceFile(path, text);
+        inclusions.Add((written.Span, file));
         includes.Depth++;
-        Add(text, path, diagnostics, includes);
+        Add(file, diagnostics, includes);
         includes.Depth--;
     }
 

@@ -24,6 +24,9 @@ internal sealed class SourceFile
 
     public string Text { get; }
 
+    /// <summary>For text that was made from another tool's file: the place there that a stretch of this text came from.</summary>
+    public Func<int, int, SourceLocation>? Origin { get; init; }
+
     public static bool IsLineBreak(char c) => c is '\n' or '\r' or '\u2028' or '\u2029';
 
     /// <summary>The line, from 0, that holds an offset.</summary>
@@ -31,6 +34,11 @@ internal sealed class SourceFile
 
     public SourceLocation Locate(int start, int end)
     {
+        if (Origin is not null)
+        {
+            return Origin(start, end);
+        }
+
         int line = LineOf(start), next = line + 1 < lineStarts.Count ? lineStarts[line + 1] : Text.Length;
 
         // Shared, since a generated model may hold thousands of declarations on one line.

@@ -1,0 +1,149 @@
+using SpnToolkit.Formats.Reading;
+using SpnToolkit.Formats.Xml;
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Formats.Pnml;
+
+/// <summary>What PIPE and Storm add to PNML: rates, weights, priorities, rate parameters, token colours and expressions. The meanings are PIPE 5's.</summary>
+internal sealed class PipeLabels
+{
+    private const string DefaultColour = "Default";
+
+    private readonly NetDraft draft;
+    private readonly Dictionary<string, (Element Element, Piece Name)> places = [];
+    private readonly Dictionary<string, Piece> definitions = [];
+    private string? colour;
+
+    /// <param name="draft">The net.</param>
+    /// <param name="named">Each place, transition and rate parameter with its name.</param>
+    public PipeLabels(NetDraft draft, List<(Element Element, Piece Name)> named)
+    {
+        this.draft = draft;
+
+        // An expression names a place by its id; older files use the label.
+        foreach (Func<Element, XmlValue?> key in (Func<Element, XmlValue?>[])[node => node["id"], node => node["name"] ?? PnmlNodes.Label(node, "name")])
+        {
+            foreach ((Element element, Piece name) in named.Where(item => key(item.Element) is not null))
+            {
+                _ = element.Name == "place" ? places.TryAdd(key(element)!.Text, (element, name))
+                    : element.Name == "definition" && definitions.TryAdd(key(element)!.Text, name);
+            }
+        }
+
+        foreach ((Element element, Piece name) in named.Where(item => item.Element.Name == "definition"))
+        {
+            Piece value = Value(element.Require("expression"))!;
+            (value.Text.Contains('#', StringComparison.Ordinal) ? draft.Lets : draft.Parameters).Add(new Definition(name, value));
+        }
+    }
+
+    /// <summary>A number of tokens, written as <c>2</c> or as pairs of a colour and a count, <c>Default,2</c>.</summary>
+    public Piece? Count(XmlValue? text)
+    {
+        List<XmlValue> parts = text is null ? [] : Split(text);
+        if (parts.Count <= 1)
+        {
+            return Value(text);
+        }
+
+        if (parts.Count % 2 != 0 || parts[0].Text.All(char.IsAsciiDigit))
+        {
+            throw text!.Error($"a number of tokens is whole, as in '2' or 'Default,2', not {NetDraft.Quote(text.Text)}");
+        }
+
+        Piece? count = null;
+        foreach (XmlValue[] pair in parts.Chunk(2))
+        {
+            if (Value(pair[1]) is { Text: not "0" } tokens)
+            {
+                colour ??= pair[0].Text;
+                count = pair[0].Text == colour && count is null ? tokens : throw pair[0].Error(
+                    $"the net has tokens of the colours {NetDraft.Quote(colour)} and {NetDraft.Quote(pair[0].Text)}, and coloured nets cannot be represented");
+            }
+        }
+
+        return count ?? new Piece("0", text!);
+    }
+
+    /// <summary>The most tokens that a place may hold; 0 for no limit.</summary>
+    public static int Capacity(Element place) => PnmlNodes.Label(place, "capacity") is not { } text ? 0
+        : int.TryParse(text.Text.Replace($"{DefaultColour},", "", StringComparison.Ordinal), System.Globalization.CultureInfo.InvariantCulture, out int most) && most >= -1
+            ? Math.Max(0, most)
+            : throw text.Error($"a capacity is a whole number, not {NetDraft.Quote(text.Text)}");
+
+    /// <summary>Gives a transition its timing; false if the file has none for it.</summary>
+    /// <param name="transition">The transition.</param>
+    /// <param name="element">Its element.</param>
+    /// <param name="hasPriorities">Whether some transition states a priority, so that the default of 0 matters.</param>
+    public bool Time(DraftTransition transition, Element element, bool hasPriorities)
+    {
+        XmlValue? parameter = element.All("toolspecific").Select(data => data["rateDefinition"]).FirstOrDefault(name => name is not null);
+        Piece? rate = parameter is null ? Value(PnmlNodes.Label(element, "rate"))
+            : definitions.GetValueOrDefault(parameter.Text) ?? throw parameter.Error($"there is no rate parameter {NetDraft.Quote(parameter.Text)}");
+        bool? isTimed = Flag(element, "timed");
+        if (isTimed == true && rate is not null)
+        {
+            transition.Time("exp", (null, rate), ("servers", Flag(element, "infiniteServer") == true ? transition.Name with { Text = "inf" } : null));
+            return true;
+        }
+
+        if (isTimed == true || (isTimed is null && rate is null))
+        {
+            return false;
+        }
+
+        if (isTimed is null)
+        {
+            draft.Warn(element.Tag, "as in PIPE, a transition with a rate but no <timed> is immediate", transition.Name.Text);
+        }
+
+        Piece? priority = Count(PnmlNodes.Label(element, "priority")) ?? (hasPriorities ? transition.Name with { Text = "0" } : null);
+        transition.Time("immediate", (null, rate), ("priority", priority?.Text == "1" ? null : priority));
+        return true;
+    }
+
+    private static bool? Flag(Element element, string name) => PnmlNodes.Label(element, name) is not { } text ? null
+        : bool.TryParse(text.Text, out bool flag) ? flag
+        : throw text.Error($"<{name}> is true or false, not {NetDraft.Quote(text.Text)}");
+
+    private static List<XmlValue> Split(XmlValue text)
+    {
+        List<XmlValue> parts = [];
+        for (int start = 0, end = 0, depth = 0; end <= text.Text.Length; end++)
+        {
+            char c = end < text.Text.Length ? text.Text[end] : ',';
+            depth += c == '(' ? 1 : c == ')' ? -1 : 0;
+            if (c == ',' && (depth == 0 || end == text.Text.Length))
+            {
+                parts.Add(text.Part(start, end).Trimmed());
+                start = end + 1;
+            }
+        }
+
+        return parts;
+    }
+
+    private Piece? Value(XmlValue? text) => text is null or { Text: "" } ? null : Piece.Of(Translate(FormulaParser.Parse(text)), text);
+
+    private Expr Translate(Formula formula) => formula switch
+    {
+        { Kind: FormulaKind.Number } => new Constant(formula.Number),
+        { Kind: FormulaKind.Name } when definitions.TryGetValue(formula.Text, out Piece? name) => Algebra.Symbol(name.Text),
+        { Kind: FormulaKind.Name } => throw formula.Error($"unknown name {NetDraft.Quote(formula.Text)}{Spelling.Hint(formula.Text, definitions.Keys)}"),
+        { Kind: FormulaKind.Count, Operands: [var other] } when other.Text != (colour ?? DefaultColour) =>
+            throw other.Error($"this counts tokens of the colour {NetDraft.Quote(other.Text)}, and coloured nets cannot be represented"),
+        { Kind: FormulaKind.Count } => Algebra.Symbol($"#{Place(formula).Name.Text}"),
+        { Kind: FormulaKind.Call, Text: "cap", Operands: [var place] } => new Constant(Capacity(Place(place).Element)),
+        { Kind: FormulaKind.Call, Text: "floor" or "ceil", Operands: [var value] } =>
+            new Unary(formula.Text == "ceil" ? UnaryOperator.Ceil : UnaryOperator.Floor, Translate(value)),
+        { Kind: FormulaKind.Operator, Text: "-", Operands: [var value] } => Translate(value).Negated(),
+        { Kind: FormulaKind.Operator, Text: "+" or "-" or "*" or "/", Operands: [var left, var right] } => Algebra.Infix(Translate(left), formula.Text, Translate(right)),
+        _ => throw formula.Error($"{NetDraft.Quote(formula.Text)} is not part of PIPE's expressions, which have + - * /, floor, ceil, cap(place) and #(place)"),
+    };
+
+    // In an arc's weight, PIPE writes the comma of #(place, colour) as @.
+    private (Element Element, Piece Name) Place(Formula name) =>
+        places.TryGetValue(name.Text, out var place) || places.TryGetValue(name.Text.Replace($"@{colour ?? DefaultColour}", "", StringComparison.Ordinal), out place)
+            ? place
+            : throw name.Error($"unknown place {NetDraft.Quote(name.Text)}{Spelling.Hint(name.Text, places.Keys)}");
+}

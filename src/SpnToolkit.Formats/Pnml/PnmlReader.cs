@@ -1,0 +1,191 @@
+using System.Globalization;
+using SpnToolkit.Formats.Reading;
+using SpnToolkit.Formats.Xml;
+using SpnToolkit.Language.Parsing;
+
+namespace SpnToolkit.Formats.Pnml;
+
+/// <summary>Reads a place/transition net in PNML (ISO/IEC 15909-2), with the labels that PIPE, Storm and we add to it.</summary>
+internal sealed class PnmlReader
+{
+    private readonly Element net;
+    private readonly PnmlNodes nodes;
+    private readonly Dictionary<Element, Piece> names;
+    private readonly Dictionary<Element, DraftTransition> transitions;
+    private readonly Dictionary<string, int> capacities = [];
+    private readonly PipeLabels pipe;
+
+    /// <param name="root">The root element.</param>
+    /// <param name="wanted">The id or the name of the net, if one was given.</param>
+    public PnmlReader(Element root, string? wanted)
+    {
+        net = NetDraft.Choose(root, [.. root.All("net")], NamesOf, wanted);
+        Draft = new NetDraft($"The net {NetDraft.Quote(NamesOf(net).LastOrDefault(""))} of a PNML file.", net.Tag);
+        nodes = new PnmlNodes(net, Draft);
+        Element? own = OwnLabels.Of(net);
+        Draft.Parameters.AddRange(OwnLabels.Definitions(own, "param"));
+        Draft.Lets.AddRange(OwnLabels.Definitions(own, "let"));
+        Draft.Measures.AddRange(OwnLabels.Definitions(own, "measure"));
+
+        List<(Element, Piece)> named = Name([.. nodes.Places, .. nodes.Transitions, .. net.All("definition")]);
+        (names, pipe) = (named.ToDictionary(), new PipeLabels(Draft, named));
+        transitions = nodes.Transitions.ToDictionary(element => element, element => new DraftTransition(names[element]));
+        nodes.Places.ForEach(AddPlace);
+
+        bool hasPriorities = nodes.Transitions.Exists(element => element.Child("priority") is not null);
+        nodes.Transitions.ForEach(element => AddTransition(element, hasPriorities));
+
+        // A reset empties what the other arcs leave, so it must know them.
+        foreach (Element arc in nodes.Arcs.OrderBy(arc => TypeOf(arc)?.Text == "reset"))
+        {
+            AddArc(arc);
+        }
+
+        Draft.Transitions.ForEach(RespectCapacities);
+    }
+
+    public NetDraft Draft { get; }
+
+    /// <summary>The model's own text if the file carries it and is unedited, else the text of the draft.</summary>
+    public SourceFile Text()
+    {
+        if (OwnLabels.Of(net)?.Child("source") is { Content: { } text } source)
+        {
+            if (source["fingerprint"]?.Text == OwnLabels.Fingerprint(Draft, text.Text))
+            {
+                return new SourceFile(source.Span.File.Path, text.Text) { Origin = (start, end) => text.Slice(start, end).Location };
+            }
+
+            Draft.Warn(source.Tag, "the file was edited after it was written, so the net is read from its places, transitions and arcs, and not from this text");
+        }
+
+        return DraftText.Write(Draft);
+    }
+
+    private static string[] NamesOf(Element net) => [.. new[] { net["id"], PnmlNodes.Label(net, "name") }.OfType<XmlValue>().Select(name => name.Text)];
+
+    private static XmlValue? TypeOf(Element arc) => PnmlNodes.Label(arc, "type") ?? PnmlNodes.Label(arc, "arctype") ?? arc["type"];
+
+    private static string Total(IEnumerable<DraftArc> arcs) => string.Join(" + ", arcs.Select(arc => arc.Multiplicity?.Text ?? "1"));
+
+    private static long? Fixed(List<DraftArc> arcs) => arcs.Aggregate(
+        (long?)0, (sum, arc) => int.TryParse(arc.Multiplicity?.Text ?? "1", CultureInfo.InvariantCulture, out int count) ? sum + count : null);
+
+    // The label is what the modeller sees, but only an id is sure to be there and distinct. Our expressions need the names that we wrote.
+    private List<(Element, Piece)> Name(List<Element> elements)
+    {
+        List<XmlValue?> labels = [.. elements.Select(element => PnmlNodes.Label(element, "name") ?? element["name"])];
+        Dictionary<string, int> uses = labels.OfType<XmlValue>().CountBy(label => label.Text).ToDictionary();
+        Dictionary<string, Element> owners = [];
+        foreach ((Element element, XmlValue? label) in elements.Zip(labels).OrderBy(item => OwnLabels.Of(item.First)?["name"]?.Text != item.Second?.Text))
+        {
+            // A node that was copied in an editor has the data of its original.
+            if (OwnLabels.Of(element)?["name"] is { } written && owners.TryAdd(written.Text, element) && label is not null && label.Text != written.Text)
+            {
+                Draft.Warn(label, "renamed nodes keep the names that the expressions use", $"{NetDraft.Quote(written.Text)} for {NetDraft.Quote(label.Text)}");
+            }
+        }
+
+        List<(Element Element, XmlValue Name, bool IsOwn)> wanted =
+        [
+            .. elements.Zip(labels, (element, label) => OwnLabels.Of(element)?["name"] is { } written && owners[written.Text] == element
+                ? (element, written, true)
+                : (element, label is not null && uses[label.Text] == 1 ? label : element.Require("id"), false)).OrderBy(item => !item.Item3),
+        ];
+        NameTable table = NameTable.ForSpn();
+        table.Claim(Draft.Parameters.Concat(Draft.Lets).Select(definition => (definition.Name.Text, "")));
+        return [.. wanted.Select(item => item.Element).Zip(Draft.Name(table, [.. wanted.Select(item => (item.Name, item.Element.Name[..1]))]))];
+    }
+
+    private void AddPlace(Element place)
+    {
+        Piece tokens = pipe.Count(PnmlNodes.Label(place, "initialMarking")) ?? new Piece("0", place.Tag);
+        Draft.Places.Add(new Definition(names[place], OwnLabels.Behind(place, "tokens", tokens, Draft) ?? tokens));
+        if (PipeLabels.Capacity(place) is > 0 and int capacity)
+        {
+            capacities[names[place].Text] = Fixed([new DraftArc(names[place], tokens)]) > capacity
+                ? throw tokens.Origin.Error($"place '{names[place].Text}' starts with more tokens than its capacity of {Numbers.Count(capacity)}")
+                : capacity;
+        }
+    }
+
+    private void AddTransition(Element element, bool hasPriorities)
+    {
+        DraftTransition transition = transitions[element];
+        Draft.Transitions.Add(transition);
+        Element? own = OwnLabels.Of(element);
+        if (!pipe.Time(transition, element, hasPriorities) && !OwnLabels.Time(transition, own))
+        {
+            transition.Time("exp", (null, transition.Name with { Text = "1" }));
+            Draft.Warn(element.Tag, "untimed transitions get rate 1 and one server", transition.Name.Text);
+        }
+        else if (own is not null && (element.Child("rate") ?? element.Child("timed")) is { } label)
+        {
+            throw label.Error($"'{transition.Name.Text}' has both this timing and the one in its {OwnLabels.Tool} data; remove one of them");
+        }
+    }
+
+    private void AddArc(Element arc)
+    {
+        Element source = nodes.End(arc, "source"), target = nodes.End(arc, "target");
+        if (source.Name == target.Name)
+        {
+            throw arc.Error($"this arc joins two {source.Name}s");
+        }
+
+        bool isInput = source.Name == "place";
+        (Piece place, DraftTransition transition) = isInput ? (names[source], transitions[target]) : (names[target], transitions[source]);
+        Piece shown = pipe.Count(PnmlNodes.Label(arc, "inscription") ?? arc["weight"]) ?? new Piece("1", arc.Tag);
+        var drafted = new DraftArc(place, OwnLabels.Behind(arc, "multiplicity", shown, Draft) ?? shown);
+        bool isPipe = arc.All("arcpath").Any();
+        XmlValue? type = TypeOf(arc);
+        switch (type?.Text.ToUpperInvariant())
+        {
+            case null or "NORMAL":
+                (isInput ? transition.Inputs : transition.Outputs).Add(drafted);
+
+                // PIPE takes no tokens from an empty place, even where the weight comes to 0.
+                transition.Guards.AddRange(isInput && (Fixed([new DraftArc(place, shown)]) is null || (isPipe && shown.Text == "0"))
+                    ? [shown with { Text = $"#{place.Text} > 0" }] : []);
+                break;
+            case "INHIBITOR" or "INHIBITION" when isInput:
+                transition.Inhibitors.Add(drafted.Multiplicity!.Text == "0" ? drafted with { Multiplicity = null } : drafted);
+                if (isPipe && shown.Text is not ("0" or "1"))
+                {
+                    Draft.Warn(shown.Origin, "the weight of an inhibitor arc counts here, but PIPE 5 ignores it", transition.Name.Text);
+                }
+
+                break;
+            case "READ" or "TEST" when isInput:
+                transition.Guards.Add(shown with { Text = $"#{place.Text} >= {shown.Text}" });
+                break;
+            case "RESET" when isInput:
+                string taken = Total(transition.Inputs.Where(input => input.Place == place));
+                transition.Inputs.RemoveAll(input => input.Place == place);
+                transition.Inputs.Add(new DraftArc(place, new Piece(taken.Length == 0 ? $"#{place.Text}" : $"max(#{place.Text}, {taken})", type)));
+                break;
+            default:
+                throw type!.Error($"an arc of the type {NetDraft.Quote(type.Text)} from a {source.Name} cannot be represented");
+        }
+    }
+
+    // A transition is disabled where its firing would leave more tokens in a place than its capacity.
+    private void RespectCapacities(DraftTransition transition)
+    {
+        foreach (IGrouping<Piece, DraftArc> added in transition.Outputs.Where(arc => capacities.ContainsKey(arc.Place.Text)).GroupBy(arc => arc.Place))
+        {
+            (Piece place, int capacity) = (added.Key, capacities[added.Key.Text]);
+            List<DraftArc> taken = transition.Inputs.FindAll(arc => arc.Place == place);
+            long? gain = Fixed([.. added]) - Fixed(taken);
+            if (gain > 0 && gain <= capacity)
+            {
+                transition.Inhibitors.Add(new DraftArc(place, place with { Text = Numbers.Exact(capacity - gain.Value + 1) }));
+            }
+            else if (gain is null or > 0)
+            {
+                string less = taken.Count == 0 ? "" : $" - ({Total(taken)})";
+                transition.Guards.Add(place with { Text = $"#{place.Text} + {Total(added)}{less} <= {Numbers.Exact(capacity)}" });
+            }
+        }
+    }
+}

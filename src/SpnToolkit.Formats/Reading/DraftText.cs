@@ -1,0 +1,142 @@
+using System.Text;
+using SpnToolkit.Language.Parsing;
+
+namespace SpnToolkit.Formats.Reading;
+
+/// <summary>Lays a draft out as a person would, and remembers what each stretch of the text came from.</summary>
+internal sealed class DraftText
+{
+    private const int Width = 120;
+    private const int WidestColumn = 36;
+
+    private readonly StringBuilder text = new();
+    private readonly List<int> starts = [];
+    private readonly List<Piece> pieces = [];
+    private int lineStart;
+
+    private int Column => text.Length - lineStart;
+
+    public static SourceFile Write(NetDraft draft)
+    {
+        var writer = new DraftText();
+        writer.Append(new Piece($"// {draft.Title}", draft.Origin)).EndLine();
+        foreach ((string name, string original) in draft.Renamed)
+        {
+            writer.Append($"// {name} was {NetDraft.Quote(original)}.").EndLine();
+        }
+
+        writer.Definitions("param", draft.Parameters);
+        writer.Places(draft.Places);
+        writer.Definitions("let", draft.Lets);
+        writer.Transitions(draft.Transitions);
+        writer.Definitions("measure", draft.Measures);
+        return new SourceFile(draft.Origin.Span.File.Path, writer.text.ToString()) { Origin = writer.Locate };
+    }
+
+    private SourceLocation Locate(int start, int end)
+    {
+        int index = starts.BinarySearch(start) is var found and >= 0 ? found : ~starts.BinarySearch(start) - 1, offset = start - starts[index];
+        (string written, Xml.XmlValue origin) = pieces[index];
+        return (written == origin.Text && offset < written.Length ? origin.Slice(offset, offset + end - start) : origin.Span).Location;
+    }
+
+    private DraftText Append(string plain)
+    {
+        text.Append(plain);
+        return this;
+    }
+
+    private DraftText Append(Piece piece)
+    {
+        starts.Add(text.Length);
+        pieces.Add(piece);
+        return Append(piece.Text);
+    }
+
+    private DraftText EndLine()
+    {
+        lineStart = text.Append('\n').Length;
+        return this;
+    }
+
+    private DraftText PadTo(int column) => Append(new string(' ', Math.Max(0, column - Column)));
+
+    private void Definitions(string keyword, List<Definition> definitions)
+    {
+        Append(definitions.Count > 0 ? "\n" : "");
+        foreach (Definition definition in definitions)
+        {
+            Append($"{keyword} ").Append(definition.Name).Append(" = ").Append(definition.Value!).EndLine();
+        }
+    }
+
+    private void Places(List<Definition> places)
+    {
+        foreach ((int index, Definition place) in places.Index())
+        {
+            bool startsLine = index == 0 || Column + place.Name.Text.Length + (place.Value?.Text.Length + 3 ?? 0) + 2 > Width;
+            (startsLine ? EndLine().Append("place ") : Append(", ")).Append(place.Name);
+            if (place.Value is { Text: not "0" } tokens)
+            {
+                Append(" = ").Append(tokens);
+            }
+        }
+
+        EndLine();
+    }
+
+    private void Transitions(List<DraftTransition> transitions)
+    {
+        const string Keyword = "transition ";
+        int tilde = Keyword.Length + Widest(transition => transition.Name.Text.Length);
+        int colon = tilde + 3 + Widest(transition => transition.Timing.Sum(part => part.Text.Length));
+        Append(transitions.Count > 0 ? "\n" : "");
+        lineStart = text.Length;
+        foreach (DraftTransition transition in transitions)
+        {
+            Append(Keyword).Append(transition.Name).PadTo(tilde).Append(" ~ ");
+            transition.Timing.ForEach(part => Append(part));
+            (Column > Width - WidestColumn ? EndLine().Append("   ") : PadTo(colon)).Append(" :");
+            Arcs(transition.Inputs, " +", areInputs: true).Append(" ->").Arcs(transition.Outputs, " +");
+            if (transition.Inhibitors.Count > 0)
+            {
+                Clause("inhibit").Arcs(transition.Inhibitors, ",");
+            }
+
+            foreach ((int index, Piece guard) in transition.Guards.DistinctBy(guard => guard.Text).Index())
+            {
+                bool isLoose = transition.Guards.Count > 1 && guard.Text.Contains("||", StringComparison.Ordinal);
+                (index == 0 ? Clause("when") : Append(" &&")).Append(isLoose ? " (" : " ").Append(guard).Append(isLoose ? ")" : "");
+            }
+
+            transition.Clauses.ForEach(clause => Clause(clause.Keyword).Append(" ").Append(clause.Value));
+            EndLine();
+        }
+
+        // One long entry should not push every line to the right.
+        int Widest(Func<DraftTransition, int> length) => transitions.Select(length).Where(width => width <= WidestColumn).DefaultIfEmpty().Max();
+    }
+
+    private DraftText Clause(string keyword) => (Column > Width - 20 ? EndLine().Append("    ") : Append("  ")).Append(keyword);
+
+    private DraftText Arcs(List<DraftArc> arcs, string separator, bool areInputs = false)
+    {
+        foreach ((int index, (Piece place, Piece? count)) in arcs.Index())
+        {
+            Append(index > 0 ? separator : "");
+            _ = Column + place.Text.Length > Width ? EndLine().Append("        ") : Append(" ");
+            if (areInputs && count?.Text == $"#{place.Text}")
+            {
+                Append("all ");
+            }
+            else if (count is { Text: not "1" })
+            {
+                Append(count with { Text = count.Factor }).Append("*");
+            }
+
+            Append(place);
+        }
+
+        return this;
+    }
+}

@@ -1,0 +1,145 @@
+using SpnToolkit.Formats.Xml;
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Formats.Reading;
+
+/// <summary>Some text in the .spn language, and what it was made from.</summary>
+/// <param name="Text">The text.</param>
+/// <param name="Origin">Where a fault in it is shown.</param>
+internal sealed record Piece(string Text, XmlValue Origin)
+{
+    private static readonly ExprWriter Writer = new(new Net([], [], [], []));
+
+    /// <summary>An expression in which token counts are names, such as <c>#p</c>.</summary>
+    public static Piece Of(Expr value, XmlValue origin) => new(Write(value), origin);
+
+    public static Piece Of(XmlValue verbatim) => new(verbatim.Text, verbatim);
+
+    public static string Write(Expr value) => Writer.Write(value);
+
+    /// <summary>The text as a factor of a product.</summary>
+    public string Factor => Text.TrimStart('#').All(c => char.IsLetterOrDigit(c) || c == '_') ? Text : $"({Text})";
+}
+
+/// <summary>A parameter, a named expression, a place or a measure. Only a place may lack the value.</summary>
+internal sealed record Definition(Piece Name, Piece? Value);
+
+/// <summary>An arc; the multiplicity is null for 1.</summary>
+internal sealed record DraftArc(Piece Place, Piece? Multiplicity);
+
+internal sealed class DraftTransition(Piece name)
+{
+    public Piece Name => name;
+
+    /// <summary>The timing, in parts that are written end to end.</summary>
+    public List<Piece> Timing { get; } = [];
+
+    public List<DraftArc> Inputs { get; } = [];
+
+    public List<DraftArc> Outputs { get; } = [];
+
+    public List<DraftArc> Inhibitors { get; } = [];
+
+    /// <summary>Conditions that must all hold.</summary>
+    public List<Piece> Guards { get; } = [];
+
+    /// <summary>Other clauses, each with its keyword.</summary>
+    public List<(string Keyword, Piece Value)> Clauses { get; } = [];
+
+    /// <summary>Sets the timing to a call. An argument that is null is left out.</summary>
+    public void Time(string timing, params IEnumerable<(string? Label, Piece? Value)> arguments)
+    {
+        Timing.Add(name with { Text = timing });
+        foreach ((string? label, Piece? value) in arguments.Where(argument => argument.Value is not null))
+        {
+            Timing.Add(value! with { Text = (Timing.Count == 1 ? "(" : ", ") + (label is null ? "" : $"{label} = ") });
+            Timing.Add(value);
+        }
+
+        if (Timing.Count > 1)
+        {
+            Timing.Add(name with { Text = ")" });
+        }
+    }
+}
+
+/// <summary>Another tool's net on its way into the .spn language, so that one binder judges every model.</summary>
+/// <param name="title">The first comment of the text.</param>
+/// <param name="origin">The net's element.</param>
+internal sealed class NetDraft(string title, XmlValue origin)
+{
+    private const int MostListed = 6;
+
+    private readonly OrderedDictionary<string, (XmlValue First, List<string> Subjects)> doubts = [];
+
+    public string Title => title;
+
+    public XmlValue Origin => origin;
+
+    public List<Definition> Parameters { get; } = [];
+
+    public List<Definition> Places { get; } = [];
+
+    public List<Definition> Lets { get; } = [];
+
+    public List<DraftTransition> Transitions { get; } = [];
+
+    public List<Definition> Measures { get; } = [];
+
+    /// <summary>The names that had to change: the new one, and the file's own.</summary>
+    public List<(string Name, string Original)> Renamed { get; } = [];
+
+    /// <summary>One warning for each kind of doubt, at its first subject.</summary>
+    public IReadOnlyList<Diagnostic> Warnings =>
+    [
+        .. doubts.Select(doubt => new Diagnostic(
+            doubt.Value.Subjects.Count == 0 ? doubt.Key : $"{doubt.Key}: {List(doubt.Value.Subjects)}", doubt.Value.First.Span.Location, IsWarning: true)),
+    ];
+
+    public static string List(IEnumerable<string> items, int most = MostListed)
+    {
+        List<string> distinct = [.. items.Distinct()];
+        string more = distinct.Count > most ? $" and {Numbers.Count(distinct.Count - most)} more" : "";
+        return string.Join(", ", distinct.Take(most)) + more;
+    }
+
+    /// <summary>A name from a file, fit for a message or a comment.</summary>
+    public static string Quote(string text) =>
+        $"'{string.Concat(text.Take(80).Select(c => char.IsControl(c) || char.IsWhiteSpace(c) ? ' ' : c))}{(text.Length > 80 ? "..." : "")}'";
+
+    /// <summary>The net that <c>--net</c> names, or the only one.</summary>
+    public static Element Choose(Element root, List<Element> nets, Func<Element, string[]> namesOf, string? wanted)
+    {
+        string all = List(nets.Select(net => Quote(namesOf(net).FirstOrDefault(""))), most: 30);
+        return nets.FindAll(net => wanted is null || namesOf(net).Contains(wanted)) switch
+        {
+            [var only] => only,
+            _ when nets.Count == 0 => throw root.Error("the file holds no net"),
+            [] => throw root.Error($"there is no net {Quote(wanted!)}; the file holds {all}"),
+            var several when wanted is not null => throw several[1].Error($"a second net is named {Quote(wanted)}"),
+            _ => throw root.Error($"the file holds {Numbers.Count(nets.Count)} nets; choose one with --net: {all}"),
+        };
+    }
+
+    public void Warn(XmlValue at, string message, string? subject = null)
+    {
+        doubts.TryAdd(message, (at, []));
+        if (subject is not null)
+        {
+            doubts[message].Subjects.Add(subject);
+        }
+    }
+
+    /// <summary>Valid and distinct names for the things of the file, each with the letter that goes before a leading digit.</summary>
+    public Piece[] Name(NameTable table, IReadOnlyList<(XmlValue Name, string Prefix)> wanted)
+    {
+        Piece[] names = [.. table.Claim(wanted.Select(item => (item.Name.Text, item.Prefix))).Zip(wanted, (name, item) => new Piece(name, item.Name))];
+        foreach (Piece name in names.Where(name => name.Text != name.Origin.Text))
+        {
+            Renamed.Add((name.Text, name.Origin.Text));
+            Warn(name.Origin, "names that are not valid, reserved or taken were changed", $"{Quote(name.Origin.Text)} to {name.Text}");
+        }
+
+        return names;
+    }
+}
