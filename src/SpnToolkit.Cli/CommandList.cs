@@ -13,6 +13,9 @@ internal static class CommandList
 
         // sweep, optimize, sensitivity
 
+        new OptimizeCommand(),
+        new SensitivityCommand(),
+
         new DrawCommand(),
 
         new FitCommand(),

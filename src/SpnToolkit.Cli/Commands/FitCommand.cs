@@ -2,6 +2,7 @@ using System.CommandLine;
 using SpnToolkit.Cli.Output;
 using SpnToolkit.Distributions;
 using SpnToolkit.Language;
+using SpnToolkit.Reports.Plots;
 
 namespace SpnToolkit.Cli.Commands;
 
@@ -16,9 +17,9 @@ internal sealed class FitCommand : SpnCommand
             "fit",
             "Fits a phase-type distribution to a timing or a sample.",
             "spn fit 'lognormal(mean=1, cv=0.2)' --phases 100",
-            "spn fit repairs.csv --column hours --phases 8")
+            "spn fit repairs.csv --column hours --phases 8 --plot fit.svg")
     {
-        AddAll([source, column, phases, .. DataOptions.ForNumbers, SharedOptions.Plugin, SharedOptions.Threads, .. SharedOptions.ForOutput]);
+        AddAll([source, column, phases, .. DataOptions.ForNumbers, SharedOptions.Plugin, SharedOptions.Threads, .. SharedOptions.ForOutput, SharedOptions.Plot]);
     }
 
     public override int Run(Invocation call)
@@ -42,6 +43,11 @@ internal sealed class FitCommand : SpnCommand
         }
 
         call.Write(result);
+        if (call.Get(SharedOptions.Plot) is { } plot)
+        {
+            ChartSvg.Write(plot, FitCharts.Of(isFile ? Path.GetFileName(text) : text, delay, fit));
+        }
+
         return ExitCode.Done;
     }
 }

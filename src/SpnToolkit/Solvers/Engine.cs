@@ -32,6 +32,7 @@ internal static class Engine
             Verification = problem.Options.Verify && solver.Method != Method.Simulate ? Simulation.Verifier.Compare(problem, result.Measures) : [],
             Warnings = result.Warnings,
             Distribution = result.Distribution,
+            Resolution = result.Resolution,
         };
     }
 

@@ -18,8 +18,16 @@ internal sealed record SolverResult(Estimate[] Measures, string Details)
 {
     public long? ExpandedStates { get; init; }
 
+    /// <summary>What the method chose by itself, if it has such choices.</summary>
+    public Resolution? Resolution { get; init; }
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The long-run probability of each tangible marking, if <see cref="Problem.WantsDistribution"/>.</summary>
     public double[]? Distribution { get; init; }
 }
+
+/// <summary>How finely a method worked. A study keeps this from point to point, so that its measures do not jump where the method would choose anew.</summary>
+/// <param name="Phases">The phases of each clock, by the name of its transition.</param>
+/// <param name="Step">The step of the discrete method.</param>
+internal sealed record Resolution(IReadOnlyDictionary<string, int>? Phases = null, double? Step = null);

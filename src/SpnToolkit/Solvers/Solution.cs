@@ -39,6 +39,9 @@ public sealed record Solution
     /// <summary>The long-run probability of each tangible marking, if the problem asked for it.</summary>
     internal double[]? Distribution { get; init; }
 
+    /// <summary>What the method chose by itself, if it has such choices.</summary>
+    internal Solvers.Resolution? Resolution { get; init; }
+
     /// <summary>The measure with this name.</summary>
     /// <exception cref="KeyNotFoundException">There is none.</exception>
     public Estimate this[string measure] => Measures.TryGetValue(measure, out Estimate estimate)

@@ -58,6 +58,9 @@ public sealed record SolveOptions
     /// <summary>Stops the work with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken Cancellation { get; init; }
 
+    /// <summary>What to take in place of the method's own choices.</summary>
+    internal Solvers.Resolution? Resolution { get; init; }
+
     /// <summary>Checks the options and gives what they allow.</summary>
     internal Work CreateWork()
     {

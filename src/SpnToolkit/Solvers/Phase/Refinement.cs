@@ -106,7 +106,9 @@ internal sealed class Refinement
         return new Refined(asked, answers, levels.At(asked).Details, levels.At(asked).Distribution);
     }
 
-    private int? Given(Clock clock) => clock.Phases ?? problem.Options.Phases;
+    private int? Given(Clock clock) => problem.Options.Resolution?.Phases?.TryGetValue(graph.NameOf(clock), out int kept) == true
+        ? kept
+        : clock.Phases ?? problem.Options.Phases;
 
     private bool IsGiven(Family family) => family.Clocks.Any(clock => Given(clock) is not null);
 

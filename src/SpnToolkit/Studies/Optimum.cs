@@ -1,0 +1,60 @@
+namespace SpnToolkit.Studies;
+
+/// <summary>The best point that an <see cref="Optimization"/> found.</summary>
+public sealed class Optimum
+{
+    internal Optimum(Model model, Solution solution, string objective) => (Model, Solution, Objective) = (model, solution, objective);
+
+    /// <summary>The model at the best point.</summary>
+    public Model Model { get; }
+
+    /// <summary>Its measures there, the objective among them.</summary>
+    public Solution Solution { get; }
+
+    /// <summary>The name of the objective in <see cref="Solution"/>.</summary>
+    public string Objective { get; }
+
+    /// <summary>The best value of each parameter that was varied.</summary>
+    public IReadOnlyDictionary<string, double> Best => new OrderedDictionary<string, double>(Settings.Select(best => KeyValuePair.Create(best.Axis.Name, best.Value)));
+
+    /// <summary>The parameters whose best value is an end of their range.</summary>
+    public IReadOnlyList<string> AtBound => [.. Settings.Where(best => best.IsAtBound).Select(best => best.Axis.Name)];
+
+    /// <summary>For each parameter, with the others held, the values that the method's error cannot tell from the best.</summary>
+    public IReadOnlyDictionary<string, (double Low, double High)> Flat =>
+        new OrderedDictionary<string, (double, double)>(Settings.Select(best => KeyValuePair.Create(best.Axis.Name, best.Flat)));
+
+    /// <summary>What a user should know about the search, such as that some points could not be solved.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    internal IReadOnlyList<BestSetting> Settings { get; init; } = [];
+
+    internal IReadOnlyList<ConstraintState> Constraints { get; init; } = [];
+
+    internal int PointsScanned { get; init; }
+
+    internal int PointsTried { get; init; }
+
+    internal int PointsFailed { get; init; }
+}
+
+/// <param name="Axis">The parameter and its range.</param>
+/// <param name="Value">Its best value.</param>
+/// <param name="Flat">See <see cref="Optimum.Flat"/>.</param>
+/// <param name="Profile">The points tried along it through the best point, in ascending order.</param>
+internal sealed record BestSetting(Search.Axis Axis, double Value, (double Low, double High) Flat, IReadOnlyList<ProfilePoint> Profile)
+{
+    public bool IsAtBound => Value == Axis.Low || Value == Axis.High;
+
+    /// <summary>Whether no value in the range can be told from the best.</summary>
+    public bool IsIndifferent => Axis.Low < Axis.High && Flat == (Axis.Low, Axis.High);
+}
+
+/// <summary>The objective at one value of a parameter; NaN where the model could not be solved.</summary>
+internal sealed record ProfilePoint(double Value, Estimate Objective, bool IsFeasible);
+
+/// <param name="Text">The constraint as it was written.</param>
+/// <param name="Left">Its left side at the best point.</param>
+/// <param name="IsActive">Whether the best point lies on it.</param>
+/// <param name="IsDoubtful">Whether the method's error leaves open that it is broken.</param>
+internal sealed record ConstraintState(string Text, Estimate Left, bool IsActive, bool IsDoubtful);

@@ -1,0 +1,102 @@
+namespace SpnToolkit.Studies.Search;
+
+/// <summary>
+/// Refines a point of the scan. Real parameters move by a pattern search whose search step minimises quadratic models (Conn and Le Digabel, 2013):
+/// the models make it quick where the measures are smooth, and the pattern makes it sure where they are not. Whole numbers move to better
+/// neighbours, with the real parameters refined anew for each.
+/// </summary>
+internal sealed class Descent(Landscape landscape, Ranking ranking)
+{
+    private const int MostRounds = 300;
+
+    private readonly Dictionary<ValueList<double>, Trial> byWholeNumbers = [];
+    private readonly HashSet<Trial> unsettled = [];
+
+    private IReadOnlyList<Axis> Axes => landscape.Axes;
+
+    /// <summary>Whether the search was still moving when it had to stop at this point.</summary>
+    public bool WasCutShortAt(Trial trial) => unsettled.Contains(trial);
+
+    /// <param name="start">A solved point.</param>
+    /// <param name="radii">The first step along each parameter, in positions.</param>
+    public Trial From(Trial start, double[] radii)
+    {
+        byWholeNumbers.Clear();
+        Trial best = Refined(start, radii);
+        double[] strides = [.. radii];
+        while (true)
+        {
+            int[] whole = [.. Enumerable.Range(0, Axes.Count).Where(axis => Axes[axis].IsInteger)];
+            double[] steps = [.. whole.Select(axis => WholeStep(Axes[axis], best.Point[axis], strides[axis]))];
+            Trial[] around = landscape.At([.. Neighbours(best, whole, steps)]);
+            Trial next = around.Where(trial => trial.IsSolved).Select(trial => Refined(trial, radii)).Prepend(best).Min(ranking)!;
+            if (ranking.IsClearlyBetter(next, best))
+            {
+                best = next;
+            }
+            else if (steps.Any(step => step > 1))
+            {
+                (best, strides) = (next, Array.ConvertAll(strides, stride => stride / 2));
+            }
+            else
+            {
+                return next;
+            }
+        }
+    }
+
+    private static double WholeStep(Axis axis, double value, double stride) =>
+        Math.Max(1, Math.Max(axis.ValueAt(axis.PositionOf(value) + stride, 0) - value, value - axis.ValueAt(axis.PositionOf(value) - stride, 0)));
+
+    // Along a constraint, one parameter may have to give up several units for one of another.
+    private IEnumerable<ValueList<double>> Neighbours(Trial centre, int[] whole, double[] steps)
+    {
+        int reach = ranking.Constraints.Count > 0 && whole.Length == Axes.Count && whole.Length is 2 or 3 ? 3 : 1;
+        int[] multiples = [.. Enumerable.Range(-reach, (2 * reach) + 1)];
+        return from i in Enumerable.Range(0, whole.Length)
+               from j in Enumerable.Range(0, i + 1)
+               from one in multiples
+               from other in i == j ? [0] : multiples
+               select (ValueList<double>)[.. centre.Point.Select((value, axis) => Math.Clamp(
+                   value + (axis == whole[i] ? one * steps[i] : axis == whole[j] ? other * steps[j] : 0), Axes[axis].Low, Axes[axis].High))];
+    }
+
+    private Trial Refined(Trial start, double[] radii)
+    {
+        ValueList<double> wholeNumbers = [.. start.Point.Where((_, axis) => !Axes[axis].IsReal)];
+        if (!byWholeNumbers.TryGetValue(wholeNumbers, out Trial? best))
+        {
+            byWholeNumbers[wholeNumbers] = best = wholeNumbers.Count == Axes.Count ? start : MoveReals(start, radii);
+        }
+
+        return best;
+    }
+
+    private Trial MoveReals(Trial centre, double[] radii)
+    {
+        for (int round = 0; round < MostRounds; round++)
+        {
+            var stencil = new Stencil(landscape, ranking, centre, radii);
+            if (stencil.Trials.All(trial => ranking.IsBlurred(trial, centre)))
+            {
+                return centre;
+            }
+
+            // Within the noise the models are the better guide, since they rest on wider steps.
+            Trial polled = stencil.Trials.Where(trial => ranking.IsClearlyBetter(trial, centre)).Prepend(centre).Min(ranking)!;
+            Trial proposed = Proposal.Try(landscape, ranking, stencil), next = ranking.IsClearlyBetter(polled, proposed) ? polled : proposed;
+            double moved = stencil.StepTo(next.Point).Max(Math.Abs);
+            double factor = moved > 0.8 && ranking.IsClearlyBetter(next, centre) ? (next == proposed ? 2 : 1)
+                : next == proposed ? Math.Clamp(moved, 0.125, 0.5)
+                : 0.5;
+            (centre, radii) = (next, Array.ConvertAll(radii, radius => radius * Math.Min(factor, 0.5 / radii.Max())));
+            if (Axes.Index().All(item => !item.Item.IsReal || item.Item.IsNegligible(radii[item.Index], centre.Point[item.Index])))
+            {
+                return centre;
+            }
+        }
+
+        unsettled.Add(centre);
+        return centre;
+    }
+}

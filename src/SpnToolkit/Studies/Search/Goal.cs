@@ -1,0 +1,131 @@
+using SpnToolkit.Language;
+using SpnToolkit.Language.Parsing;
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Studies.Search;
+
+/// <summary>The objective and the two sides of each constraint, as measures that the ordinary solvers compute.</summary>
+internal sealed class Goal
+{
+    private readonly Model model;
+    private readonly HashSet<string> taken;
+    private readonly List<string> definitions;
+    private readonly List<Constraint> constraints = [];
+
+    /// <exception cref="ModelException">The objective or a constraint is wrong.</exception>
+    public Goal(Optimization request, Model model)
+    {
+        this.model = model;
+        HashSet<string> measures = [.. model.Measures, .. new Model(model.Source, model.Settings with { Measures = null }).Measures];
+        taken = [.. measures, .. model.Source.Mentioned, .. model.Net.Parameters.Select(parameter => parameter.Name)];
+        definitions = [.. (model.Settings.Measures ?? []).Where(IsDefinition)];
+
+        string text = request.Objective.Trim(), option = request.IsMaximum ? "--maximize" : "--minimize";
+        Sign = request.IsMaximum ? -1 : 1;
+        Objective = measures.Contains(text) ? text : IsDefinition(text) ? Define(option, "", text) : Define(option, Unused("objective") + "=", text);
+        foreach (string condition in request.Constraints)
+        {
+            Syntax syntax = Parse("--subject-to", "condition=", condition).Value!;
+            _ = Bind("--subject-to", Unused("condition") + "=", condition);
+            Add(syntax);
+        }
+    }
+
+    /// <summary>The name of the measure to optimise.</summary>
+    public string Objective { get; }
+
+    /// <summary>The objective times this is the cost, which is to be least.</summary>
+    public double Sign { get; }
+
+    public IReadOnlyList<Constraint> Constraints => constraints;
+
+    /// <summary>The model with no more measures than the search needs.</summary>
+    public Model ForSearch => model.WithMeasures([.. definitions, Objective, .. Sides]);
+
+    /// <summary>The model with its own measures and the objective.</summary>
+    public Model ForUser => model.WithMeasures(UserMeasures);
+
+    /// <summary>The model with the measures of both.</summary>
+    public Model ForBoth => model.WithMeasures([.. UserMeasures, .. Sides]);
+
+    private IEnumerable<string> UserMeasures => [.. model.Measures, .. definitions, Objective];
+
+    private IEnumerable<string> Sides => constraints.SelectMany(constraint => constraint.Definitions);
+
+    /// <summary>The solution as the user should see it, without the sides of the constraints.</summary>
+    public Solution WithoutSides(Solution solution)
+    {
+        bool IsShown(string measure) => !constraints.Exists(constraint => constraint.Left == measure || constraint.Right == measure);
+        return solution with
+        {
+            Measures = new OrderedDictionary<string, Estimate>(solution.Measures.Where(measure => IsShown(measure.Key))),
+            Verification = [.. solution.Verification.Where(check => IsShown(check.Measure))],
+        };
+    }
+
+    private static bool IsDefinition(string text) =>
+        text.AsSpan().IndexOfAny("=<>!(") is > 0 and var first && text[first] == '=' && !text.AsSpan(first).StartsWith("==");
+
+    private static string TextOf(Syntax syntax) => syntax.Span.File.Text[syntax.Span.Start..syntax.Span.End];
+
+    private static Declaration Parse(string option, string prefix, string text) => Located(option, prefix, text, () =>
+    {
+        var diagnostics = new DiagnosticList();
+        Declaration? parsed = new FileParser(new SourceFile(option, prefix + text), diagnostics, []).ReadSetting(DeclarationKind.Measure);
+        diagnostics.ThrowIfErrors();
+        return parsed!;
+    });
+
+    // A fault is shown in the text as the user wrote it, under the option that gave it.
+    private static T Located<T>(string option, string prefix, string text, Func<T> read)
+    {
+        try
+        {
+            return string.IsNullOrWhiteSpace(text) ? throw new ModelException($"{option} needs an expression") : read();
+        }
+        catch (ModelException fault)
+        {
+            throw new ModelException([.. fault.Diagnostics.Select(diagnostic => diagnostic.Location is { } place && place.LineText == prefix + text
+                ? diagnostic with { Location = place with { File = option, LineText = text, Column = Math.Max(1, place.Column - prefix.Length) } }
+                : diagnostic)]);
+        }
+    }
+
+    private Model Bind(string option, string prefix, string text) => Located(option, prefix, text, () => model.WithMeasures([prefix + text, .. definitions]));
+
+    private string Define(string option, string prefix, string text)
+    {
+        string name = Bind(option, prefix, text).Measures[0];
+        definitions.Add(prefix + text);
+        taken.Add(name);
+        return name;
+    }
+
+    private string Unused(string name) => taken.Contains(name) ? Unused(name + "_") : name;
+
+    // The search needs to know by how much a comparison holds, so each is taken apart.
+    private void Add(Syntax condition)
+    {
+        if (condition is ChainSyntax { Operators: [BinaryOperator.And, ..] } all)
+        {
+            Array.ForEach(all.Operands, Add);
+            return;
+        }
+
+        (Relation relation, string left, string right) = condition is ChainSyntax { Operators: [var only], Operands: [var first, var second] } && RelationOf(only) is { } known
+            ? (known, TextOf(first), TextOf(second))
+            : (Relation.Holds, TextOf(condition), "0");
+        string number = Numbers.Exact(constraints.Count + 1), leftName = Unused($"constraint{number}"), rightName = Unused($"limit{number}");
+        constraints.Add(new Constraint(TextOf(condition), relation, leftName, rightName, [$"{leftName}={left}", $"{rightName}={right}"]));
+
+        static Relation? RelationOf(BinaryOperator op) => op switch
+        {
+            BinaryOperator.Less => Relation.Below,
+            BinaryOperator.LessOrEqual => Relation.AtMost,
+            BinaryOperator.Equal => Relation.Equal,
+            BinaryOperator.GreaterOrEqual => Relation.AtLeast,
+            BinaryOperator.Greater => Relation.Above,
+            _ => null,
+        };
+    }
+}

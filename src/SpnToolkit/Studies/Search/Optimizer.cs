@@ -1,0 +1,170 @@
+namespace SpnToolkit.Studies.Search;
+
+/// <summary>One run of an <see cref="Optimization"/>: scan, refine, judge the flatness, and solve once more for the user.</summary>
+internal sealed class Optimizer
+{
+    private const int MostAxes = 20;
+
+    // Beyond this, whole numbers are not all doubles.
+    private const double LargestWhole = 1e15;
+
+    private readonly Optimization request;
+    private readonly SolveOptions options;
+    private readonly Goal goal;
+    private readonly Landscape landscape;
+    private readonly List<string> warnings = [];
+
+    public Optimizer(Optimization request, Model model, SolveOptions options)
+    {
+        string? fault = request switch
+        {
+            { Axes.Count: 0 } => "there is no parameter to vary; name one and its range, as in --over delta=100:5000",
+            { Axes.Count: > MostAxes } => $"at most {Numbers.Count(MostAxes)} parameters can be varied at once",
+            { ScanPoints: < 2 } => "the scan needs at least 2 points along each parameter",
+            _ => request.Axes.CountBy(axis => axis.Name).Where(name => name.Value > 1).Select(name => $"parameter '{name.Key}' is given two ranges").FirstOrDefault(),
+        };
+        Axis[] axes = fault is null ? [.. request.Axes.Select(axis => Checked(axis, model))] : throw new ModelException(fault);
+        (this.request, this.options, goal) = (request, options, new Goal(request, model));
+        landscape = new Landscape(goal, axes, options);
+    }
+
+    public Optimum Run()
+    {
+        var scan = new Scan(landscape, request.ScanPoints);
+        var ranking = new Ranking(goal.Constraints, landscape.Axes, scan.Trials);
+        Trial[] starts = scan.Starts(ranking) is { Length: > 0 } found ? found : throw NothingSolved(scan.Trials[scan.Trials.Length / 2]);
+
+        landscape.Stage = "refining";
+        landscape.Follow(starts[0]);
+        var descent = new Descent(landscape, ranking);
+        Trial best = starts.Select(start => descent.From(landscape.At(start.Point), scan.RadiiAt(start))).Min(ranking)!;
+        if (!ranking.IsFeasible(best))
+        {
+            throw best.IsSolved ? Infeasible(best, ranking) : NothingSolved(best);
+        }
+
+        if (descent.WasCutShortAt(best))
+        {
+            warnings.Add("the search was still creeping along a ridge when it stopped, so a better point may lie near; narrow the ranges around this one");
+        }
+
+        var flatness = new Flatness(landscape, ranking);
+        best = flatness.MovedToBounds(best);
+        (double, double)[] flat = [.. landscape.Axes.Select((_, axis) => flatness.Around(best, axis))];
+        Trial[] tried = [.. landscape.All];
+        WarnOfFailures(tried, best);
+        Trial final = SolveForUser(best);
+        return new Optimum(goal.ForUser.With(landscape.Named(best.Point).Select(pair => (pair.Key, Numbers.Exact(pair.Value)))), goal.WithoutSides(final.Outcome.Solution!), goal.Objective)
+        {
+            Settings = [.. landscape.Axes.Select((axis, index) => new BestSetting(axis, best.Point[index], flat[index], Profile(best, index, scan, ranking)))],
+            Constraints = [.. goal.Constraints.Select((_, index) => ranking.StateOf(final, index))],
+            Warnings = warnings,
+            PointsScanned = scan.Trials.Length,
+            PointsTried = tried.Length,
+            PointsFailed = tried.Count(trial => !trial.IsSolved),
+        };
+    }
+
+    private Axis Checked(Axis axis, Model model)
+    {
+        NamedValue value = NamedValue.Find(model, axis.Name) is [var only] && only.Name == axis.Name
+            ? only
+            : throw new ModelException($"'{axis.Name}' is a list; vary its items one by one, as in '{axis.Name}[0]'");
+        string range = $"the range of '{axis.Name}', {Numbers.Short(axis.Low)} to {Numbers.Short(axis.High)},";
+        if (!(axis.Low <= axis.High && double.IsFinite(axis.High - axis.Low)))
+        {
+            throw new ModelException(axis.Low > axis.High ? $"{range} is empty; give the lower end first" : $"{range} must be finite; for 'never', give a large number");
+        }
+
+        // Tokens and multiplicities must be whole, and a search among fractions would only fail.
+        double[] samples = [.. axis.Grid(4).Select(Math.Floor).Where(whole => whole >= axis.Low && whole + 0.5 < Math.Min(axis.High, LargestWhole))];
+        if (!axis.IsInteger && samples.Count(whole => value.TrySet(model, whole) is not null && value.TrySet(model, whole + 1) is not null) > 0
+            && samples.All(whole => value.TrySet(model, whole + 0.381966) is null))
+        {
+            warnings.Add($"the model needs a whole number for '{axis.Name}', so it is varied as with --integer {axis.Name}");
+            axis = axis with { IsInteger = true };
+        }
+
+        return !axis.IsInteger ? axis
+            : Math.Max(-axis.Low, axis.High) > LargestWhole ? throw new ModelException($"{range} is too large for whole numbers; the limit is {Numbers.Short(LargestWhole)}")
+            : Math.Ceiling(axis.Low) > axis.High ? throw new ModelException($"{range} holds no whole number")
+            : axis with { Low = Math.Ceiling(axis.Low), High = Math.Floor(axis.High) };
+    }
+
+    private Exception NothingSolved(Trial trial)
+    {
+        string lead = $"no point of the scan could be solved; at {landscape.Describe(trial)}: ";
+        return trial.Outcome.Failure is ModelException { Diagnostics: [var first, ..] }
+            ? new ModelException(lead + first.Message, first.Location)
+            : new LimitException(lead + trial.Outcome.Cause);
+    }
+
+    private LimitException Infeasible(Trial nearest, Ranking ranking)
+    {
+        Solution solution = nearest.Outcome.Solution!;
+        IEnumerable<string> misses = goal.Constraints.Where((_, index) => ranking.Miss(nearest, index) > 0).Select(constraint => constraint.Relation == Relation.Holds
+            ? $"'{constraint.Text}' is false"
+            : $"'{constraint.Text}' has {solution[constraint.Left]} on the left");
+        Trial[] failed = [.. landscape.All.Where(trial => !trial.IsSolved)];
+        return new LimitException(
+            $"no point was found that meets the constraints; the nearest is {landscape.Describe(nearest)}, where {string.Join(" and ", misses)}; "
+            + $"widen the ranges, relax the constraints, or look more closely with --scan{(failed.Length > 0 ? $"; {Describe(failed)}" : "")}");
+    }
+
+    private string Describe(Trial[] failed) =>
+        $"{Numbers.Count(failed.Length)} of {Numbers.Count(landscape.All.Count())} points could not be solved, such as {landscape.Describe(failed[0])}: {failed[0].Outcome.Cause}";
+
+    private void WarnOfFailures(Trial[] tried, Trial best)
+    {
+        Trial[] failed = [.. tried.Where(trial => !trial.IsSolved)];
+        if (failed.Length > 0)
+        {
+            warnings.Add(Describe(failed));
+        }
+
+        if (failed.Where(trial => Distance(trial) < 1e-3).MinBy(Distance) is { } beside)
+        {
+            warnings.Add($"the best point borders on {landscape.Describe(beside)}, which could not be solved, so a better one may lie beyond it");
+        }
+
+        double Distance(Trial trial) => landscape.Axes.Select((axis, index) => axis.IsInteger && Math.Abs(trial.Point[index] - best.Point[index]) == 1 && trial.IsInLine(best, index)
+            ? 0
+            : Math.Abs(axis.PositionOf(trial.Point[index]) - axis.PositionOf(best.Point[index]))).Max();
+    }
+
+    // With the search's phases or step, so that the constraints hold as they did there; but with the user's seed, and all the user's measures.
+    private Trial SolveForUser(Trial best)
+    {
+        PointOutcome Solve(Model model) => new EvenSolver(model, options, best.Outcome.Solution).Solve([landscape.Named(best.Point)])[0];
+        PointOutcome outcome = Solve(goal.ForBoth);
+        if (outcome.Solution is null)
+        {
+            warnings.Add($"the other measures are left out, since they could not be computed at the best point: {outcome.Cause}");
+            outcome = Solve(goal.ForSearch);
+        }
+
+        _ = outcome.Require();
+        return new Trial(best.Point, outcome, goal);
+    }
+
+    private ProfilePoint[] Profile(Trial best, int index, Scan scan, Ranking ranking)
+    {
+        if (!request.WantsProfiles)
+        {
+            return [];
+        }
+
+        landscape.Stage = "tracing";
+        landscape.Release();
+        if (landscape.Axes.Count > 1)
+        {
+            landscape.At([.. landscape.Axes[index].Grid(16 << scan.Cheapness).Select(value => best.Moved(index, value))]);
+        }
+
+        return
+        [
+            .. landscape.All.Where(trial => trial.IsInLine(best, index)).OrderBy(trial => trial.Point[index])
+                .Select(trial => new ProfilePoint(trial.Point[index], trial.Cost with { Value = goal.Sign * trial.Cost.Value }, ranking.IsFeasible(trial))),
+        ];
+    }
+}

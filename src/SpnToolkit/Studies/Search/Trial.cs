@@ -1,0 +1,44 @@
+namespace SpnToolkit.Studies.Search;
+
+/// <summary>A point that the search has tried.</summary>
+internal sealed class Trial
+{
+    // With its phases or step kept, a method's error is nearly the same at neighbouring points, and differences far below it still mean something.
+    private const double UnevenShare = 1e-3;
+
+    public Trial(ValueList<double> point, PointOutcome outcome, Goal goal)
+    {
+        (Point, Outcome) = (point, outcome);
+        if (outcome.Solution is { } solution)
+        {
+            Estimate objective = solution[goal.Objective];
+            Cost = new Estimate(goal.Sign * objective.Value, double.IsFinite(objective.Value) ? objective.Error + (1e-15 * Math.Abs(objective.Value)) : 0);
+            Slacks = [.. goal.Constraints.Select(constraint => constraint.SlackIn(solution))];
+            NoiseShare = solution.Method is Method.Phase or Method.Discrete ? UnevenShare : 1;
+        }
+    }
+
+    public ValueList<double> Point { get; }
+
+    public PointOutcome Outcome { get; }
+
+    public bool IsSolved => Outcome.Solution is not null;
+
+    /// <summary>The objective, with the sign that makes the least the best.</summary>
+    public Estimate Cost { get; } = new(double.NaN, double.NaN);
+
+    /// <summary>One for each constraint; see <see cref="Constraint.SlackIn"/>.</summary>
+    public Estimate[] Slacks { get; } = [];
+
+    /// <summary>The share of an error that may differ from one point to the next.</summary>
+    public double NoiseShare { get; } = 1;
+
+    public ValueList<double> Moved(int axis, double value) => [.. Point.Select((own, index) => index == axis ? value : own)];
+
+    /// <summary>Whether it differs from another in one parameter at most.</summary>
+    public bool IsInLine(Trial other, int axis) => Point.Equals(other.Moved(axis, Point[axis]));
+
+    /// <summary>Whether a figure differs between two solved points by no more than the method's noise.</summary>
+    public bool IsLike(Trial other, Func<Trial, Estimate> figure) => figure(this).Value == figure(other).Value
+        || Math.Abs(figure(this).Value - figure(other).Value) <= ((NoiseShare * figure(this).Error) + (other.NoiseShare * figure(other).Error)) / 2;
+}

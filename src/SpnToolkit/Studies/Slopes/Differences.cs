@@ -1,0 +1,82 @@
+namespace SpnToolkit.Studies.Slopes;
+
+/// <summary>
+/// The derivative of one measure from its values on both sides of a parameter's own. Central differences give the figure. They are blind to
+/// a corner, and to a jump that is the same on both sides, so the slopes from below and from above are worked out too, and compared.
+/// </summary>
+internal sealed class Differences
+{
+    // No more solves are spent on a derivative with this relative error, or on an elasticity that is known to be below the second.
+    private const double Aim = 1e-5, Negligible = 1e-9;
+
+    private const double Rounding = 1e-15;
+
+    private readonly double origin;
+    private readonly Estimate own;
+    private readonly Quotients below, above;
+    private readonly Slope? fromBelow, fromAbove, best;
+
+    /// <param name="origin">The parameter's own value.</param>
+    /// <param name="own">The measure there.</param>
+    /// <param name="steps">From the widest to the narrowest.</param>
+    /// <param name="measure">The measure at another value; null where there is none.</param>
+    public Differences(double origin, Estimate own, IReadOnlyList<double> steps, Func<double, Estimate?> measure)
+    {
+        (this.origin, this.own) = (origin, own);
+        Quotients Between(int from, int to) => new([.. steps
+            .Select(step => (Node: Math.Pow(step / steps[0], to - from), Slope: Chord(origin + (from * step), origin + (to * step))))
+            .Where(row => row.Slope is not null).Select(row => (row.Node, row.Slope!.Value))]);
+        Slope? Chord(double from, double to)
+        {
+            if ((from == origin ? own : measure(from), to == origin ? own : measure(to)) is not ({ } first, { } last) || !double.IsFinite(last.Value - first.Value))
+            {
+                return null;
+            }
+
+            double slope = (last.Value - first.Value) / (to - from), rounding = Rounding * (Math.Abs(first.Value) + Math.Abs(last.Value) + Math.Abs(slope * origin));
+            return new Slope(slope, (first.Error + last.Error + rounding) / (to - from));
+        }
+
+        (below, above) = (Between(-1, 0), Between(0, 1));
+        (fromBelow, fromAbove) = (below.Limit(), above.Limit());
+        best = new[] { Between(-1, 1).Limit(), fromBelow, fromAbove }.OfType<Slope>().Cast<Slope?>().MinBy(slope => slope!.Value.Error);
+    }
+
+    /// <summary>Whether the steps so far are no use, or the measure seems to jump within them.</summary>
+    public bool IsLost => double.IsFinite(own.Value) && (best is null || below.Diverge || above.Diverge);
+
+    public bool WantsNarrower => IsLost || (best is { } slope && slope.Truncation > slope.Noise && !IsGoodEnough(slope)) || (IsCorner && !HasSharpSides);
+
+    public bool WantsWider => !WantsNarrower && best is { } slope && !IsGoodEnough(slope);
+
+    private bool IsCorner => (fromBelow, fromAbove) is ({ } left, { } right) && Math.Abs(left.Value - right.Value) > left.Error + right.Error;
+
+    private bool HasSharpSides => new[] { fromBelow!.Value, fromAbove!.Value }.All(side => side.Truncation <= side.Noise || IsGoodEnough(side));
+
+    /// <summary>The derivative; NaN with a note if there is none.</summary>
+    public Estimate Derivative()
+    {
+        if (best is not { } slope || IsLost)
+        {
+            string note = !double.IsFinite(own.Value) ? "the measure is infinite"
+                : below.Diverge || above.Diverge ? "the measure jumps at this value, or is infinitely steep"
+                : "the measure is infinite, or cannot be computed, beside this value";
+            return new Estimate(double.NaN, double.NaN) { Note = note };
+        }
+
+        if (IsCorner && (fromBelow, fromAbove) is ({ } left, { } right))
+        {
+            return new Estimate((left.Value + right.Value) / 2, (Math.Abs(left.Value - right.Value) / 2) + Math.Max(left.Error, right.Error))
+            {
+                Note = $"a corner: the slope is {Shown(left)} from below and {Shown(right)} from above",
+            };
+        }
+
+        return new Estimate(slope.Value + 0.0, slope.Error) { Note = fromBelow is null ? "from above only" : fromAbove is null ? "from below only" : null };
+
+        static string Shown(Slope side) => Math.Abs(side.Value) <= side.Error ? "0" : Numbers.Supported(side.Value, Math.Max(side.Error, 1e-4 * Math.Abs(side.Value)));
+    }
+
+    private bool IsGoodEnough(Slope slope) =>
+        slope.Error <= Aim * Math.Abs(slope.Value) || slope.Error * (origin == 0 ? 1 : Math.Abs(origin)) <= Negligible * Math.Abs(own.Value);
+}
