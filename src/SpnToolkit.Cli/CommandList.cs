@@ -11,7 +11,9 @@ internal static class CommandList
         new CheckCommand(),
         new SolveCommand(),
 
-        // sweep, optimize, sensitivity
+        new SweepCommand(),
+
+        // optimize, sensitivity
 
         new OptimizeCommand(),
         new SensitivityCommand(),

@@ -23,9 +23,9 @@ internal static class DataOptions
     public static Symbol[] ForSeries => [DateOrder, .. ForNumbers];
 
     /// <summary>Reads a file as these options say, and shows the warnings: <c>call.ReadCsv(path, file => file.ReadColumn(name))</c>.</summary>
-    public static CsvTable ReadCsv(this Invocation call, string path, Func<CsvFile, CsvTable> read)
+    public static CsvTable ReadCsv(this Invocation call, string path, Func<CsvFile, CsvTable> read, bool allowsInfinity = false)
     {
-        CsvTable table = read(call.OpenCsv(path));
+        CsvTable table = read(call.OpenCsv(path, allowsInfinity));
         foreach (Diagnostic warning in table.Warnings)
         {
             call.Warn(warning);
@@ -34,7 +34,7 @@ internal static class DataOptions
         return table;
     }
 
-    private static CsvFile OpenCsv(this Invocation call, string path)
+    private static CsvFile OpenCsv(this Invocation call, string path, bool allowsInfinity)
     {
         var options = new CsvOptions
         {
@@ -49,6 +49,7 @@ internal static class DataOptions
             },
             Encoding = call.Get(Encoding),
             SkipMissing = call.Get(SkipMissing),
+            AllowsInfinity = allowsInfinity,
         };
         return new CsvFile(path, options, call.Work);
     }

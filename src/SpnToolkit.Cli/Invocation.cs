@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using SpnToolkit.Cli.Output;
 using SpnToolkit.Distributions;
 using SpnToolkit.Formats;
@@ -61,6 +62,11 @@ internal sealed class Invocation : IDisposable
     public T? Get<T>(Option<T> option) => parsed.GetResult(option) is null ? default : parsed.GetValue(option);
 
     public string Get(Argument<string> argument) => parsed.GetValue(argument)!;
+
+    /// <summary>The options that were given, but for some, as <c>--name=value</c>: what another process needs to do the same.</summary>
+    public IEnumerable<string> GivenOptions(params Option[] except) => parsed.CommandResult.Children.OfType<OptionResult>()
+        .Where(given => !given.Implicit && !except.Contains(given.Option))
+        .SelectMany(given => given.Tokens.Select(token => $"{given.Option.Name}={token.Value}").DefaultIfEmpty(given.Option.Name));
 
     /// <summary>Fails now, before hours of work, if a file cannot be written or is the command's own input.</summary>
     public void CheckTarget(string path)

@@ -1,4 +1,6 @@
 using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
 using System.Runtime.Loader;
 using SpnToolkit.Distributions;
 
@@ -39,6 +41,22 @@ internal static class Plugins
         }
 
         return registry;
+    }
+
+    /// <summary>The files of these plug-ins, and the assemblies beside them that they use.</summary>
+    public static IEnumerable<string> FilesOf(IEnumerable<string> paths)
+    {
+        List<string> files = [.. paths.Select(Path.GetFullPath).Distinct()];
+        for (int i = 0; i < files.Count; i++)
+        {
+            using var image = new PEReader(TextFile.Open(files[i]));
+            MetadataReader metadata = image.GetMetadataReader();
+            files.AddRange(metadata.AssemblyReferences.Select(reference => $"{metadata.GetString(metadata.GetAssemblyReference(reference).Name)}.dll")
+                .Where(name => !File.Exists(Path.Combine(AppContext.BaseDirectory, name)))
+                .Select(name => Path.Combine(Path.GetDirectoryName(files[i])!, name)).Where(File.Exists).Except(files).ToArray());
+        }
+
+        return files;
     }
 
     // A context of its own lets two plug-ins have the same file name. The toolkit's assemblies resolve first, so its types are shared.

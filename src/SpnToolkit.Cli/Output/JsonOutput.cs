@@ -8,17 +8,20 @@ namespace SpnToolkit.Cli.Output;
 /// <summary>Writes JSON in which numbers round-trip and infinity is the string <c>"Infinity"</c>.</summary>
 internal static class JsonOutput
 {
-    public static void Write(TextWriter writer, Action<Utf8JsonWriter> members)
+    public static void Write(TextWriter writer, Action<Utf8JsonWriter> members) => writer.WriteLine(Text(members, isIndented: true));
+
+    /// <summary>An object with these members; one line unless it is indented.</summary>
+    public static string Text(Action<Utf8JsonWriter> members, bool isIndented = false)
     {
         using var bytes = new MemoryStream();
-        using (var json = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (var json = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = isIndented, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
         {
             json.WriteStartObject();
             members(json);
             json.WriteEndObject();
         }
 
-        writer.WriteLine(Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length));
+        return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
     }
 
     public static void WriteReal(this Utf8JsonWriter json, string name, double value)

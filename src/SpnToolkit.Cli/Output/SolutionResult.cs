@@ -12,10 +12,12 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
     public static void WriteStates(Utf8JsonWriter json, StateCounts states) =>
         json.WriteObject("states", () => CountsOf(states).ForEach(count => json.WriteNumber(count.Name, count.Value)));
 
-    public static void WriteParameters(Utf8JsonWriter json, Model model)
+    public static void WriteParameters(Utf8JsonWriter json, Model model) => WriteParameters(json, model.Net.Parameters);
+
+    public static void WriteParameters(Utf8JsonWriter json, IEnumerable<Parameter> parameters)
     {
         json.WriteStartObject("parameters");
-        foreach (Parameter parameter in model.Net.Parameters)
+        foreach (Parameter parameter in parameters)
         {
             if (parameter.IsList)
             {
@@ -45,14 +47,16 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
         writer.WriteColumns([header, .. solution.Measures.Select(measure => Row(measure.Key, measure.Value))]);
     }
 
-    public void WriteJson(Utf8JsonWriter json)
+    public void WriteJson(Utf8JsonWriter json) => WriteJson(json, solution, () => WriteParameters(json, model));
+
+    public static void WriteJson(Utf8JsonWriter json, Solution solution, Action writeParameters)
     {
         json.WriteString("class", Names.Of(solution.Class));
         json.WriteString("classReason", solution.ClassReason);
         json.WriteString("method", Names.Of(solution.Method));
         json.WriteString("methodReason", solution.MethodReason);
         json.WriteString("details", solution.Details);
-        WriteParameters(json, model);
+        writeParameters();
         WriteStates(json, solution.States);
         json.WriteStartObject("measures");
         foreach ((string name, Estimate estimate) in solution.Measures)

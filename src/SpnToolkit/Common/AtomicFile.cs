@@ -52,9 +52,22 @@ internal static class AtomicFile
         }
     }
 
-    // Renaming over /dev/null or /dev/stdout would replace the device.
-    private static bool IsDevice(string path) =>
+    /// <summary>Whether a full path is like /dev/null or /dev/stdout, which renaming would replace and beside which nothing can be kept.</summary>
+    public static bool IsDevice(string path) =>
         path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
+
+    /// <summary>Opens a file that grows a line at a time, without a buffer, so that what was written outlives a kill.</summary>
+    public static FileStream OpenToGrow(string path, FileMode mode, FileAccess access, FileShare share)
+    {
+        try
+        {
+            return new FileStream(path, mode, access, share, bufferSize: 0);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new ModelException($"cannot write '{path}': {Cause(path, failure)}");
+        }
+    }
 
     private static void WriteTo(string path, FileMode mode, Action<TextWriter> write)
     {

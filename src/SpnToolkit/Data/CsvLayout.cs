@@ -144,7 +144,7 @@ internal sealed class CsvLayout
 
     private static bool IsValue(string cell) => NumberText.IsNumber(cell) || DateText.IsDate(cell);
 
-    private static bool IsText(string cell) => !NumberText.IsMissing(cell) && !IsValue(cell);
+    private static bool IsText(string cell) => !NumberText.IsMissing(cell) && !IsValue(cell) && NumberText.Infinity(cell) is null;
 
     private bool FillsValueColumns(Row row) => valueColumns.All(c => IsText(row[c]));
 

@@ -15,6 +15,9 @@ internal sealed record CsvOptions
     /// <summary>Leaves out, with a warning, the rows in which a wanted cell is empty or marked as missing. Else they are errors.</summary>
     public bool SkipMissing { get; init; }
 
+    /// <summary>Whether <c>inf</c> is a value, as it is for a parameter; in a measurement it is an error.</summary>
+    public bool AllowsInfinity { get; init; }
+
     /// <summary>
     /// How messages spell an option with its value, which is empty for a switch: <c>--decimal comma</c> on the command line.
     /// Null for an option that the caller does not offer.

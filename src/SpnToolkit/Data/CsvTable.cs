@@ -1,6 +1,6 @@
 namespace SpnToolkit.Data;
 
-/// <summary>The columns that were read from a CSV file. They have the same length, at least 1, and finite values.</summary>
+/// <summary>The columns that were read from a CSV file. They have the same length, at least 1, and finite values unless the options allow others.</summary>
 /// <param name="Path">The file, as the user gave it.</param>
 /// <param name="Names">The columns' names as the file spells them; without a header, their numbers from 1.</param>
 /// <param name="Columns">The values, in the order of the file's rows.</param>

@@ -7,6 +7,12 @@ internal sealed class NumberColumn(int index, CsvLayout layout, CsvOptions optio
 
     protected override void Parse(string text, double[] values, CsvRows row)
     {
+        if (options.AllowsInfinity && NumberText.Infinity(text) is { } infinity)
+        {
+            Array.Fill(values, infinity);
+            return;
+        }
+
         values[0] = NumberText.Parse(text, DecimalMark.Point);
         values[1] = text.AsSpan().ContainsAnyExceptInRange('0', '9') ? NumberText.Parse(text, DecimalMark.Comma) : values[0];
     }

@@ -57,6 +57,11 @@ internal static class NumberText
 
     public static bool IsNumber(string text) => !double.IsNaN(Parse(text, DecimalMark.Point)) || !double.IsNaN(Parse(text, DecimalMark.Comma));
 
+    /// <summary>The infinity that the text spells, if it does.</summary>
+    public static double? Infinity(string text) => text.Length <= 9 && text.TrimStart('+', '-').ToUpperInvariant() is "INF" or "INFINITY" or "\u221E"
+        ? text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity
+        : null;
+
     /// <summary>True for an empty cell, and for what programs and people write in place of a value.</summary>
     public static bool IsMissing(string text) => text.Length == 0 || (text.Length <= 9 && !char.IsAsciiDigit(text[0]) && text.ToUpperInvariant() is
         "NA" or "N/A" or "NAN" or "NULL" or "NONE" or "-" or "--" or "\u2013" or "\u2014" or "?" or "UNDEFINED"

@@ -1,0 +1,126 @@
+using System.Text;
+using System.Text.Json;
+using SpnToolkit.Cli.Output;
+using SpnToolkit.Studies.Sweeps;
+
+namespace SpnToolkit.Cli.Sweeps;
+
+/// <summary>
+/// A file of finished rows: a line that identifies the sweep, then a line a row, in any order. It only grows, and a line counts once its end
+/// is written. The format is described in docs/sweeps.md; every later release must read every version of it.
+/// </summary>
+internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionary<string, string> identity)
+{
+    private const string Format = "spn-sweep";
+    private const int Version = 1;
+
+    private long wholeLength;
+
+    public string Path => path;
+
+    /// <summary>How many of the lines read were no rows.</summary>
+    public int DamagedLines { get; private set; }
+
+    /// <summary>Whether a file holds something other than a finished sweep or an empty one.</summary>
+    public static bool HoldsUnfinishedWork(Stream file)
+    {
+        int rows = -1, points = -1;
+        foreach (byte[] line in LinesOf(file, 0))
+        {
+            points = ++rows == 0 && Header(line) is { } header && header.TryGetProperty("points", out JsonElement count) && int.TryParse(count.ToString(), out int n) ? n : points;
+        }
+
+        return file.Length > 0 && (points < 0 || (rows > 0 && rows < points));
+    }
+
+    public static void Append(Stream file, SweepRow row) => file.Write(Encoding.UTF8.GetBytes(RowJson.Write(row) + "\n"));
+
+    /// <summary>The rows that were added since the last call.</summary>
+    /// <exception cref="ModelException">The file is of another sweep, of a later release, or no saved sweep at all.</exception>
+    public List<SweepRow> ReadNew(Stream file)
+    {
+        var rows = new List<SweepRow>();
+        foreach (byte[] line in LinesOf(file, wholeLength))
+        {
+            if (wholeLength == 0)
+            {
+                CheckHeader(line);
+            }
+            else if (RowJson.Read(line, grid) is { } row)
+            {
+                rows.Add(row);
+            }
+            else
+            {
+                DamagedLines++;
+            }
+
+            wholeLength += line.Length + 1;
+        }
+
+        return rows;
+    }
+
+    /// <summary>Makes the file ready for rows after those that were read: cuts off a torn line, or starts it anew if nothing was read.</summary>
+    public void PrepareToAppend(Stream file)
+    {
+        file.SetLength(wholeLength);
+        file.Position = wholeLength;
+        if (wholeLength == 0)
+        {
+            file.Write(Encoding.UTF8.GetBytes(JsonOutput.Text(json =>
+            {
+                json.WriteString("format", Format);
+                json.WriteNumber("version", Version);
+                json.WriteNumber("points", grid.Count);
+                json.WriteObject("identity", () => identity.ToList().ForEach(part => json.WriteString(part.Key, part.Value)));
+            }) + "\n"));
+        }
+    }
+
+    private static IEnumerable<byte[]> LinesOf(Stream file, long start)
+    {
+        file.Position = start;
+        byte[] buffer = new byte[1 << 16];
+        using var line = new MemoryStream();
+        for (int length; (length = file.Read(buffer)) > 0;)
+        {
+            int from = 0;
+            for (int end; (end = Array.IndexOf(buffer, (byte)'\n', from, length - from)) >= 0; from = end + 1)
+            {
+                line.Write(buffer, from, end - from);
+                yield return line.ToArray();
+                line.SetLength(0);
+            }
+
+            line.Write(buffer, from, length - from);
+        }
+    }
+
+    private static JsonElement? Header(byte[] line)
+    {
+        try
+        {
+            return JsonElement.Parse(line) is { ValueKind: JsonValueKind.Object } header && header.TryGetProperty("format", out JsonElement format) && format.ToString() == Format
+                ? header
+                : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    private void CheckHeader(byte[] line)
+    {
+        string? fault = Header(line) is not { } header ? "it is not a saved sweep, or its first line is damaged"
+            : !header.TryGetProperty("version", out JsonElement version) || !int.TryParse(version.ToString(), out int number) || number > Version
+                ? $"a later release of spn saved it (format version {version})"
+            : !header.TryGetProperty("identity", out JsonElement parts) || parts.ValueKind != JsonValueKind.Object ? "its first line is damaged"
+            : SweepIdentity.Change(parts.EnumerateObject().DistinctBy(part => part.Name).ToDictionary(part => part.Name, part => part.Value.ToString()), identity);
+        if (fault is not null)
+        {
+            throw new ModelException($"cannot resume from '{path}': {fault}; to start again, leave out --resume or give another --output");
+        }
+    }
+}
