@@ -64,7 +64,7 @@ public sealed class Drawing
     }
 
     /// <summary>Lays the picture out, and gives it as one <c>svg</c> element on a white ground.</summary>
-    /// <exception cref="LimitException">It has more than 1,000 nodes or 2,500 arcs, or is too tangled to be read.</exception>
+    /// <exception cref="LimitException">It has more than 1,200 nodes or 2,500 arcs, or is too tangled to be read.</exception>
     public string ToSvg() => FigureSvg.Render(new FigureLayout(Figure, work));
 
     /// <summary>Gives the picture in Graphviz's language, without positions.</summary>

@@ -24,6 +24,9 @@ internal sealed record FigureNode(NodeShape Shape, TextBlock Text)
 
     public bool IsInitial { get; init; }
 
+    /// <summary>Whether it is one of several pictures of the same place.</summary>
+    public bool IsRepeated { get; init; }
+
     public bool IsTransition => Shape is NodeShape.Immediate or NodeShape.Exponential or NodeShape.General;
 }
 

@@ -81,7 +81,8 @@ internal static class FigureSvg
     private static XElement NodeOf(PlacedNode placed)
     {
         FigureNode node = placed.Node;
-        (string, object)[] paint = [("fill", FillOf(node)), ("stroke", Ink), ("stroke-width", node.IsInitial ? 3f : node.Shape is NodeShape.Immediate or NodeShape.State ? 1f : 1.5f)];
+        float pen = node.IsInitial ? 3 : node.Shape is NodeShape.Immediate or NodeShape.State ? 1 : 1.5f;
+        (string, object)[] paint = [("fill", FillOf(node)), ("stroke", Ink), ("stroke-width", pen), .. node.IsRepeated ? [("stroke-dasharray", "4 3")] : ((string, object)[])[]];
         XElement group = Element("g", ("class", node.Shape.ToString().ToLowerInvariant()));
         group.Add(new XElement(Svg + "title", node.Text.Whole));
         group.Add(node.Shape switch
@@ -120,7 +121,7 @@ internal static class FigureSvg
         Vector2 tip = placed.Points[^1], forward = placed.Segments.Last().Direction, aside = Segment.Normal(forward) * 3.5f, neck = tip - (forward * HeadLength);
         (string, object)[] pen = [("stroke", colour), ("stroke-width", style == ArcStyle.Clock ? 2f : 1.2f), ("stroke-linejoin", "round")];
         XElement group = Element("g", ("class", $"arc {style.ToString().ToLowerInvariant()}"));
-        group.Add(Element("polyline", [("points", Points([.. style == ArcStyle.Flush ? WithZigzag(placed) : placed.Points[..^1], neck + forward])), ("fill", "none"), .. pen]));
+        group.Add(Element("polyline", [("points", Points([.. CourseWithoutTip(placed), neck + forward])), ("fill", "none"), .. pen]));
         group.Add(style == ArcStyle.Inhibitor
             ? Circle(tip - (forward * (Ring + 0.8f)), Ring, [("fill", "#fff"), .. pen])
             : Element("polygon", ("points", Points(tip, neck + aside, neck - aside)), ("fill", colour)));
@@ -134,12 +135,15 @@ internal static class FigureSvg
         return group;
     }
 
-    // The course of a flushing arc, but for its last point, with a zigzag in the middle of its longest stretch.
-    private static Vector2[] WithZigzag(PlacedArc placed)
+    private static Vector2[] CourseWithoutTip(PlacedArc placed)
     {
-        (int index, Segment longest) = placed.Segments.Index().MaxBy(segment => segment.Item.Length);
-        Vector2 middle = Vector2.Lerp(longest.Start, longest.End, 0.42f), along = longest.Direction, aside = Segment.Normal(along) * 4.4f;
-        Vector2[] zigzag = [middle - (along * 8), middle - (along * 6) + aside, middle - (along * 2) - aside, middle + (along * 2) + aside, middle + (along * 6) - aside, middle + (along * 8)];
+        if (placed.Zigzag is not var (index, middle))
+        {
+            return placed.Points[..^1];
+        }
+
+        Vector2 along = placed.Segments.ElementAt(index).Direction, aside = Segment.Normal(along) * 4.4f;
+        IEnumerable<Vector2> zigzag = ((Vector2[])[new(-8, 0), new(-6, 1), new(-2, -1), new(2, 1), new(6, -1), new(8, 0)]).Select(step => middle + (along * step.X) + (aside * step.Y));
         return [.. placed.Points[..(index + 1)], .. zigzag, .. placed.Points[(index + 1)..^1]];
     }
 }

@@ -51,7 +51,7 @@ internal sealed class ReachabilityFigure
     private static string Some(IEnumerable<string> items, int most)
     {
         string[] all = [.. items];
-        return all.Length <= most ? string.Join(", ", all) : $"{string.Join(", ", all.Take(most - 1))} and {Numbers.Count(all.Length - most + 1)} more";
+        return all.Length <= most ? string.Join(", ", all) : $"{string.Join(", ", all.Take(most - 1))}, {Numbers.Count(all.Length - most + 1)}\u00A0more";
     }
 
     private Figure Build(string name, Work work)
@@ -60,12 +60,16 @@ internal sealed class ReachabilityFigure
         ILookup<int, double> starts = graph.Initial.ToLookup(start => groups.GroupOf[start.State], start => start.Probability);
         FigureNode[] nodes = [.. Enumerable.Range(0, groups.Count).Select(group => NodeOf(group, loops[group], starts.Count > 1 ? starts[group].Sum() : 0, work) with { IsInitial = starts.Contains(group) })];
         IEnumerable<FigureArc> arcs = steps.Where(step => step.Key.From != step.Key.To).OrderBy(step => step.Key)
-            .GroupBy(step => (step.Key.From, step.Key.To, step.Value.IsClock), step => Describe(step.Key.Transition, step.Value.Weight, step.Value.IsClock))
-            .Select(arc => new FigureArc(arc.Key.From, arc.Key.To, arc.Key.IsClock ? ArcStyle.Clock : ArcStyle.Plain, new TextBlock("", Some(arc, 4))));
+            .GroupBy(step => (step.Key.From, step.Key.To))
+            .Select(arc => new FigureArc(
+                arc.Key.From,
+                arc.Key.To,
+                arc.Any(step => step.Value.IsClock) ? ArcStyle.Clock : ArcStyle.Plain,
+                new TextBlock("", Some(arc.Select(step => Describe(step.Key.Transition, step.Value.Weight, step.Value.IsClock)), 4))));
         string note = $"{Numbers.Count(graph.Count)} tangible marking{(graph.Count == 1 ? "" : "s")}"
-            + (IsGrouped ? $", grouped by {groups.Basis}." : ". Numbers are rates.")
+            + (IsGrouped ? $", grouped by {groups.Basis}." : graph.Kinds.All(kind => kind.IsClock) ? "." : ", with the rates between them.")
             + " The heavy frame marks the start."
-            + (graph.Clocks.Length > 0 ? " A thick arrow is a clock that runs out." : "");
+            + (graph.Clocks.Length > 0 ? " A thick arrow is a step that a clock can make." : "");
         return new Figure($"The reachability graph of {name}", nodes, [.. arcs]) { Note = note };
     }
 
@@ -85,7 +89,7 @@ internal sealed class ReachabilityFigure
         string Clocks(Func<ClockSet, IEnumerable<Clock>> of) =>
             Some(summary.ClockSets.Select(set => of(set).Select(clock => clock.Transition)).Aggregate((a, b) => a.Intersect(b).ToArray()).Select(NameOf), 8);
         (string running, string held) = (Clocks(set => set.Running), Clocks(set => set.Held));
-        string Tokens(int place) => summary.Least[place] == 1 && summary.Most[place] == 1 ? graph.Net.Places[place].Name
+        string Tokens(int place) => summary.Least[place] == 1 && summary.Most[place] == 1 && groups.Places.Count == 0 ? graph.Net.Places[place].Name
             : $"{graph.Net.Places[place].Name}={Numbers.Exact(summary.Least[place])}{(summary.Least[place] == summary.Most[place] ? "" : $"..{Numbers.Exact(summary.Most[place])}")}";
 
         bool isNamedByClocks = IsGrouped && groups.Places.Count == 0;
@@ -97,8 +101,8 @@ internal sealed class ReachabilityFigure
             isNamedByClocks ? null : clocks,
             held.Length > 0 ? $"held: {held}" : null,
             IsGrouped ? $"{Numbers.Count(summary.Count)} marking{(summary.Count == 1 ? "" : "s")}" : null,
-            isNamedByClocks ? Some(marked.OrderBy(place => summary.Least[place] == 0).Select(Tokens), 6) : null,
-            loops.Any() && groups.Places.Count == 0 ? $"stays on {Some(loops.Order().Select(NameOf), 4)}" : null,
+            isNamedByClocks && marked.Length <= 8 ? string.Join(", ", marked.Select(Tokens)) : null,
+            loops.Any() && groups.Places.Count == 0 ? $"within: {Some(loops.Order().Select(NameOf), 4)}" : null,
             start > 0 ? $"starts with p={Numbers.Short(start, 3)}" : null);
         tints.TryAdd(running, tints.Count);
         return new FigureNode(NodeShape.State, text) { Tint = tints[running] };

@@ -57,7 +57,8 @@ internal sealed class TextBlock
     {
         for (string rest = text; rest.Length > 0;)
         {
-            int fitting = Fitting(rest, fontSize, widest), end = rest.Length;
+            // A line may run a little over rather than leave a scrap for the next.
+            int fitting = Fitting(rest, fontSize, 1.15f * widest) == rest.Length ? rest.Length : Fitting(rest, fontSize, widest), end = rest.Length;
             if (fitting < rest.Length)
             {
                 int[] spaces = [.. Enumerable.Range(1, fitting).Where(i => rest[i] == ' ')];
@@ -91,7 +92,7 @@ internal sealed class TextBlock
     private static IEnumerable<TextLine> LinesOf(string paragraph, bool isHeading)
     {
         float fontSize = isHeading ? HeadingSize : DetailSize;
-        string[] wrapped = [.. Wrap(paragraph, fontSize, Widest).Take(MostLinesOfAParagraph + 1)];
+        string[] wrapped = [.. Wrap(paragraph, fontSize, WidthOf(paragraph, fontSize) > 3 * Widest ? 1.5f * Widest : Widest).Take(MostLinesOfAParagraph + 1)];
         return wrapped.Take(MostLinesOfAParagraph)
             .Select((text, i) => new TextLine(i == MostLinesOfAParagraph - 1 && wrapped.Length > MostLinesOfAParagraph ? text + " …" : text, fontSize, isHeading));
     }

@@ -9,7 +9,7 @@ namespace SpnToolkit.Reports.Drawings.Layout;
 /// <param name="stream">Picks the random numbers.</param>
 internal sealed class Annealer(Arrangement layout, float pitch, int stream)
 {
-    private const float Coldest = 0.02f;
+    private const float Coldest = 0.04f;
     private const int TriesOfANode = 12;
 
     private readonly Clutter clutter = new(layout);

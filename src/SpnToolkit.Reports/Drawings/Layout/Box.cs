@@ -71,9 +71,12 @@ internal readonly struct Segment(Vector2 start, Vector2 end)
     /// <summary>A box of this size close to a point of the segment, on the side that has the sign of <paramref name="side"/>.</summary>
     public Box Beside(float share, int side, Vector2 size)
     {
-        const float Gap = 6;
-        Vector2 normal = Normal(Direction) * side;
-        return Box.Around(Vector2.Lerp(Start, End, share) + (normal * (Vector2.Dot(Vector2.Abs(normal), (size / 2) + new Vector2(Gap)))), size);
+        const float Gap = 5.6f;
+        Vector2 normal = Normal(Direction) * side, half = (size / 2) + new Vector2(Gap);
+
+        // Beside a slanted segment the box's nearest corner is at the point; beside a level or upright one, the middle of a side.
+        Vector2 offset = half * Vector2.Clamp(normal * 4, -Vector2.One, Vector2.One);
+        return Box.Around(Vector2.Lerp(Start, End, share) + offset + (normal * (Vector2.Dot(Vector2.Abs(normal), half) - Vector2.Dot(normal, offset))), size);
     }
 
     private bool Separates(in Segment other) => Cross(End - Start, other.Start - Start) * Cross(End - Start, other.End - Start) <= 0;

@@ -14,11 +14,11 @@ internal sealed class Clutter(Arrangement layout)
     public const float Gap = 15;
 
     private const float Crossing = 2.2f;
-    private const float ArcThroughShape = 5;
-    private const float ArcThroughText = 3.5f;
+    private const float ArcThroughShape = 6;
+    private const float ArcThroughText = 4.5f;
     private const float LabelOverlap = 5;
-    private const float Slant = 0.4f;
-    private const float ShortestArc = 44;
+    private const float Slant = 0.55f;
+    private const float ShortestArc = 52;
 
     private readonly List<int> nodes = [], arcs = [], boxes = [];
     private readonly bool[] isArcSelected = new bool[layout.Lines.Length], isBoxSelected = new bool[layout.Boxes.Length];
@@ -71,7 +71,7 @@ internal sealed class Clutter(Arrangement layout)
         foreach (int node in nodes)
         {
             Pose pose = layout.Poses[node];
-            cost += Vector2.Dot(gravity, pose.Centre * pose.Centre) + (pose.Side < 4 ? 0.02f * pose.Side : 0.3f);
+            cost += Vector2.Dot(gravity, pose.Centre * pose.Centre) + (pose.Side < 4 ? 0.02f * pose.Side : 0.45f);
         }
 
         foreach (int arc in arcs)
@@ -192,7 +192,13 @@ internal sealed class Clutter(Arrangement layout)
             return 0;
         }
 
-        return !layout.Boxes[box].Padded(isShape ? 8 : 5.5f).Meets(layout.Lines[arc]) ? 0 : isShape ? ArcThroughShape : ArcThroughText;
+        if (layout.Boxes[box].Padded(isShape ? 8 : 5.5f).Meets(layout.Lines[arc]))
+        {
+            return isShape ? ArcThroughShape : ArcThroughText;
+        }
+
+        // A label close to another arc could be taken for that one's.
+        return box >= 2 * layout.Poses.Length && layout.Boxes[box].Padded(Gap).Meets(layout.Lines[arc]) ? 0.7f : 0;
     }
 
     // Arcs should leave a node at wide angles, and tokens should enter a transition on one side and leave on the other.

@@ -8,10 +8,10 @@ namespace SpnToolkit.Reports.Drawings.Layout;
 /// </summary>
 internal sealed class FigureLayout
 {
-    public const int MostNodes = 1000;
+    public const int MostNodes = 1200;
     public const int MostArcs = 2500;
 
-    private const long MostRoutingEffort = 2_000_000_000;
+    private const long MostRoutingEffort = 1_000_000_000;
     private const string Advice = "draw it with smaller parameters, or write a .dot file for another program to lay out";
 
     private readonly Arrangement layout;
@@ -20,9 +20,13 @@ internal sealed class FigureLayout
     private readonly List<Segment> drawn = [];
     private readonly PathFinder finder;
 
+    /// <param name="figure">What to lay out.</param>
+    /// <param name="work">The means.</param>
+    /// <param name="care">Scales the effort on the nodes' places. Less gives a less tidy picture, but no collisions.</param>
     /// <exception cref="LimitException">The figure is too large or too tangled to be read.</exception>
-    public FigureLayout(Figure figure, Work work)
+    public FigureLayout(Figure figure, Work work, float care = 1)
     {
+        figure = SharedPlaces.Repeat(figure);
         if (figure.Nodes.Count > MostNodes || figure.Arcs.Count > MostArcs)
         {
             throw new LimitException($"the picture would have {Numbers.Count(figure.Nodes.Count)} nodes and {Numbers.Count(figure.Arcs.Count)} arcs, "
@@ -30,7 +34,7 @@ internal sealed class FigureLayout
         }
 
         work.Report(() => $"placing {Numbers.Count(figure.Nodes.Count)} nodes");
-        (this.work, layout) = (work, figure.Nodes.Count == 0 ? new Arrangement(figure, []) : NodePlacer.Place(figure, work));
+        (this.work, layout) = (work, figure.Nodes.Count == 0 ? new Arrangement(figure, []) : NodePlacer.Place(figure, care, work) ?? throw TooTangled());
         obstacles = [.. layout.Boxes.Take(2 * figure.Nodes.Count)];
         finder = new PathFinder(obstacles, work);
         Nodes = [.. figure.Nodes.Select((node, i) => new PlacedNode(node, obstacles[2 * i], obstacles[(2 * i) + 1], Glyph.Sides[layout.Poses[i].Side]))];
@@ -44,7 +48,7 @@ internal sealed class FigureLayout
             drawn.AddRange(arcs[arc].Segments);
         }
 
-        Arcs = arcs;
+        Arcs = [.. arcs.Select(arc => arc.Arc.Style == ArcStyle.Flush ? arc with { Zigzag = ZigzagOn(arc) } : arc)];
         Bounds = obstacles.Concat(drawn.Select(line => line.Bounds)).Aggregate(Box.Empty, (all, box) => all.Union(box)) is { IsEmpty: false } bounds ? bounds : default;
     }
 
@@ -56,6 +60,8 @@ internal sealed class FigureLayout
 
     public Box Bounds { get; }
 
+    private static LimitException TooTangled() => new($"the arcs are too tangled to be drawn; {Advice}");
+
     private PathEnd EndAt(int node, float lane)
     {
         Pose pose = layout.Poses[node];
@@ -63,7 +69,7 @@ internal sealed class FigureLayout
     }
 
     private List<Vector2> PathBetween(PathEnd from, PathEnd to) =>
-        (finder.Effort < MostRoutingEffort ? finder.Find(from, to) : null) ?? throw new LimitException($"the arcs are too tangled to be drawn; {Advice}");
+        (finder.Effort < MostRoutingEffort ? finder.Find(from, to) : null) ?? throw TooTangled();
 
     private PlacedArc Route(int index)
     {
@@ -91,6 +97,17 @@ internal sealed class FigureLayout
         return new PlacedArc(arc, finder.Rounded([.. PathBetween(from, PathEnd.At(first)), .. PathBetween(PathEnd.At(second), to)]), label);
     }
 
+    // Near the middle of the longest stretch, and off any crossing.
+    private (int Stretch, Vector2 Middle) ZigzagOn(PlacedArc arc)
+    {
+        work.Check();
+        (int index, Segment longest) = arc.Segments.Index().MaxBy(segment => segment.Item.Length);
+        IEnumerable<float> distances = ((float[])[0, -12, 12, -24, 24, -36, 36]).Select(shift => ((longest.Length - 8) / 2) + shift);
+        return (index, distances.Where((distance, i) => i == 0 || (distance > 12 && distance < longest.Length - 20))
+            .Select(distance => longest.Start + (longest.Direction * distance))
+            .MinBy(point => drawn.Count(line => Box.Around(point, new Vector2(20)).Meets(line))));
+    }
+
     // Of the free spots, the one that is least in the way of the arcs and labels to come, and then nearest to the spot foreseen.
     private Box? SpotBeside(PlacedArc placed, int index)
     {
@@ -99,9 +116,11 @@ internal sealed class FigureLayout
         IEnumerable<Box> spots = Enumerable.Range(3, 15).Select(step => placed.At(step / 20f))
             .SelectMany(tangent => (Box[])[tangent.Beside(0, 1, placed.Arc.Label!.Size), tangent.Beside(0, -1, placed.Arc.Label.Size)]);
         return spots.Where(spot => FreeSpace.Holds(spot.Padded(PathFinder.Clearance), obstacles, drawn) && FreeSpace.Holds(spot.Padded(PathFinder.Clearance), [], own))
-            .OrderBy(spot => layout.Lines.Where((line, arc) => arc != index && spot.Padded(PathFinder.Clearance).Meets(line)).Count())
+            .OrderBy(spot => (3 * OthersNear(spot.Padded(PathFinder.Clearance))) + OthersNear(spot.Padded(Clutter.Gap)))
             .ThenBy(spot => Vector2.Distance(spot.Centre, foreseen.Centre))
             .Cast<Box?>().FirstOrDefault();
+
+        int OthersNear(Box box) => layout.Lines.Where((line, arc) => arc != index && box.Meets(line)).Count();
     }
 }
 
@@ -116,6 +135,9 @@ internal sealed record PlacedNode(FigureNode Node, Box Shape, Box Caption, Vecto
 /// <param name="Label">The box around its label; empty if it has none.</param>
 internal sealed record PlacedArc(FigureArc Arc, Vector2[] Points, Box Label)
 {
+    /// <summary>Where a flushing arc has its mark, with the index into <see cref="Segments"/>.</summary>
+    public (int Stretch, Vector2 Middle)? Zigzag { get; init; }
+
     public IEnumerable<Segment> Segments => Points.Zip(Points.Skip(1), (start, end) => new Segment(start, end));
 
     public float Length => Segments.Sum(segment => segment.Length);

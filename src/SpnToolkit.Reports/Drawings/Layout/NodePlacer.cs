@@ -15,30 +15,41 @@ internal static class NodePlacer
     private const float CoarsePitch = 80;
     private const float FinePitch = 20;
 
-    public static Arrangement Place(Figure figure, Work work)
+    // About ten thousand crossings, which nobody could follow and which would take long to route.
+    private const float MostClutter = 25_000;
+
+    /// <summary>Null if the figure is too tangled to be read.</summary>
+    public static Arrangement? Place(Figure figure, float care, Work work)
     {
         var dot = new FigureNode(NodeShape.Place, new TextBlock(""));
         FigureArc[] links = [.. figure.Arcs.OrderBy(arc => arc.Style).DistinctBy(arc => (Math.Min(arc.From, arc.To), Math.Max(arc.From, arc.To)))];
         Figure bare = figure with { Nodes = [.. figure.Nodes.Select(_ => dot)], Arcs = [.. links.Select(arc => arc with { Label = null })] };
-        bool isSmall = figure.Nodes.Count <= 80;
-        Vector2[] shape = Shape(bare, work);
-        Arrangement untangled = Best(bare, shape, CoarsePitch, isSmall ? 4 : 1, annealer => annealer.Run(isSmall ? 1.6f : 0.3f, 100, isSmall ? 60_000_000 : 400_000_000, work), work);
-
-        Vector2[] centres = Oriented([.. untangled.Poses.Select(pose => pose.Centre)], figure.First);
+        Pose[] shape = OnGrid(bare, Shape(bare, work), CoarsePitch, work);
         Vector2 room = RoomFor(figure) / CoarsePitch;
-        return Best(figure, Array.ConvertAll(centres, centre => centre * room), FinePitch, isSmall ? 2 : 1, annealer => annealer.Run(isSmall ? 0.7f : 0.2f, 160, isSmall ? 250_000_000 : 900_000_000, work), work);
-    }
 
-    private static Arrangement Best(Figure figure, Vector2[] wanted, float pitch, int attempts, Func<Annealer, float> anneal, Work work)
-    {
-        Pose[] start = OnGrid(figure, wanted, pitch, work);
-        var results = new (float Clutter, Arrangement Layout)[attempts];
-        work.For(attempts, attempt =>
+        // A small figure is melted and tried several times. In a large one, heat would undo more than there is time to mend.
+        bool isSmall = figure.Nodes.Count <= 80;
+        var untangled = Anneal(bare, [.. Enumerable.Repeat(shape, isSmall ? 5 : 1)], CoarsePitch, isSmall ? 1.6f : 0.3f, 80, 400_000_000);
+        if (untangled[0].Clutter > MostClutter)
         {
-            var layout = new Arrangement(figure, [.. start]);
-            results[attempt] = (anneal(new Annealer(layout, pitch, attempt)), layout);
-        });
-        return results.MinBy(result => result.Clutter).Layout;
+            return null;
+        }
+
+        IEnumerable<Vector2[]> centres = untangled.Take(3).Select(result => Oriented([.. result.Layout.Poses.Select(pose => pose.Centre)], figure.First));
+        Pose[][] starts = [.. centres.Select(points => OnGrid(figure, Array.ConvertAll(points, point => point * room), FinePitch, work))];
+        return Anneal(figure, starts, FinePitch, isSmall ? 1.8f : 0.3f, 400, 1_500_000_000)[0].Layout;
+
+        // The results, the best first.
+        (float Clutter, Arrangement Layout)[] Anneal(Figure what, Pose[][] from, float pitch, float hottest, int visits, long effort)
+        {
+            var results = new (float Clutter, Arrangement Layout)[from.Length];
+            work.For(from.Length, attempt =>
+            {
+                var layout = new Arrangement(what, [.. from[attempt]]);
+                results[attempt] = (new Annealer(layout, pitch, attempt).Run(hottest, (int)(care * visits), (long)(care * effort / from.Length), work), layout);
+            });
+            return [.. results.OrderBy(result => result.Clutter)];
+        }
     }
 
     private static Vector2[] Shape(Figure figure, Work work)
@@ -84,7 +95,10 @@ internal static class NodePlacer
         {
             Glyph glyph = layout.Glyphs[node];
             Box extent = glyph.ShapeAt(default).Union(glyph.CaptionAt(default));
-            Box free = FreeSpace.Nearest(extent, (Vector2.Round((wanted[node] - wanted[0]) / pitch) + Vector2.Round(wanted[0] / pitch)) * pitch, pitch, taken, [], work, out Vector2 centre);
+
+            // Rounding the distances from one node keeps those that are in line so.
+            Vector2 point = (Vector2.Round((wanted[node] - wanted[0]) / pitch) + Vector2.Round(wanted[0] / pitch)) * pitch;
+            Box free = FreeSpace.Nearest(extent, point, pitch, taken, [], work, out Vector2 centre);
             layout.Poses[node] = new Pose(centre);
             taken.Add(free.Padded(Clutter.Gap + 1));
         }
