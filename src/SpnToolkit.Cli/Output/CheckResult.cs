@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics;
@@ -19,14 +18,18 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
 
     public void WriteTable(TextWriter writer)
     {
-        writer.WriteColumns(Facts());
+        var text = new NetCheckText(check);
+        writer.WriteColumns(text.Facts());
         writer.WriteLine();
-        string[][] places = [.. CsvRows().Skip(1).Select(row => row.Select(cell => Convert.ToString(cell ?? "-", CultureInfo.InvariantCulture)!).ToArray())];
-        writer.WriteColumns([["Place", "Initial", "Bound", "Structural bound"], .. places.Take(MostShown)]);
+        string[][] places = [.. text.Places()];
+        writer.WriteColumns([NetCheckText.PlaceHeader, .. places.Take(MostShown)]);
         WriteRest(writer, places.Length - MostShown);
-        WriteInvariants(writer, "Place invariants", Structure.PlaceInvariants, weights => $"{Sum(weights, place => $"#{Net.Places[place].Name}")} = {Structure.TotalOf(weights)}");
-        string title = Structure.HasComputedArcs ? "Transition invariants, without the transitions whose arcs read the marking" : "Transition invariants";
-        WriteInvariants(writer, title, Structure.TransitionInvariants, weights => Sum(weights, transition => Net.Transitions[transition].Name));
+        foreach ((string heading, int count, IEnumerable<string> invariants) in text.Invariants())
+        {
+            writer.WriteLine($"\n{heading}");
+            writer.WriteColumns(invariants.Take(MostInvariantsShown).Select(invariant => new[] { "", invariant }));
+            WriteRest(writer, count - MostInvariantsShown);
+        }
     }
 
     public void WriteJson(Utf8JsonWriter json)
@@ -63,26 +66,12 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
         .. Net.Places.Select((place, index) => new object?[] { place.Name, place.InitialTokens, check.Survey?.Bounds[index], Structure.Bounds[index] }),
     ];
 
-    private static string Sum(Term[] weights, Func<int, string> nameOf) =>
-        string.Join(" + ", weights.Select(term => term.Value == 1 ? nameOf(term.Index) : FormattableString.Invariant($"{term.Value}*{nameOf(term.Index)}")));
-
-    private static string Some(IReadOnlyList<string> names) =>
-        string.Join(", ", names.Take(MostShown)) + (names.Count > MostShown ? $", and {Numbers.Count(names.Count - MostShown)} more" : "");
-
     private static void WriteRest(TextWriter writer, int hidden)
     {
         if (hidden > 0)
         {
             writer.WriteLine($"... and {Numbers.Count(hidden)} more, which --format json lists");
         }
-    }
-
-    private static void WriteInvariants(TextWriter writer, string title, Semiflows flows, Func<Term[], string> describe)
-    {
-        string count = flows.Solutions.Length == 0 ? "none" : Numbers.Count(flows.Solutions.Length);
-        writer.WriteLine($"\n{title}: {count}{(flows.IsComplete ? "" : " found before the limit on the work was reached; there may be more")}");
-        writer.WriteColumns(flows.Solutions.Take(MostInvariantsShown).Select(weights => new[] { "", describe(weights) }));
-        WriteRest(writer, flows.Solutions.Length - MostInvariantsShown);
     }
 
     private static void WriteInvariants(Utf8JsonWriter json, string name, Semiflows flows, Func<int, string> nameOf)
@@ -96,48 +85,6 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
         }
 
         json.WriteEndArray();
-    }
-
-    private IEnumerable<string[]> Facts()
-    {
-        string Kind<T>(string name) => $"{Numbers.Count(Net.Transitions.Count(transition => transition.Timing is T))} {name}";
-        string kinds = $"{Kind<ImmediateTiming>("immediate")}, {Kind<ExponentialTiming>("exponential")}, {Kind<GeneralTiming>("general")}";
-        yield return ["Places", Numbers.Count(Net.Places.Count)];
-        yield return ["Transitions", $"{Numbers.Count(Net.Transitions.Count)}: {kinds}"];
-        yield return ["Class", check.Classification is { } known ? $"{Names.Of(known.Class)}: {known.Reason}" : "unknown: the reachability graph could not be built"];
-        if (check.Classification?.VaryingClock is { } varying)
-        {
-            yield return ["", $"it needs simulation: {varying}"];
-        }
-
-        if (check.Survey is { } survey)
-        {
-            yield return ["States", SolutionResult.Describe(check.States!)];
-            yield return ["Dead transitions", survey.DeadTransitions.Count == 0 ? "none" : Some([.. survey.DeadTransitions.Select(transition => transition.Name)])];
-            yield return ["Deadlocks", survey.Deadlocks == 0 ? "none" : Numbers.Count(survey.Deadlocks) + (check.Deadlock is null ? "" : $"; the nearest is {Describe(check.Deadlock)}")];
-        }
-
-        if (check.IsSearched)
-        {
-            yield return ["Found", check.SearchLimit ?? (check.Found is null ? "nothing: no reachable marking meets the condition" : Describe(check.Found))];
-        }
-    }
-
-    // Runs of one transition are counted, so that filling a long queue takes a few words.
-    private string Describe(FiringSequence sequence)
-    {
-        var runs = new List<string>();
-        for (int first = 0, end = 0; first < sequence.Firings.Count; first = end)
-        {
-            while (end < sequence.Firings.Count && sequence.Firings[end] == sequence.Firings[first])
-            {
-                end++;
-            }
-
-            runs.AddRange(end - first > 5 ? [$"{sequence.Firings[first]} ({Numbers.Count(end - first)} times)"] : Enumerable.Repeat(sequence.Firings[first], end - first));
-        }
-
-        return $"{Net.Describe(sequence.Marking)}{(sequence.IsVanishing ? " (vanishing)" : "")}, {(runs.Count == 0 ? "the initial marking" : $"after {Some(runs)}")}";
     }
 
     private void WriteByPlace(Utf8JsonWriter json, string name, Func<int, long?> valueOf)

@@ -7,10 +7,8 @@ namespace SpnToolkit.Cli.Output;
 /// <summary>A solved model. Commands that end in one solution build on its parts.</summary>
 internal sealed class SolutionResult(Model model, Solution solution) : IResult
 {
-    public static string Describe(StateCounts states) => string.Join(", ", CountsOf(states).Select(count => $"{Numbers.Count(count.Value)} {count.Name}"));
-
     public static void WriteStates(Utf8JsonWriter json, StateCounts states) =>
-        json.WriteObject("states", () => CountsOf(states).ForEach(count => json.WriteNumber(count.Name, count.Value)));
+        json.WriteObject("states", () => states.Known.ForEach(count => json.WriteNumber(count.Name, count.Value)));
 
     public static void WriteParameters(Utf8JsonWriter json, Model model) => WriteParameters(json, model.Net.Parameters);
 
@@ -38,7 +36,7 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
         [
             ["Class", $"{Names.Of(solution.Class)}: {solution.ClassReason}"],
             ["Method", $"{Names.Of(solution.Method)}: {solution.MethodReason}"],
-            ["States", Describe(solution.States)],
+            ["States", solution.States.Describe()],
             ["Work", solution.Details],
         ];
         writer.WriteColumns(facts.Where(fact => fact[1].Length > 0));
@@ -110,13 +108,6 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
         return failed.Length > 0 ? ExitCode.Disagrees : ExitCode.Done;
     }
 
-    private static List<Count> CountsOf(StateCounts states) =>
-    [
-        .. states.Tangible is { } tangible ? [new Count("tangible", tangible)] : (Count[])[],
-        .. states.Regeneration is { } regeneration ? [new Count("regeneration", regeneration)] : (Count[])[],
-        .. states.Expanded is { } expanded ? [new Count("expanded", expanded)] : (Count[])[],
-    ];
-
     private string[] Row(string name, Estimate estimate)
     {
         List<string> row = [name, Numbers.Supported(estimate.Value, estimate.Error), $"± {Numbers.RoundedUp(estimate.Error)}"];
@@ -127,6 +118,4 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
 
         return estimate.Note is null ? [.. row] : [.. row, $"({estimate.Note})"];
     }
-
-    private sealed record Count(string Name, long Value);
 }

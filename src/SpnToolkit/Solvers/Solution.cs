@@ -65,6 +65,15 @@ public sealed record StateCounts
     /// <summary>The markings with their clocks' phases or ages.</summary>
     public long? Expanded { get; internal init; }
 
+    /// <summary>The counts that there are, by their names in JSON.</summary>
+    internal List<(string Name, long Value)> Known =>
+    [
+        .. new (string Name, long? Value)[] { ("tangible", Tangible), ("regeneration", Regeneration), ("expanded", Expanded) }
+            .Where(count => count.Value is not null).Select(count => (count.Name, count.Value!.Value)),
+    ];
+
+    internal string Describe() => string.Join(", ", Known.Select(count => $"{Numbers.Count(count.Value)} {count.Name}"));
+
     internal static StateCounts Of(TangibleGraph graph, Classification classification) =>
         new() { Tangible = graph.Count, Regeneration = classification.Regeneration is { } points ? points.AsSpan().Count(true) : null };
 }

@@ -13,13 +13,14 @@ internal sealed class NetCheck
     /// <param name="wanted">A condition to find a marking for, or null.</param>
     /// <param name="maxStates">The state limit.</param>
     /// <param name="work">The means.</param>
-    public NetCheck(Net net, Expr? wanted, long? maxStates, Work work)
+    /// <param name="known">The net's graph, if it has been built.</param>
+    public NetCheck(Net net, Expr? wanted, long? maxStates, Work work, TangibleGraph? known = null)
     {
         (Net, IsSearched) = (net, wanted is not null);
         Structure = new NetStructure(net, work);
         try
         {
-            TangibleGraph graph = Explorer.Explore(net, maxStates, work);
+            TangibleGraph graph = Graph = known ?? Explorer.Explore(net, maxStates, work);
             Classification = Classifier.Classify(graph, work);
             States = StateCounts.Of(graph, Classification);
             Survey = new GraphSurvey(graph, work);
@@ -46,6 +47,8 @@ internal sealed class NetCheck
 
     /// <summary>Why some of the members below are null.</summary>
     public LimitException? Limit { get; }
+
+    public TangibleGraph? Graph { get; }
 
     public Classification? Classification { get; }
 
