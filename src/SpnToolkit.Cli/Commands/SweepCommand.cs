@@ -49,18 +49,23 @@ internal sealed class SweepCommand : SpnCommand
         string? statePath = SweepOutput.StatePath(call);
         var slurm = new SlurmExecutor(call, plan, new SlurmFolder(statePath is null ? null : call.Get(output), SavedIn));
         SlurmJob? job = call.Get(executor) == "slurm" ? Job(call) : null;
-        using var results = new SweepOutput(call, plan, row =>
+        using var results = new SweepOutput(call, plan, statePath is null ? null : SavedIn(statePath), row =>
         {
             tally.Add(row);
             charts?.Add(row);
         });
-        results.Open(statePath is null ? null : SavedIn(statePath), call.Get(resume));
+        results.Open(call.Get(resume));
         try
         {
             slurm.TakeOver(call.Get(resume), keepsTasks: job is not null, row => results.Add(row, saves: true));
             HashSet<int> missing = [.. Enumerable.Range(0, grid.Count).Where(results.Lacks)];
             progress.Reach(results.Count);
-            foreach (SweepRow row in job is null ? plan.Solve(missing.Contains) : slurm.Solve(job, missing))
+            if (job is null)
+            {
+                results.Start();
+            }
+
+            foreach (SweepRow row in job is null ? plan.Solve(missing.Contains) : slurm.Solve(job, missing, onSubmitted: results.Start))
             {
                 results.Add(row, saves: !slurm.GaveUp(row.Index));
                 progress.Reach(results.Count);

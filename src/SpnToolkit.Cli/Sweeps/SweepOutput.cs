@@ -4,19 +4,18 @@ using SpnToolkit.Studies.Sweeps;
 namespace SpnToolkit.Cli.Sweeps;
 
 /// <summary>Takes rows in any order, saves each at once, and writes them in the grid's order to standard output or <c>--output</c>.</summary>
-internal sealed class SweepOutput : IDisposable
+/// <param name="call">The command.</param>
+/// <param name="plan">The sweep.</param>
+/// <param name="saved">Where the rows are saved; null if nowhere.</param>
+/// <param name="onWritten">Sees each row once, in order, also those of an earlier run.</param>
+internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? saved, Action<SweepRow> onWritten) : IDisposable
 {
-    private readonly Invocation call;
-    private readonly SweepFormat format;
-    private readonly Action<SweepRow> onWritten;
+    private readonly SweepFormat format = SweepFormat.Of(call.Format, plan);
+    private readonly string? path = call.Get(SharedOptions.OutputPath);
     private readonly SortedDictionary<int, SweepRow> early = [];
     private FileStream? state, file;
+    private bool isResumed, isStarted;
     private int written;
-
-    /// <param name="call">The command.</param>
-    /// <param name="plan">The sweep.</param>
-    /// <param name="onWritten">Sees each row once, in order, also those of an earlier run.</param>
-    public SweepOutput(Invocation call, SweepPlan plan, Action<SweepRow> onWritten) => (this.call, format, this.onWritten) = (call, SweepFormat.Of(call.Format, plan), onWritten);
 
     public int Count => written + early.Count;
 
@@ -24,24 +23,40 @@ internal sealed class SweepOutput : IDisposable
     public static string? StatePath(Invocation call) =>
         call.Get(SharedOptions.OutputPath) is { } path && !AtomicFile.IsDevice(Path.GetFullPath(path)) ? path + ".sweep" : null;
 
-    /// <summary>Starts the results, with the saved rows if it resumes. If the saved state is refused, no file is changed.</summary>
-    public void Open(SavedSweep? saved, bool resumes)
+    /// <summary>Locks the state, which keeps a second sweep away from both files, and takes its rows if it resumes. A refusal changes no file.</summary>
+    public void Open(bool resumes)
     {
-        string? path = call.Get(SharedOptions.OutputPath);
-        if (resumes && !File.Exists(saved!.Path) && new FileInfo(path!) is { Exists: true, Length: > 0 })
+        if (saved is null)
+        {
+            return;
+        }
+
+        if (resumes && !File.Exists(saved.Path) && new FileInfo(path!) is { Exists: true, Length: > 0 })
         {
             throw new ModelException($"cannot resume '{path}': its saved state '{saved.Path}' is missing; to start again, leave out --resume or give another --output");
         }
 
-        // The lock on the state keeps a second sweep away from both files.
-        state = saved is null ? null : AtomicFile.OpenToGrow(saved.Path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        List<SweepRow> rows = resumes ? saved!.ReadNew(state!) : [];
-        if (saved?.DamagedLines > 0)
+        (state, isResumed) = (AtomicFile.OpenToGrow(saved.Path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None), resumes);
+        foreach (SweepRow row in resumes ? saved.ReadNew(state) : [])
+        {
+            Add(row, saves: false);
+        }
+
+        if (saved.DamagedLines > 0)
         {
             call.Warn($"'{saved.Path}' has {Numbers.Count(saved.DamagedLines)} damaged {(saved.DamagedLines == 1 ? "line" : "lines")}; what is missing is solved again");
         }
+    }
 
-        if (!resumes && state is not null && SavedSweep.HoldsUnfinishedWork(state))
+    /// <summary>Replaces the earlier results. Call it once the work is sure to begin.</summary>
+    public void Start()
+    {
+        if (isStarted)
+        {
+            return;
+        }
+
+        if (state is not null && !isResumed && SavedSweep.HoldsUnfinishedWork(state))
         {
             using FileStream copy = AtomicFile.OpenToGrow(saved!.Path + ".old", FileMode.Create, FileAccess.Write, FileShare.Read);
             state.Position = 0;
@@ -51,12 +66,8 @@ internal sealed class SweepOutput : IDisposable
 
         file = path is null ? null : AtomicFile.OpenToGrow(path, saved is null ? FileMode.Open : FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
         saved?.PrepareToAppend(state!);
+        isStarted = true;
         Write(format.Start());
-        foreach (SweepRow row in rows)
-        {
-            call.Terminal.Cancellation.ThrowIfCancellationRequested();
-            Add(row, saves: false);
-        }
     }
 
     public bool Lacks(int point) => point >= written && !early.ContainsKey(point);
@@ -68,6 +79,7 @@ internal sealed class SweepOutput : IDisposable
             return;
         }
 
+        Start();
         if (saves && state is not null)
         {
             SavedSweep.Append(state, row);
@@ -89,7 +101,7 @@ internal sealed class SweepOutput : IDisposable
             Write(format.Row(row));
         }
 
-        if (file is not { CanSeek: true } || state is null)
+        if (isStarted && (file is not { CanSeek: true } || state is null))
         {
             Write(format.End());
         }
@@ -97,8 +109,13 @@ internal sealed class SweepOutput : IDisposable
 
     public void Dispose()
     {
+        bool isUnused = state is { Length: 0 };
         file?.Dispose();
         state?.Dispose();
+        if (isUnused)
+        {
+            File.Delete(saved!.Path);
+        }
     }
 
     // In a file each piece comes with the end of the document, and the next one overwrites that end. So the file is whole after a kill too.

@@ -61,9 +61,8 @@ internal sealed class SweepCharts
     private static string Shown(int shown, int all, string things) => shown < all ? $"{Numbers.Count(shown)} of {Numbers.Count(all)} {things}" : "";
 
     // Values in a constant ratio were meant for a logarithmic axis, and those at constant steps for a linear one.
-    private static AxisScale ScaleOf(double[] values)
+    private static AxisScale ScaleOf(double[] sorted)
     {
-        double[] sorted = [.. values.Where(double.IsFinite).Order()];
         bool IsEven(Func<double, double, double> gap) =>
             sorted.Length > 2 && sorted.Zip(sorted[1..], gap).All(step => Math.Abs((step / gap(sorted[0], sorted[1])) - 1) < 1e-6);
         return IsEven((a, b) => b - a) ? AxisScale.Linear : IsEven((a, b) => b / a) && sorted[0] > 0 && sorted[^1] >= 10 * sorted[0] ? AxisScale.Logarithmic : AxisScale.Automatic;
@@ -80,36 +79,40 @@ internal sealed class SweepCharts
     private Chart Draw(string measure, Group panel, int[] family, bool isCloud, string[] remarks)
     {
         Group[] all = GroupedBy(panel.Points.OrderBy(point => family.Length == 1 ? point.Values[family[0]] : 0), family), curves = Thinned(all, MostCurves);
-        double[] xs = grid.ValuesOf(across), values = [.. panel.Points.Select(point => point[measure].Value).Where(double.IsFinite).DefaultIfEmpty()];
-        double[] ends = [xs.Where(double.IsFinite).DefaultIfEmpty().Min(), xs.Where(double.IsFinite).DefaultIfEmpty().Max()];
-        bool showsErrors = panel.Points.Any(point => point[measure].Error > Math.Max(VisibleError * (values.Max() - values.Min()), 1e-6 * Math.Abs(point[measure].Value)));
+        Point[] drawn = [.. panel.Points.Where(point => double.IsFinite(point[measure].Value))];
+        double[] xs = [.. drawn.Select(point => point.Values[across]).Where(double.IsFinite).Distinct().Order().DefaultIfEmpty()];
+        double[] ys = [.. drawn.Select(point => point[measure].Value).Order().DefaultIfEmpty()];
+        bool showsErrors = drawn.Any(point => point[measure].Error > Math.Max(VisibleError * (ys[^1] - ys[0]), 1e-6 * Math.Abs(point[measure].Value)));
         List<ChartSeries> lines = [], limits = [], bars = [];
         foreach ((int colour, Group curve) in curves.Index())
         {
             Point[] finite = [.. curve.Points.Where(point => double.IsFinite(point.Values[across]))];
-            double[] x = [.. finite.Select(point => point.Values[across])];
             Estimate[] y = [.. finite.Select(point => point[measure])];
+            double[] x = [.. finite.Select(point => double.IsFinite(point[measure].Value) ? point.Values[across] : double.NaN)];
 
             // A value between two gaps would not show on a bare line.
-            bool marksPoints = x.Length <= MostMarkedPoints || y.Count(estimate => !double.IsFinite(estimate.Value)) > 1;
-            SeriesStyle style = isCloud ? SeriesStyle.Points : marksPoints ? SeriesStyle.LineAndPoints : SeriesStyle.Line;
+            SeriesStyle style = isCloud ? SeriesStyle.Points : x.Length <= MostMarkedPoints || x.Count(double.IsNaN) > 1 ? SeriesStyle.LineAndPoints : SeriesStyle.Line;
             lines.Add(new ChartSeries(curve.Name, x, [.. y.Select(estimate => estimate.Value)], style) { Colour = colour });
-            limits.AddRange(curve.Points.Where(point => double.IsInfinity(point.Values[across]) && !isCloud).Select(point =>
-                new ChartSeries($"{Label(across, point.Values[across])}{(curve.Name.Length > 0 ? $", {curve.Name}" : "")}", ends, [point[measure].Value, point[measure].Value], SeriesStyle.Dashed)
-                {
-                    Colour = colour,
-                }));
-            bars.AddRange(showsErrors ? [ErrorBars(x, y, values.Min() > 0)] : []);
+            bars.AddRange(showsErrors ? [ErrorBars(x, y, ys[0] > 0)] : []);
+            foreach (Point limit in curve.Points.Where(point => double.IsInfinity(point.Values[across]) && !isCloud))
+            {
+                string name = Label(across, limit.Values[across]) + (curve.Name.Length > 0 ? $", {curve.Name}" : "");
+                limits.Add(new ChartSeries(name, [xs[0], xs[^1]], [limit[measure].Value, limit[measure].Value], SeriesStyle.Dashed) { Colour = colour });
+            }
         }
 
-        int missing = panel.Points.Count(point => !double.IsFinite(point[measure].Value));
         string[] subtitle =
         [
-            .. remarks, Shown(curves.Length, all.Length, "curves"), showsErrors ? "grey bars: errors" : "",
-            missing > 0 ? $"no finite value at {Shown(missing, panel.Points.Length, "points") switch { "" => "any point", var some => some }}" : "",
+            .. remarks,
+            Shown(curves.Length, all.Length, "curves"),
+            Shown(drawn.Length, panel.Points.Length, "points have a finite value"),
+            showsErrors ? "grey bars are errors" : "",
         ];
+
+        // On a linear axis most of the curve would lie flat along the bottom.
+        AxisScale scale = ys[0] > 0 && ys[^1] >= 10 * ys[ys.Length / 2] ? AxisScale.Logarithmic : AxisScale.Automatic;
         string title = panel.Name.Length > 0 ? $"{measure} at {panel.Name}" : measure;
-        return new Chart(title, new ChartAxis(grid.Parameters[across], ScaleOf(xs)), new ChartAxis(measure), [.. lines, .. limits, .. bars])
+        return new Chart(title, new ChartAxis(grid.Parameters[across], ScaleOf(xs)), new ChartAxis(measure, scale), [.. lines, .. limits, .. bars])
         {
             Subtitle = string.Join("; ", subtitle.Where(remark => remark.Length > 0)),
         };
@@ -120,11 +123,8 @@ internal sealed class SweepCharts
     {
         (double X, Estimate Y)[] bars = Thinned([.. x.Zip(y)], 2 * MostMarkedPoints);
         double Low(Estimate estimate) => arePositive ? Math.Max(estimate.Value - estimate.Error, estimate.Value / 100) : estimate.Value - estimate.Error;
-        return new ChartSeries("", [.. bars.SelectMany(bar => new[] { bar.X, bar.X, double.NaN })], [.. bars.SelectMany(bar => new[] { Low(bar.Y), bar.Y.Value + bar.Y.Error, double.NaN })])
-        {
-            IsFaint = true,
-            Colour = 0,
-        };
+        double[] ends = [.. bars.SelectMany(bar => new[] { Low(bar.Y), bar.Y.Value + bar.Y.Error, double.NaN })];
+        return new ChartSeries("", [.. bars.SelectMany(bar => new[] { bar.X, bar.X, double.NaN })], ends) { IsFaint = true, Colour = 0 };
     }
 
     private sealed record Group(string Name, Point[] Points);

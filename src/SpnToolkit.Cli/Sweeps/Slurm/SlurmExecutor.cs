@@ -48,7 +48,7 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
     }
 
     /// <summary>The rows of the missing points, as they arrive. However it ends, it leaves no task in the queue.</summary>
-    public IEnumerable<SweepRow> Solve(SlurmJob job, HashSet<int> missing)
+    public IEnumerable<SweepRow> Solve(SlurmJob job, HashSet<int> missing, Action onSubmitted)
     {
         long started = Environment.TickCount64, nextLook = 0;
         try
@@ -56,6 +56,7 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
             int[][] units = Units(missing.Except(tasks.SelectMany(task => task.Points)));
             int shares = Math.Min(job.Tasks, units.Length);
             Submit(job, [.. units.Index().GroupBy(unit => (long)unit.Index * shares / units.Length).Select(share => (share.SelectMany(unit => unit.Item).ToArray(), 0))]);
+            onSubmitted();
             while (missing.Count > 0)
             {
                 long elapsed = Environment.TickCount64 - started;
