@@ -19,6 +19,7 @@ var terminal = new Terminal(
     cancellation.Token);
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+HugePages.Request();
 return Shell.Run(args, terminal);
 
 void Stop(PosixSignalContext signal)

@@ -23,6 +23,23 @@ internal sealed class SparseRowsBuilder
         EndRow();
     }
 
+    /// <summary>Adds consecutive rows, each given by where it ends.</summary>
+    public void AddRows(ReadOnlySpan<int> rowEnds, ReadOnlySpan<int> rowTargets, ReadOnlySpan<int> rowLabels)
+    {
+        for (int start = 0; !rowEnds.IsEmpty;)
+        {
+            int rows = Math.Min(rowEnds.Length, SparseRows.BlockSize + 1 - starts.Count), end = rowEnds[rows - 1];
+            foreach (int rowEnd in rowEnds[..(rows - 1)])
+            {
+                starts.Add(targets.Count + rowEnd - start);
+            }
+
+            AddRow(rowTargets[start..end], rowLabels[start..end]);
+            rowEnds = rowEnds[rows..];
+            start = end;
+        }
+    }
+
     public void EndRow()
     {
         starts.Add(targets.Count);

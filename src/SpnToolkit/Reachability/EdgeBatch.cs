@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using SpnToolkit.Numerics;
 using SpnToolkit.Reachability.Firing;
 
@@ -78,13 +79,7 @@ internal sealed class EdgeBatch(MarkingStore store, MarkingTable table, KindTabl
 
     public void MoveTo(SparseRowsBuilder rows, List<int> readingsOfStates)
     {
-        int start = 0;
-        foreach (int end in rowEnds)
-        {
-            rows.AddRow(targets.AsSpan(start..end), labels.AsSpan(start..end));
-            start = end;
-        }
-
+        rows.AddRows(CollectionsMarshal.AsSpan(rowEnds), targets, labels);
         readingsOfStates.AddRange(readings);
     }
 

@@ -14,7 +14,12 @@ internal sealed class Pumping(PackedNet net, Work work)
 {
     private const int MostVisited = 2000;
 
+    // Trying a path among immediates is costly, and a net that is unbounded shows it in the first few.
+    private const int MostTrials = 500;
+
     private readonly Stepper stepper = new(net, work);
+    private readonly int[][] steering = Array.ConvertAll(net.Rules, rule => PlacesThatSteer(rule).Distinct().ToArray());
+    private int trialsLeft;
 
     public static Pump? Find(Net net, MarkingStore store, Work work)
     {
@@ -41,6 +46,7 @@ internal sealed class Pumping(PackedNet net, Work work)
 
     private Pump? From(int[] start)
     {
+        trialsLeft = MostTrials;
         List<Step> found = [new Step(start, null, null)];
         HashSet<ValueList<int>> seen = [new ValueList<int>(start)];
         for (int next = 0; next < found.Count && found.Count < Math.Min(MostVisited, 2_000_000 / (start.Length + 1)); next++)
@@ -92,7 +98,8 @@ internal sealed class Pumping(PackedNet net, Work work)
         }
 
         bool Grows(int place) => end[place] > start[place];
-        if (path.Select(step => step.Rule!).Concat(net.Immediates).Any(rule => PlacesThatSteer(rule).Any(Grows)))
+        bool IsSteered(FiringRule rule) => Array.Exists(steering[rule.Index], Grows);
+        if (path.Exists(step => IsSteered(step.Rule!)) || Array.Exists(net.Immediates, IsSteered) || --trialsLeft < 0)
         {
             return null;
         }

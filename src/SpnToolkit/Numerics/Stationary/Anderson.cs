@@ -54,9 +54,9 @@ internal sealed class Anderson
             Kernels.AddScaled(imageChanges[newest].AsSpan(first, length), 1f, residual);
             for (int age = 0; age < known; age++)
             {
-                ReadOnlySpan<float> older = residualChanges[SlotOf(age)].AsSpan(first, length);
-                partial[Extras + 1 + age] += Kernels.Dot(change, older);
-                partial[Extras + 1 + depth + age] += Kernels.Dot(residual, older);
+                var (withChange, withResidual) = Kernels.Dots(residualChanges[SlotOf(age)].AsSpan(first, length), change, residual);
+                partial[Extras + 1 + age] += withChange;
+                partial[Extras + 1 + depth + age] += withResidual;
             }
 
             AddSize(residual, image.AsSpan(first), partial);
@@ -108,12 +108,12 @@ internal sealed class Anderson
 
     private static void AddSize(ReadOnlySpan<float> change, ReadOnlySpan<double> weights, double[] partial)
     {
-        var (weight, sum, squares, largest) = Kernels.Moments(change, weights);
+        var (weight, sum, squares, plain, largest) = Kernels.Moments(change, weights);
         partial[0] = Math.Max(partial[0], largest);
         partial[1] += weight;
         partial[2] += sum;
         partial[3] += squares;
-        partial[4] += Kernels.Dot(change, change);
+        partial[4] += plain;
     }
 
     // A common factor is no change, so the weighted size is taken about the mean.

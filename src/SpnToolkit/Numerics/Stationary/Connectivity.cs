@@ -1,9 +1,15 @@
+using System.Runtime.CompilerServices;
+
 namespace SpnToolkit.Numerics.Stationary;
 
 /// <summary>A quick proof that a chain is irreducible, by passes over the rows in order. It needs no transpose and no stack.</summary>
 internal static class Connectivity
 {
     private const int MostPasses = 16;
+    private const int LongestDetour = 4;
+
+    // A search that reads more rows than this for each state is slower than finding the components.
+    private const int RowsForState = 8;
 
     /// <summary>True only if the chain is irreducible. False if it is not, or if its numbering is too far from breadth first to tell.</summary>
     public static bool IsPlainlyIrreducible(SparseRows rows, Work work)
@@ -14,6 +20,7 @@ internal static class Connectivity
         return found[0] && found[1];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool EachFollowsAnEarlierState(SparseRows rows, Work work)
     {
         bool[] reached = new bool[rows.Count];
@@ -48,6 +55,11 @@ internal static class Connectivity
         for (int pass = 0, before = int.MaxValue; left > 0 && pass < MostPasses && (left < before || pass == 1); pass++)
         {
             before = left;
+            if (pass == 2 && left > rows.Count / 2)
+            {
+                left -= MarkByDetours(rows, reaches, work);
+            }
+
             for (int step = 0; step < rows.Blocks.Length; step++)
             {
                 work.Check();
@@ -59,6 +71,45 @@ internal static class Connectivity
         return left == 0;
     }
 
+    // Where the way back starts with a move ahead, a pass gains only a level or two; a short search from each state gains them all.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int MarkByDetours(SparseRows rows, bool[] marked, Work work)
+    {
+        int found = 0;
+        long credit = SparseRows.BlockSize;
+        for (int state = 0; state < marked.Length && credit > 0; state++)
+        {
+            if (state % SparseRows.BlockSize == 0)
+            {
+                work.Check();
+            }
+
+            credit += RowsForState;
+            for (int length = 1; length <= LongestDetour && !marked[state]; length++)
+            {
+                Search(state, length);
+            }
+        }
+
+        return found;
+
+        bool Search(int state, int length)
+        {
+            credit--;
+            foreach (int target in rows[state].Targets)
+            {
+                if (marked[target] || (length > 1 && target > state && Search(target, length - 1)))
+                {
+                    found++;
+                    return marked[state] = true;
+                }
+            }
+
+            return false;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int MarkPredecessors(RowBlock block, int first, bool ascending, bool[] marked)
     {
         int[] starts = block.Starts, targets = block.Targets;

@@ -46,33 +46,37 @@ internal static class Kernels
         }
     }
 
+    /// <summary>The products of one vector with each of two others.</summary>
     [MethodImpl(Hot)]
-    public static double Dot(ReadOnlySpan<float> left, ReadOnlySpan<float> right)
+    public static (double First, double Second) Dots(ReadOnlySpan<float> values, ReadOnlySpan<float> first, ReadOnlySpan<float> second)
     {
-        ReadOnlySpan<Vector<float>> lefts = MemoryMarshal.Cast<float, Vector<float>>(left), rights = MemoryMarshal.Cast<float, Vector<float>>(right);
-        Vector<double> low = default, high = default;
-        for (int i = 0; i < lefts.Length; i++)
+        ReadOnlySpan<Vector<float>> wide = MemoryMarshal.Cast<float, Vector<float>>(values);
+        ReadOnlySpan<Vector<float>> firsts = MemoryMarshal.Cast<float, Vector<float>>(first)[..wide.Length];
+        ReadOnlySpan<Vector<float>> seconds = MemoryMarshal.Cast<float, Vector<float>>(second)[..wide.Length];
+        Vector<double> withFirst = default, withSecond = default;
+        for (int i = 0; i < wide.Length; i++)
         {
-            low += Vector.WidenLower(lefts[i]) * Vector.WidenLower(rights[i]);
-            high += Vector.WidenUpper(lefts[i]) * Vector.WidenUpper(rights[i]);
+            Vector<double> low = Vector.WidenLower(wide[i]), high = Vector.WidenUpper(wide[i]);
+            withFirst += (low * Vector.WidenLower(firsts[i])) + (high * Vector.WidenUpper(firsts[i]));
+            withSecond += (low * Vector.WidenLower(seconds[i])) + (high * Vector.WidenUpper(seconds[i]));
         }
 
-        double sum = Vector.Sum(low + high);
-        for (int i = lefts.Length * Vector<float>.Count; i < left.Length; i++)
+        (double First, double Second) sums = (Vector.Sum(withFirst), Vector.Sum(withSecond));
+        for (int i = wide.Length * Vector<float>.Count; i < values.Length; i++)
         {
-            sum += (double)left[i] * right[i];
+            sums = (sums.First + ((double)values[i] * first[i]), sums.Second + ((double)values[i] * second[i]));
         }
 
-        return sum;
+        return sums;
     }
 
-    /// <summary>The sum of the weights, the weighted sums of the values and of their squares, and the largest size of a value.</summary>
+    /// <summary>The sum of the weights, the weighted sums of the values and of their squares, the plain sum of squares, and the largest size.</summary>
     [MethodImpl(Hot)]
-    public static (double Weight, double Sum, double Squares, double Largest) Moments(ReadOnlySpan<float> values, ReadOnlySpan<double> weights)
+    public static (double Weight, double Sum, double Squares, double Plain, double Largest) Moments(ReadOnlySpan<float> values, ReadOnlySpan<double> weights)
     {
         ReadOnlySpan<Vector<float>> wide = MemoryMarshal.Cast<float, Vector<float>>(values);
         ReadOnlySpan<Vector<double>> wideWeights = MemoryMarshal.Cast<double, Vector<double>>(weights);
-        Vector<double> totals = default, sums = default, squares = default;
+        Vector<double> totals = default, sums = default, squares = default, plains = default;
         Vector<float> sizes = default;
         for (int i = 0; i < wide.Length; i++)
         {
@@ -81,10 +85,11 @@ internal static class Kernels
             totals += first + second;
             sums += (first * low) + (second * high);
             squares += (first * low * low) + (second * high * high);
+            plains += (low * low) + (high * high);
             sizes = Vector.MaxNative(sizes, Vector.Abs(wide[i]));
         }
 
-        double total = Vector.Sum(totals), sum = Vector.Sum(sums), square = Vector.Sum(squares), largest = 0;
+        double total = Vector.Sum(totals), sum = Vector.Sum(sums), square = Vector.Sum(squares), plain = Vector.Sum(plains), largest = 0;
         for (int lane = 0; lane < Vector<float>.Count; lane++)
         {
             largest = Math.Max(largest, sizes[lane]);
@@ -95,10 +100,11 @@ internal static class Kernels
             total += weights[i];
             sum += weights[i] * values[i];
             square += weights[i] * values[i] * values[i];
+            plain += (double)values[i] * values[i];
             largest = Math.Max(largest, Math.Abs(values[i]));
         }
 
-        return (total, sum, square, largest);
+        return (total, sum, square, plain, largest);
     }
 
     /// <summary>Sets each result to log((top + floor) / (bottom + floor)).</summary>

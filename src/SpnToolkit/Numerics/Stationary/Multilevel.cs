@@ -26,9 +26,8 @@ internal sealed class Multilevel(RateMatrix matrix, Sweeper sweeper, int sweeps,
         return changed;
     }
 
-    public void ToDistribution(double[] point)
-    {
-    }
+    // The point is one already, but sweeps hand a state the errors of those that feed it, which its own residual may not show.
+    public void ToDistribution(double[] point) => finest.Sweeper.Smooth(point, point, 2);
 
     /// <summary>If some states are under the floor, where no residual is watched, runs enough cycles for a deep basin among them to rise above it.</summary>
     public void RaiseSunkenBasins(double[] point)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace SpnToolkit.Numerics.Stationary;
@@ -84,7 +85,7 @@ internal sealed class Sweeper
     /// <summary>Replaces waiting flow by the time that it spends in each state during one sweep.</summary>
     public void ToTimes(double[] waiting) => OverBlocks(block => Push<AheadOnly>(block, waiting, waiting));
 
-    /// <summary>Improves a multiple of the distribution by at least two sweeps, and writes the result to another vector.</summary>
+    /// <summary>Improves a multiple of the distribution by at least two sweeps, and writes the result, which may replace it.</summary>
     public void Smooth(double[] times, double[] smoothed, int sweeps)
     {
         double[] waiting = scratch ??= new double[matrix.Count];
@@ -100,13 +101,13 @@ internal sealed class Sweeper
         ToTimes(smoothed);
     }
 
-    private void Gather(double[] first)
+    private void Gather(double[] first) => work.For(IsSplit ? 2 : 0, part =>
     {
-        for (int block = middle; block < blocks.Length; block++)
+        for (int block = middle + part; block < blocks.Length; block += 2)
         {
             BlockOf(second, block).CopyTo(BlockOf(first, block));
         }
-    }
+    });
 
     private double[] VectorOf(int block, double[] first) => block < middle ? first : second;
 
@@ -170,34 +171,51 @@ internal sealed class Sweeper
         }
     }
 
-    // A move that this pass leaves out is sent to the state itself, whose entry is written afterwards; a branch would be mispredicted.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void Push<TPass>(int block, double[] from, double[] into)
+    private void Push<TPass>(int block, double[] from, double[] into)
         where TPass : struct, IPass
     {
+        switch (blocks[block].LabelWidth)
+        {
+            case 1:
+                Push<TPass, byte>(block, from, into);
+                break;
+            case 2:
+                Push<TPass, ushort>(block, from, into);
+                break;
+            default:
+                Push<TPass, uint>(block, from, into);
+                break;
+        }
+    }
+
+    // A move that this pass leaves out is sent to the state itself, whose entry is written afterwards; a branch would be mispredicted.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private unsafe void Push<TPass, TLabel>(int block, double[] from, double[] into)
+        where TPass : struct, IPass
+        where TLabel : unmanaged, IBinaryInteger<TLabel>
+    {
         RowBlock rows = blocks[block];
-        nint state = block << SparseRows.BlockShift, last = state + rows.Count, width = rows.LabelWidth;
+        nint state = block << SparseRows.BlockShift, last = state + rows.Count;
         nint halfEnd = block < middle ? (nint)middle << SparseRows.BlockShift : matrix.Count;
-        uint mask = uint.MaxValue >> (32 - (8 * rows.LabelWidth));
         fixed (int* starts = rows.Starts, targets = rows.Targets)
         fixed (byte* labels = rows.Labels)
         fixed (double* table = matrix.Tables[block], source = from, vector = into, stay = stays)
         {
-            int* target = targets, next = starts + 1;
-            for (byte* label = labels; state < last; state++, next++)
+            int* next = starts + 1;
+            for (nint entry = 0; state < last; state++, next++)
             {
                 double time = typeof(TPass) == typeof(BehindOnly) ? source[state] : vector[state] * stay[state];
                 double kept = typeof(TPass) == typeof(BehindOnly) ? vector[state] + Trickle : typeof(TPass) == typeof(AheadOnly) ? time : Trickle;
-                for (int* end = targets + *next; target < end; target++, label += width)
+                for (nint end = *next; entry < end; entry++)
                 {
-                    nint to = *target;
+                    nint to = targets[entry];
                     if (typeof(TPass) != typeof(Everywhere))
                     {
                         nint ahead = ((state - to) & (to - halfEnd)) >> 63;
                         to = state + ((to - state) & (typeof(TPass) == typeof(AheadOnly) ? ahead : ~ahead));
                     }
 
-                    vector[to] += time * table[*(uint*)label & mask];
+                    vector[to] += time * table[uint.CreateTruncating(((TLabel*)labels)[entry])];
                 }
 
                 vector[state] = kept;
