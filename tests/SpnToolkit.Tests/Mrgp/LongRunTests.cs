@@ -74,6 +74,28 @@ public class LongRunTests
         Solve(model, (Embedding)embedding).Measures[0].Matches(0.99e-60, 1e-8);
     }
 
+    // Far from full, the Pollaczek-Khinchine formula holds; the server is busy for a share of the time that the accepted work decides.
+    [TestCase("det(1)", 0.99, 1, 3000)]
+    [TestCase("lognormal(mean = 1, cv = 0.5)", 0.98, 1.25, 2000)]
+    public void Steady_LongQueueNearSaturation(string timing, double load, double secondMoment, int room)
+    {
+        Solution solution = Solve($"place q transition arrive ~ exp({load}) : -> q inhibit {room}*q transition serve ~ {timing} : q -> measure m = steady(#q)");
+        solution["m"].Matches(load + (load * load * secondMoment / (2 * (1 - load))), 1e-8, 1e-12);
+        Assert.That(solution.Details, Does.Contain("matrix-free"));
+    }
+
+    [Test]
+    public void Steady_LongQueueWithAHeavyTail()
+    {
+        Solution solution = Solve($"""
+            place q
+            transition arrive ~ exp(0.3) : -> q inhibit 1300*q
+            transition serve ~ pareto(1.5, 1) : q ->
+            measure service = steady(#q > 0) / throughput(arrive)
+            """);
+        solution["service"].Matches(3, 1e-8);
+    }
+
     [Test]
     public void Steady_SampleOfThousands()
     {

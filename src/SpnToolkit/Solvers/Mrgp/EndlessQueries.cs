@@ -81,10 +81,13 @@ internal sealed class EndlessQueries(Problem problem, AnswerSheet answers, Embed
     private Trial Refine(int[] group, bool longRun, Func<int, MarkovForm> formAt, Action<double[]>? hint)
     {
         Trial? before = null;
+
+        // The hazards of two levels differ little, and their chains have the same states.
+        WarmStart? start = hint is null ? null : new WarmStart();
         for (int level = 0; ; level++)
         {
             MarkovForm form = formAt(level);
-            Trial trial = longRun ? LongRun(group, form, hint) : Passage(group, form);
+            Trial trial = longRun ? LongRun(group, form, hint, start) : Passage(group, form);
             Estimate[] judged = (Estimate[])trial.Answers.Clone();
             for (int i = 0; i < judged.Length && before is not null; i++)
             {
@@ -101,9 +104,9 @@ internal sealed class EndlessQueries(Problem problem, AnswerSheet answers, Embed
         }
     }
 
-    private Trial LongRun(int[] group, MarkovForm form, Action<double[]>? hint)
+    private Trial LongRun(int[] group, MarkovForm form, Action<double[]>? hint, WarmStart? start)
     {
-        var (weights, details) = LongRunSolver.Distribution(form.Chain, form.Initial, Shortfall, problem.Work);
+        var (weights, details) = LongRunSolver.Distribution(form.Chain, form.Initial, Shortfall, problem.Work, start);
         hint?.Invoke(weights.Values);
         return new Trial(Finish(weights.Sums(form.Rewards), form.Rounding), $"{form.Details}; {details}")
         {

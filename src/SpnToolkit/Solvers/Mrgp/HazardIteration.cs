@@ -19,6 +19,8 @@ internal sealed class HazardIteration
     private readonly Work work;
     private readonly Inflows inflows;
     private readonly double[] hazards;
+    private readonly bool[] closed = [];
+    private readonly WarmStart warm = new();
 
     // The states before a closed class or a stop are visited finitely often, and the others for ever; each kind has its own flows.
     private readonly HazardPhase? passing, staying;
@@ -33,40 +35,55 @@ internal sealed class HazardIteration
         SparseChain guessed = Chain();
         if (longRun && Connectivity.IsPlainlyIrreducible(guessed.Rows, work))
         {
-            staying = new HazardPhase(parts, inflows, hazards, null, work);
+            staying = new HazardPhase(parts, inflows, hazards, null, LongRun, work);
             return;
         }
 
         var components = StrongComponents.Of(guessed.Rows, work);
-        bool[] closed = Array.ConvertAll(components.Component, component => components.IsClosed[component]);
-        staying = longRun ? new HazardPhase(parts, inflows, hazards, closed, work) : null;
+        closed = Array.ConvertAll(components.Component, component => components.IsClosed[component]);
+        staying = longRun ? new HazardPhase(parts, inflows, hazards, closed, LongRun, work) : null;
         if ((!longRun || components.IsClosed.Count(isClosed => isClosed) > 1) && Array.Exists(graph.Initial, start => !closed[start.State]))
         {
             var before = new Regenerations(graph, closed, joinsClockless: false, work);
-            passing = new HazardPhase(before, new Inflows(before, work), hazards, Array.ConvertAll(closed, isClosed => !isClosed), work);
+            passing = new HazardPhase(before, new Inflows(before, work), hazards, Array.ConvertAll(closed, isClosed => !isClosed), Occupancies, work);
         }
     }
 
     /// <summary>Starts the next level from a long-run distribution of the last.</summary>
-    public void Hint(double[] distribution) => staying?.StartFrom(distribution, 0);
+    public void Hint(double[] distribution) => staying?.StartFrom(distribution);
 
     public MarkovForm Improve(int level)
     {
         var sojourns = new Sojourns(level, work);
         double goal = Math.Max(2e-14, Math.Min(tolerance, 1e-6) * 0.05 * Math.Pow(0.2, level));
-        if (passing is not null && level > 0)
+        if (level > 0)
         {
-            ChainPart excursion = ChainPart.Excursion(Chain(), graph.Initial, state => passing.Stops[state], work);
-            passing.StartFrom(Occupancy.Of(excursion, graph.Count, times => times.WorstError() / (10 * goal), work).Weights.Values, 1);
+            passing?.StartFrom(Occupancies(10 * goal));
         }
 
         double residual = Math.Max(passing?.Settle(sojourns, goal, level) ?? 0, staying?.Settle(sojourns, goal, level) ?? 0);
+        if (!(residual < 1e-3))
+        {
+            throw new LimitException(
+                $"the flows among the {Numbers.Count(graph.Count)} markings did not settle, as happens when a delay has a heavy tail, "
+                + "and the net is too large for its embedded matrix; try --method phase or --method simulate");
+        }
+
         double[][] rates = [.. rewards.ConvertAll(RatesOf)];
         int steps = (passing?.Steps ?? 0) + (staying?.Steps ?? 0);
         return new MarkovForm(Chain(), graph.Initial, stops, rates, $"matrix-free, {Numbers.Count(steps)} passes over the subordinated chains")
         {
             Rounding = (4 * sojourns.Rounding) + (sojourns.IsExact ? 0 : 1e-12) + (10 * residual),
         };
+    }
+
+    private double[] LongRun(double accuracy) =>
+        LongRunSolver.Distribution(Chain(), graph.Initial, shares => shares.WorstError() / accuracy, work, warm).Weights.Values;
+
+    private double[] Occupancies(double accuracy)
+    {
+        ChainPart excursion = ChainPart.Excursion(Chain(), graph.Initial, state => closed[state], work);
+        return Occupancy.Of(excursion, graph.Count, times => times.WorstError() / accuracy, work).Weights.Values;
     }
 
     private void Guess(SubordinatedChain chain, Race race)

@@ -2,12 +2,16 @@ using SpnToolkit.Numerics.Stationary;
 
 namespace SpnToolkit.Solvers.Mrgp;
 
-/// <summary>Settles the hazards of some states, by turns following the flows through the subordinated chains and sweeping the Markov chain.</summary>
+/// <summary>
+/// Settles the hazards of some states, by turns following the flows through the subordinated chains and sweeping the Markov chain.
+/// Where sweeps gain too slowly, as in a long queue near saturation, the Markov chain is solved outright at every turn.
+/// </summary>
 internal sealed class HazardPhase
 {
     private const int Sweeps = 8;
     private const int Depth = 8;
-    private const int Patience = 40;
+    private const int Patience = 20;
+    private const int PatienceWithSweeps = 8;
 
     private readonly Regenerations parts;
     private readonly Inflows inflows;
@@ -16,80 +20,125 @@ internal sealed class HazardPhase
     private readonly Work work;
     private readonly double[] point, image;
     private readonly List<(double[] Entry, Sojourn Sojourn)> buffers;
+    private readonly Func<double, double[]> solve;
+    private bool sweepsStall;
+    private double best;
 
     /// <param name="parts">The subordinated chains.</param>
     /// <param name="inflows">The edges.</param>
     /// <param name="hazards">By slot; it changes those of its own states.</param>
     /// <param name="members">Its own states; all if null.</param>
+    /// <param name="solve">Gives the time in each state under the present hazards, to a relative accuracy: per start, or per unit time.</param>
     /// <param name="work">The means allowed.</param>
-    public HazardPhase(Regenerations parts, Inflows inflows, double[] hazards, bool[]? members, Work work)
+    public HazardPhase(Regenerations parts, Inflows inflows, double[] hazards, bool[]? members, Func<double, double[]> solve, Work work)
     {
-        (this.parts, this.inflows, this.hazards, this.members, this.work) = (parts, inflows, hazards, members, work);
+        (this.parts, this.inflows, this.hazards, this.members, this.solve, this.work) = (parts, inflows, hazards, members, solve, work);
         (point, image) = (new double[inflows.Length], new double[inflows.Length]);
         buffers = parts.Chains.ConvertAll(chain => (new double[chain.Count], Sojourn.For(chain)));
         double[] even = new double[parts.Graph.Count];
         Array.Fill(even, 1);
-        StartFrom(even, 0);
+        StartFrom(even);
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
             inflows.Sweep(point, hazards);
         }
     }
 
-    public bool[] Stops => parts.Stops;
-
     public int Steps { get; private set; }
 
-    public void StartFrom(double[] times, double restarts)
-    {
-        for (int state = 0; state < times.Length; state++)
-        {
-            point[state] = parts.IsReached[state] && (members?[state] ?? true) ? times[state] : 0;
-            for (int slot = inflows.FirstSlot[state]; slot < inflows.FirstSlot[state + 1]; slot++)
-            {
-                point[slot] = hazards[slot] * point[state];
-            }
-        }
-
-        point[^1] = restarts;
-    }
+    public void StartFrom(double[] times) => Fill(point, times);
 
     /// <summary>Iterates until the hazards change by less than the goal or stop gaining, and gives their last relative change.</summary>
     public double Settle(Sojourns sojourns, double goal, int level)
     {
-        var anderson = new Anderson(point.Length, Depth, 1e-250, work);
-        double change = level == 0 ? 1 : goal, mark = double.PositiveInfinity, best = double.PositiveInfinity;
-        for (int step = 0, lastGain = 0; step - lastGain < Patience && Dense.Sum(point) > 0; step++, Steps++)
+        double change = level == 0 ? 1 : goal;
+        if (Dense.Sum(point) == 0)
+        {
+            return 0;
+        }
+
+        if (!sweepsStall)
+        {
+            var anderson = new Anderson(point.Length, Depth, 1e-250, work);
+            change = Iterate(sojourns, goal, level, change, PatienceWithSweeps, _ => Sweep(anderson));
+            sweepsStall = change > goal;
+        }
+
+        if (sweepsStall)
+        {
+            var anderson = new Anderson(point.Length, 2 * Depth, 1e-250, work);
+            Fill(point, solve(Math.Max(0.01 * change, goal)));
+            double[] before = [.. hazards];
+            change = Iterate(sojourns, goal, level, change, Patience, last => Solve(anderson, before, Math.Max(0.01 * last, goal)));
+        }
+
+        return change;
+    }
+
+    private double Iterate(Sojourns sojourns, double goal, int level, double change, int patience, Action<double> advance)
+    {
+        double mark = best = double.PositiveInfinity;
+        for (int step = 0, lastGain = 0; ; step++, Steps++)
         {
             Kernels.Normalise(point);
             point.CopyTo(image, 0);
             change = Update(sojourns, Math.Clamp(1e-3 * change, 0.02 * goal, 1e-4), level);
             work.Report(() => $"matrix-free pass {Steps + 1}: the clocks' rates change by {Numbers.Short(change, 1)}");
-            if (change <= goal && step > 0)
+            (mark, lastGain) = change < mark / 4 ? (change, step) : (mark, lastGain);
+            if ((change <= goal && step > 0) || step - lastGain >= patience)
             {
                 return change;
             }
 
-            for (int sweep = 0; sweep < Sweeps; sweep++)
-            {
-                work.Check();
-                inflows.Sweep(image, hazards);
-            }
+            advance(change);
+        }
+    }
 
-            Kernels.Normalise(image);
-            double residual = anderson.Observe(point, image).Plain;
-            if (residual > 10 * best)
-            {
-                anderson.Forget();
-                best = residual;
-            }
-
-            best = Math.Min(best, residual);
-            anderson.Advance(point, image, 1, mix: residual < 1);
-            (mark, lastGain) = change < mark / 4 ? (change, step) : (mark, lastGain);
+    private void Sweep(Anderson anderson)
+    {
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            work.Check();
+            inflows.Sweep(image, hazards);
         }
 
-        return Dense.Sum(point) > 0 ? change : 0;
+        Kernels.Normalise(image);
+        Mix(anderson, point, image, 1);
+    }
+
+    // A small change of the hazards may move the distribution by many orders of magnitude, so here it is the hazards that are mixed.
+    private void Solve(Anderson anderson, double[] before, double accuracy)
+    {
+        Mix(anderson, before, hazards, Kernels.Sum(hazards));
+        before.CopyTo(hazards, 0);
+        Fill(point, solve(accuracy));
+    }
+
+    private void Mix(Anderson anderson, double[] from, double[] to, double total)
+    {
+        double residual = anderson.Observe(from, to).Plain;
+        if (residual > 10 * best)
+        {
+            anderson.Forget();
+            best = residual;
+        }
+
+        best = Math.Min(best, residual);
+        anderson.Advance(from, to, total, mix: residual < 1);
+    }
+
+    private void Fill(double[] vector, double[] times)
+    {
+        for (int state = 0; state < times.Length; state++)
+        {
+            vector[state] = parts.IsReached[state] && (members?[state] ?? true) ? times[state] : 0;
+            for (int slot = inflows.FirstSlot[state]; slot < inflows.FirstSlot[state + 1]; slot++)
+            {
+                vector[slot] = hazards[slot] * vector[state];
+            }
+        }
+
+        inflows.Restart(vector);
     }
 
     // Follows the flows that enter the chains, and gives the root mean square of the relative change in the hazards, weighted by firings.

@@ -12,8 +12,7 @@ internal sealed class Inflows
 {
     // For each target, the edges that regenerate and then those inside a chain; the restart is one more target.
     private readonly int[] bounds;
-    private readonly int[] sources;
-    private readonly double[] weights;
+    private readonly PackedEdges edges;
     private readonly double[] leaving;
     private readonly int count;
 
@@ -32,15 +31,16 @@ internal sealed class Inflows
             FirstSlot[state + 1] = FirstSlot[state] + graph.ClocksOf(state).Running.Count;
         }
 
-        (bounds, sources, weights) = (new int[(2 * count) + 4], [], []);
-        Visit(parts, placing: false, work);
+        bounds = new int[(2 * count) + 4];
+        Visit(parts, null, work);
         for (int list = 2; list < bounds.Length; list++)
         {
             bounds[list] += bounds[list - 1];
         }
 
-        (sources, weights) = (new int[bounds[^1]], new double[bounds[^1]]);
-        Visit(parts, placing: true, work);
+        double going = graph.Initial.Sum(start => parts.Stops[start.State] ? 0 : start.Probability);
+        edges = new PackedEdges(bounds[^1], Length, [.. parts.Weights, .. Array.ConvertAll(graph.Initial, start => start.Probability / going)]);
+        Visit(parts, edges, work);
     }
 
     /// <summary>Where the slots of each state begin, and one more for the end.</summary>
@@ -51,32 +51,24 @@ internal sealed class Inflows
 
     /// <summary>The flow that starts the clocks of a state afresh.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Entering(int state, double[] vector)
+    public unsafe double Entering(int state, double[] vector)
     {
-        double sum = 0;
-        for (int entry = bounds[2 * state]; entry < bounds[(2 * state) + 1]; entry++)
+        fixed (double* x = vector)
         {
-            sum += weights[entry] * vector[sources[entry]];
+            return edges.Sum(bounds[2 * state], bounds[(2 * state) + 1], x);
         }
-
-        return sum;
     }
 
     /// <summary>A Gauss-Seidel sweep of the balance equations, with each clock firing at the rate in its slot of <paramref name="hazards"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Sweep(double[] vector, double[] hazards)
     {
-        fixed (double* x = vector, weight = weights, hazard = hazards, exponential = leaving)
-        fixed (int* source = sources, bound = bounds, slots = FirstSlot)
+        fixed (double* x = vector, hazard = hazards, exponential = leaving)
+        fixed (int* bound = bounds, slots = FirstSlot)
         {
-            for (int state = 0, entry = 0; state < count; state++)
+            for (int state = 0; state < count; state++)
             {
-                double sum = 0, rate = exponential[state];
-                for (int end = bound[(2 * state) + 2]; entry < end; entry++)
-                {
-                    sum += weight[entry] * x[source[entry]];
-                }
-
+                double sum = edges.Sum(bound[2 * state], bound[(2 * state) + 2], x), rate = exponential[state];
                 for (int slot = slots[state]; slot < slots[state + 1]; slot++)
                 {
                     rate += hazard[slot];
@@ -90,16 +82,24 @@ internal sealed class Inflows
             }
         }
 
-        vector[^1] = Entering(count, vector);
+        Restart(vector);
     }
 
+    /// <summary>Sets the number of fresh starts to the flow into the stops.</summary>
+    public void Restart(double[] vector) => vector[^1] = Entering(count, vector);
+
+    // Counts the edges of each list, or places them if there is somewhere to.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Visit(Regenerations parts, bool placing, Work work)
+    private void Visit(Regenerations parts, PackedEdges? placing, Work work)
     {
         TangibleGraph graph = parts.Graph;
-        foreach (var (state, probability) in graph.Initial)
+        for (int start = 0; start < graph.Initial.Length; start++)
         {
-            Add(2 * (parts.Stops[state] ? count : state), Length - 1, probability, placing);
+            int state = graph.Initial[start].State;
+            if (!parts.Stops[state])
+            {
+                Add(2 * state, Length - 1, parts.Weights.Length + start, placing);
+            }
         }
 
         for (int state = 0; state < count; state++)
@@ -109,8 +109,8 @@ internal sealed class Inflows
             {
                 ref readonly EdgeKind kind = ref graph.Kinds[row.Label(edge)];
                 int target = row.Targets[edge], source = kind.IsClock ? FirstSlot[state] + Regenerations.Runner(graph.ClocksOf(state), kind.Transition) : state;
-                Add(parts.Stops[target] ? 2 * count : (2 * target) + (parts.IsInside(state, kind, target) ? 1 : 0), source, kind.Weight, placing);
-                leaving[state] += placing && !kind.IsClock ? kind.Weight : 0;
+                Add(parts.Stops[target] ? 2 * count : (2 * target) + (parts.IsInside(state, kind, target) ? 1 : 0), source, row.Label(edge), placing);
+                leaving[state] += placing is not null && !kind.IsClock ? kind.Weight : 0;
             }
 
             if ((state & 0xFFFF) == 0)
@@ -121,15 +121,14 @@ internal sealed class Inflows
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Add(int list, int source, double weight, bool placing)
+    private void Add(int list, int source, int label, PackedEdges? placing)
     {
-        if (!placing)
+        if (placing is null)
         {
             bounds[list + 2]++;
             return;
         }
 
-        int entry = bounds[list + 1]++;
-        (sources[entry], weights[entry]) = (source, weight);
+        placing.Set(bounds[list + 1]++, source, label);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class Propagator
     private readonly double shortest;
     private readonly List<Rung> rungs = [];
     private readonly double[] sum;
-    private double[] current, next;
+    private Occupied current, next;
     private PoissonWeights? window;
     private double windowTime;
     private bool isSettled;
@@ -30,7 +30,7 @@ internal sealed class Propagator
     {
         (this.chain, this.integrates, this.cut, this.work) = (chain, integrates, cut, work);
         shortest = chain.Rate > 0 ? Math.ScaleB(2, -Math.ILogB(chain.Rate)) : double.PositiveInfinity;
-        (sum, current, next) = (new double[chain.Count], new double[chain.Count], new double[chain.Count]);
+        (sum, current, next) = (new double[chain.Count], new Occupied(chain.Count), new Occupied(chain.Count));
     }
 
     /// <summary>The relative error that rounding leaves in any entry.</summary>
@@ -60,14 +60,14 @@ internal sealed class Propagator
             (window, windowTime) = (PoissonWeights.Of(chain.Rate * time, cut), time);
         }
 
-        distribution.CopyTo(current);
+        current.CopyFrom(distribution);
         distribution.Clear();
         for (int step = 0; step <= window.Right; step++)
         {
-            Dense.AddScaled(distribution, window[step], current);
+            current.AddTo(distribution, window[step]);
             if (weight != 0)
             {
-                Dense.AddScaled(times, weight * window.Above(step) / chain.Rate, current);
+                current.AddTo(times, weight * window.Above(step) / chain.Rate);
             }
 
             chain.Step(current, next);

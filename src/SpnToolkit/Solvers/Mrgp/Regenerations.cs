@@ -17,6 +17,7 @@ internal sealed class Regenerations
     public Regenerations(TangibleGraph graph, bool[]? stops, bool joinsClockless, Work work)
     {
         (Graph, this.joinsClockless) = (graph, joinsClockless);
+        Weights = [.. Array.ConvertAll(graph.Kinds, kind => kind.Weight), 0];
         Stops = stops ?? new bool[graph.Count];
         setOf = graph.ClockSetOfState ?? new int[graph.Count];
         (IsStart, IsReached, Local) = (new bool[graph.Count], new bool[graph.Count], new int[graph.Count]);
@@ -49,6 +50,9 @@ internal sealed class Regenerations
     }
 
     public TangibleGraph Graph { get; }
+
+    /// <summary>The rate or probability of the edges with each label, and last a 0 for padding.</summary>
+    public double[] Weights { get; }
 
     public bool[] Stops { get; }
 

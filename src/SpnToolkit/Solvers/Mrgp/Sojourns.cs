@@ -39,6 +39,7 @@ internal sealed class Sojourns(int level, Work work)
     private readonly Dictionary<(int Set, double Rate), MixedPoisson> weights = [];
     private SubordinatedChain? climbed;
     private Propagator? ladder;
+    private (Occupied Current, Occupied Next)? walkers;
     private List<RaceEnd> ladderEnds = [];
 
     /// <summary>The relative error that rounding has left in any sojourn so far.</summary>
@@ -99,27 +100,36 @@ internal sealed class Sojourns(int level, Work work)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool IsSpent(SubordinatedChain chain, double[] current, double[] sums, double remainder, double tolerance)
+    private static bool IsSpent(SubordinatedChain chain, Occupied walker, double[] sums, double remainder, double tolerance)
     {
-        double moving = 0, least = double.PositiveInfinity;
-        for (int state = 0; state < current.Length; state++)
+        double[] current = walker.Values;
+        double moving = 0, share = Math.Max(tolerance, 1e-17);
+        for (int state = walker.First; state < walker.End; state++)
         {
-            double rest = chain.IsStill[state] ? 0 : current[state] * remainder, whole = sums[state] + (current[state] * remainder);
-            if (rest > 1e-295 && rest > Math.Max(tolerance, 1e-17) * whole)
+            double rest = chain.IsStill[state] ? 0 : current[state] * remainder;
+            if (rest > 1e-295 && rest > share * (sums[state] + rest))
             {
                 return false;
             }
 
             moving += rest;
-            least = whole > 0 ? Math.Min(least, whole) : least;
         }
 
-        return tolerance > 0 || moving <= Math.Max(1e-295, 1e-17 * least);
+        for (int state = 0; state < current.Length && tolerance == 0 && moving > 1e-295; state++)
+        {
+            if (sums[state] + (current[state] * remainder) is > 0 and var whole && moving > 1e-17 * whole)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     // The sharpest thing that n states can do at time t is about t / √n wide, as an Erlang density is.
     private double RelativeWidth(SubordinatedChain chain) => Math.Min(1, 4 / Math.Sqrt(chain.Count)) / Math.Pow(1.7, level);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Uniformise(SubordinatedChain chain, Race race, double[] entry, Sojourn sojourn, double mostSteps, double tolerance)
     {
         if (!weights.TryGetValue((chain.Clocks.Id, chain.Rate), out MixedPoisson? mix))
@@ -128,7 +138,13 @@ internal sealed class Sojourns(int level, Work work)
         }
 
         sojourn.Clear();
-        double[] current = (double[])entry.Clone(), next = new double[chain.Count];
+        if (walkers?.Current.Values.Length != chain.Count)
+        {
+            walkers = (new Occupied(chain.Count), new Occupied(chain.Count));
+        }
+
+        var (current, next) = walkers.Value;
+        current.CopyFrom(entry);
         int step = 0;
         for (int check = 1; ; step++)
         {
@@ -165,10 +181,10 @@ internal sealed class Sojourns(int level, Work work)
 
         void Add(double[] times, double[][] wins)
         {
-            Dense.AddScaled(sojourn.Times, times[step], current);
+            current.AddTo(sojourn.Times, times[step]);
             for (int clock = 0; clock < race.Clocks; clock++)
             {
-                Dense.AddScaled(sojourn.Firings[clock], wins[clock][step], current);
+                current.AddTo(sojourn.Firings[clock], wins[clock][step]);
             }
         }
     }

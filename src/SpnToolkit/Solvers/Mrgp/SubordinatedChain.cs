@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using SpnToolkit.Reachability;
 
 namespace SpnToolkit.Solvers.Mrgp;
@@ -11,19 +12,22 @@ internal sealed class SubordinatedChain
 {
     private const int ParallelChunk = 1 << 14;
 
+    // The edges into each four states are interleaved, and padded to the same number.
     private readonly int[] firstSource;
-    private readonly int[] sources;
-    private readonly double[] shares;
+    private readonly PackedEdges sources;
     private readonly double[] stay;
+    private readonly int longestBack, longestAhead;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SubordinatedChain(Regenerations parts, int[] states)
     {
         TangibleGraph graph = parts.Graph;
         (States, Clocks) = (states, graph.ClocksOf(states[0]));
         Starts = Array.FindAll(states, state => parts.IsStart[state]);
         (Leak, IsStill) = (new double[states.Length], new bool[states.Length]);
-        (firstSource, stay) = (new int[states.Length + 2], new double[states.Length]);
-        double fastest = 0;
+        (firstSource, stay) = (new int[((states.Length + 3) / 4) + 1], new double[states.Length]);
+        int[] degrees = new int[states.Length];
+        double fastest = 0, slowest = double.PositiveInfinity;
         for (int from = 0; from < states.Length; from++)
         {
             var row = graph.Edges[states[from]];
@@ -39,7 +43,9 @@ internal sealed class SubordinatedChain
                 stay[from] += kind.Weight;
                 if (inside)
                 {
-                    firstSource[parts.Local[row.Targets[edge]] + 2]++;
+                    int to = parts.Local[row.Targets[edge]];
+                    degrees[to]++;
+                    (longestBack, longestAhead) = (Math.Max(longestBack, from - to), Math.Max(longestAhead, to - from));
                 }
                 else
                 {
@@ -47,32 +53,20 @@ internal sealed class SubordinatedChain
                 }
             }
 
-            fastest = Math.Max(fastest, stay[from]);
+            (fastest, slowest) = (Math.Max(fastest, stay[from]), stay[from] > 0 ? Math.Min(slowest, stay[from]) : slowest);
         }
 
-        // A little above the fastest rate keeps the diagonal accurate, and rounding lets similar chains share their Poisson weights.
-        Rate = fastest == 0 ? 0 : Math.Pow(2, Math.Ceiling(16 * Math.Log2(1.01 * fastest)) / 16);
+        // Rounding up lets similar chains share their Poisson weights. But if all states move alike, every step can be a move, which keeps a start from spreading.
+        Rate = fastest <= slowest ? fastest : Math.Pow(2, Math.Ceiling(16 * Math.Log2(1.01 * fastest)) / 16);
         for (int state = 0; state < states.Length; state++)
         {
-            firstSource[state + 2] += firstSource[state + 1];
+            firstSource[(state / 4) + 1] = Math.Max(firstSource[(state / 4) + 1], checked(firstSource[state / 4] + (4 * degrees[state])));
             IsStill[state] = stay[state] == 0;
             stay[state] = IsStill[state] ? 1 : 1 - (stay[state] / Rate);
         }
 
-        (sources, shares) = (new int[firstSource[^1]], new double[firstSource[^1]]);
-        for (int from = 0; from < states.Length; from++)
-        {
-            var row = graph.Edges[states[from]];
-            for (int edge = 0; edge < row.Length; edge++)
-            {
-                ref readonly EdgeKind kind = ref graph.Kinds[row.Label(edge)];
-                if (row.Targets[edge] != states[from] && parts.IsInside(states[from], kind, row.Targets[edge]))
-                {
-                    int slot = firstSource[parts.Local[row.Targets[edge]] + 1]++;
-                    (sources[slot], shares[slot]) = (from, kind.Weight / Rate);
-                }
-            }
-        }
+        sources = new PackedEdges(firstSource[^1], states.Length, parts.Weights);
+        Place(parts, degrees);
     }
 
     /// <summary>The state of the graph for each state here, ascending.</summary>
@@ -95,7 +89,7 @@ internal sealed class SubordinatedChain
     public int Count => States.Length;
 
     /// <summary>About the number of operations in a step.</summary>
-    public double StepCost => sources.Length + (3.0 * Count) + 10;
+    public double StepCost => sources.Count + (3.0 * Count) + 10;
 
     /// <summary>Whether each state has no path out of the chain but by a clock.</summary>
     public bool[] Trapped()
@@ -104,8 +98,9 @@ internal sealed class SubordinatedChain
         var open = new Stack<int>(Enumerable.Range(0, Count).Where(state => !trapped[state]));
         while (open.TryPop(out int state))
         {
-            foreach (int source in sources.AsSpan(firstSource[state]..firstSource[state + 1]))
+            for (int edge = firstSource[state / 4] + (state % 4); edge < firstSource[(state / 4) + 1]; edge += 4)
             {
+                int source = sources.SourceOf(edge);
                 if (trapped[source])
                 {
                     trapped[source] = false;
@@ -118,36 +113,75 @@ internal sealed class SubordinatedChain
     }
 
     /// <summary>One step of the uniformised chain, on several threads if it is large and <paramref name="work"/> is given.</summary>
-    public void Step(double[] from, double[] to, Work? work = null)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Step(Occupied from, Occupied to, Work? work = null)
     {
-        if (work is null || Count < 2 * ParallelChunk)
+        int first = Math.Max(0, from.First - longestBack) & ~3, end = Math.Min(Count, (from.End + longestAhead + 3) & ~3);
+        to.Clear(first, end);
+        if (work is null || end - first < 2 * ParallelChunk)
         {
-            Step(from, to, 0, Count);
-            return;
+            Step(from.Values, to.Values, first, end);
+        }
+        else
+        {
+            StepInParallel(from.Values, to.Values, first, end, work);
         }
 
-        StepInParallel(from, to, work);
+        to.Trim(first, end);
     }
 
-    private void StepInParallel(double[] from, double[] to, Work work) =>
-        work.For(((Count - 1) / ParallelChunk) + 1, chunk => Step(from, to, chunk * ParallelChunk, Math.Min(Count, (chunk + 1) * ParallelChunk)));
+    private void StepInParallel(double[] from, double[] to, int first, int end, Work work) => work.For(
+        ((end - first - 1) / ParallelChunk) + 1, chunk => Step(from, to, first + (chunk * ParallelChunk), Math.Min(end, first + ((chunk + 1) * ParallelChunk))));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private unsafe void Step(double[] from, double[] to, int first, int end)
     {
-        fixed (double* x = from, y = to, share = shares, diagonal = stay)
-        fixed (int* source = sources, start = firstSource)
+        // Below the normal numbers a decaying value would stick, and be slow.
+        const double Least = 1e-305;
+        double scale = Rate > 0 ? 1 / Rate : 0;
+        fixed (double* x = from, y = to, diagonal = stay)
+        fixed (int* start = firstSource)
         {
-            for (int state = first, entry = start[first]; state < end; state++)
+            for (int state = first; state < end; state += 4)
             {
-                double sum = diagonal[state] * x[state];
-                for (int last = start[state + 1]; entry < last; entry++)
+                Vector256<double> sums = scale * sources.FourSums(start[state >> 2], start[(state >> 2) + 1], x);
+                if (state + 4 <= end)
                 {
-                    sum += share[entry] * x[source[entry]];
+                    sums += Vector256.Load(diagonal + state) * Vector256.Load(x + state);
+                    Vector256.AndNot(sums, Vector256.LessThan(sums, Vector256.Create(Least))).Store(y + state);
+                    continue;
                 }
 
-                // Below the normal numbers a decaying value would stick, and be slow.
-                y[state] = sum < 1e-305 ? 0 : sum;
+                for (int last = state; last < end; last++)
+                {
+                    y[last] = sums[last - state] + (diagonal[last] * x[last]) is >= Least and double sum ? sum : 0;
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Place(Regenerations parts, int[] degrees)
+    {
+        for (int state = 0; state < 4 * (firstSource.Length - 1); state++)
+        {
+            int used = state < Count ? degrees[state] : 0;
+            for (int slot = firstSource[state / 4] + (state % 4) + (4 * used); slot < firstSource[(state / 4) + 1]; slot += 4)
+            {
+                sources.Set(slot, Math.Min(state, Count - 1), parts.Weights.Length - 1);
+            }
+        }
+
+        for (int from = 0; from < Count; from++)
+        {
+            var row = parts.Graph.Edges[States[from]];
+            for (int edge = 0; edge < row.Length; edge++)
+            {
+                if (row.Targets[edge] != States[from] && parts.IsInside(States[from], parts.Graph.Kinds[row.Label(edge)], row.Targets[edge]))
+                {
+                    int to = parts.Local[row.Targets[edge]];
+                    sources.Set(firstSource[to / 4] + (to % 4) + (4 * --degrees[to]), from, row.Label(edge));
+                }
             }
         }
     }
