@@ -22,7 +22,7 @@ internal static class CommandList
 
         new FitCommand(),
 
-        // convert
+        new ConvertCommand(),
 
         new Command("aging", "From monitoring data to a restart schedule.") { new TrendCommand(), new WearCommand(), new LevelsCommand() },
 

@@ -1,7 +1,9 @@
 using SpnToolkit.Distributions;
+using SpnToolkit.Formats.Chains;
 using SpnToolkit.Formats.GreatSpn;
 using SpnToolkit.Formats.Pnml;
 using SpnToolkit.Formats.Reading;
+using SpnToolkit.Formats.Writing;
 using SpnToolkit.Formats.Xml;
 using SpnToolkit.Language;
 using SpnToolkit.Language.Parsing;
@@ -22,6 +24,56 @@ public static class ModelFile
         net,
         new BindSettings(timings ?? TimingRegistry.Default, [.. parameters?.Select(value => (value.Key, Numbers.Exact(value.Value))) ?? []], null),
         CancellationToken.None);
+
+    /// <summary>Writes a model, and any files that belong beside it, whole or not at all. Gives the warnings.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="path">The file.</param>
+    /// <param name="format">The format; if null, the extension tells.</param>
+    /// <param name="options">For a Markov chain: the phases, the state limit and cancellation.</param>
+    /// <exception cref="ModelException">The format cannot hold the model, or the file cannot be written.</exception>
+    /// <exception cref="LimitException">The chain has too many states.</exception>
+    public static IReadOnlyList<Diagnostic> Save(Model model, string path, ModelFormat? format = null, SolveOptions? options = null)
+    {
+        AtomicFile.CheckWritable(path);
+        Export export = Prepare(model, path, format ?? FormatOf(path), options ?? new SolveOptions());
+        export.Save(path);
+        return export.Warnings;
+    }
+
+    internal static ModelFormat FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch
+    {
+        ".SPN" => ModelFormat.Spn,
+        ".PNML" => ModelFormat.Pnml,
+        ".PNPRO" => ModelFormat.Pnpro,
+        ".NET" or ".DEF" => ModelFormat.GreatSpn,
+        ".TRA" or ".STA" or ".LAB" or ".SREW" or ".ALL" => ModelFormat.Prism,
+        ".DRN" => ModelFormat.Drn,
+        ".MTX" or ".MM" => ModelFormat.Mtx,
+        _ => throw new ModelException($"the extension of '{path}' names no format; use .spn, .pnml, .pnpro, .net, .tra, .drn or .mtx, or give --to"),
+    };
+
+    internal static Export Prepare(Model model, string path, ModelFormat format, SolveOptions options)
+    {
+        Work work = options.CreateWork();
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        if (format is ModelFormat.Prism or ModelFormat.Drn or ModelFormat.Mtx)
+        {
+            var chain = new ExplicitChain(model, options, work);
+            var measures = new ChainMeasures(chain, work);
+            return format == ModelFormat.Prism ? new PrismWriter(chain, measures).Write(path)
+                : format == ModelFormat.Drn ? new DrnWriter(chain, measures).Write()
+                : new MatrixMarketWriter(chain, measures).Write();
+        }
+
+        return format switch
+        {
+            ModelFormat.Spn => new Export(SpnWriter.Text(model, folder), []),
+            ModelFormat.Pnml => PnmlWriter.Write(model, folder, work),
+            ModelFormat.Pnpro => PnproWriter.Write(model),
+            ModelFormat.GreatSpn => NetDefWriter.Write(model),
+            _ => throw new ArgumentOutOfRangeException(nameof(format)),
+        };
+    }
 
     internal static Model Load(string path, string? net, BindSettings settings, CancellationToken cancellation) =>
         Read(TextFile.ReadBytes(path), path, net, settings, cancellation);

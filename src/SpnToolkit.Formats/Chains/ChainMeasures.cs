@@ -1,0 +1,101 @@
+using SpnToolkit.Nets;
+using SpnToolkit.Reachability;
+using SpnToolkit.Solvers.Phase;
+
+namespace SpnToolkit.Formats.Chains;
+
+/// <summary>A model's measures in the terms of its chain: state rewards, labels, and properties in the language of PRISM and Storm.</summary>
+internal sealed class ChainMeasures
+{
+    public const string Reserved = "A array bool clock const ctmc C double dtmc E endinit endinvariant endmodule endobservables endrewards endsystem false formula "
+        + "filter func F global G init invariant I int label maxmax maxmin max mdp minmax minmin min module X nondeterministic observable observables of Pmaxmax "
+        + "Pmaxmin Pmax Pminmax Pminmin Pmin P pomdp popta probabilistic prob pta rate rewards Rmaxmax Rmaxmin Rmax Rminmax Rminmin Rmin R S stochastic system "
+        + "true U W deadlock initial";
+
+    private readonly ExplicitChain chain;
+    private readonly Work work;
+    private readonly NameTable names = new(Reserved, asciiOnly: true);
+    private readonly Dictionary<Reward, (string Name, GraphReward Values)> rewards = [];
+    private readonly Dictionary<Expr, string> labels = [];
+    private readonly List<(string Name, Expr Value)> measures = [];
+    private readonly OrderedDictionary<Query, string> queries = [];
+
+    public ChainMeasures(ExplicitChain chain, Work work)
+    {
+        (this.chain, this.work) = (chain, work);
+        Net net = chain.Graph.Net;
+        foreach ((Measure measure, string name) in net.Measures.Zip(names.Claim(net.Measures.Select(measure => (measure.Name, "m")))))
+        {
+            Expr value = measure.Value.Fold();
+            measures.Add((name, value));
+            foreach ((int index, Query query) in value.Nodes().OfType<Query>().Distinct().Where(query => !queries.ContainsKey(query)).ToList().Index())
+            {
+                Add(query, query == value ? name : names.Claim($"{name}_{Numbers.Exact(index + 1)}", "m"));
+            }
+        }
+    }
+
+    public List<(string Name, GraphReward Values)> Rewards { get; } = [];
+
+    public List<(string Name, bool[] Holds)> Labels { get; } = [];
+
+    /// <summary>Each measure function as a named property, then each measure that combines them. A comment stands for what has no such form.</summary>
+    /// <param name="asked">What follows P or R: <c>=?</c>, or <c>max=?</c> for a model with choices.</param>
+    /// <param name="overStart">Turns a value in each state into the value at the start.</param>
+    public IEnumerable<string> Properties(string asked, Func<string, string> overStart)
+    {
+        var writer = new ExprWriter(chain.Graph.Net);
+        foreach ((Query query, string name) in queries)
+        {
+            yield return $"// {writer.Write(query)}";
+            yield return query is Lowest ? $"// \"{name}\" is the least value of {Property(query, asked)} up to that time."
+                : $"\"{name}\": {overStart(Property(query, asked))};";
+        }
+
+        foreach ((string name, Expr value) in measures.Where(measure => measure.Value is not Query query || queries[query] != measure.Name))
+        {
+            string text = writer.Write(value.Replace(node => node is Query query ? Algebra.Symbol($"\"{queries[query]}\"") : null));
+            bool isPlain = value.Nodes().All(node => node is (Query and not Lowest) or Constant { Value: > double.NegativeInfinity and < double.PositiveInfinity }
+                or Unary { Operator: UnaryOperator.Negate } or Binary { Operator: (>= BinaryOperator.Add and <= BinaryOperator.Divide) or BinaryOperator.Min or BinaryOperator.Max });
+            yield return isPlain ? $"\"{name}\": {text};" : $"// \"{name}\" is {text}";
+        }
+    }
+
+    private void Add(Query query, string name)
+    {
+        queries.Add(query, name);
+        if (Questions.RewardIn(query) is { } reward && !rewards.ContainsKey(reward))
+        {
+            Rewards.Add(rewards[reward] = (name, chain.Graph.RewardOf(reward, work)));
+        }
+
+        if (query is ReachedBy or AccumulatedUntil && Questions.ConditionIn(query) is var condition && !labels.ContainsKey(condition))
+        {
+            Labels.Add((labels[condition] = names.Claim($"{name}_goal", "m"), chain.Graph.Holds(condition, work)));
+        }
+    }
+
+    private string Property(Query query, string asked)
+    {
+        string time = Numbers.Exact(Questions.TimeIn(query));
+        if (query is ReachedBy reached)
+        {
+            return $"P{asked} [ F{(double.IsFinite(reached.Time) ? $"<={time}" : "")} \"{labels[reached.Condition]}\" ]";
+        }
+
+        (string name, GraphReward values) = rewards[Questions.RewardIn(query)!];
+        string path = query switch
+        {
+            LongRun => "S",
+            Accumulated => $"C<={time}",
+            AccumulatedUntil until => $"F \"{labels[until.Condition]}\"",
+            Lowest => "I=t",
+            _ => $"I={time}",
+        };
+
+        // Immediates that fire at time 0 come before the chain starts.
+        return query is Accumulated && values.Initial != 0
+            ? $"{Numbers.Exact(values.Initial)} + (R{{\"{name}\"}}{asked} [ {path} ])"
+            : $"R{{\"{name}\"}}{asked} [ {path} ]";
+    }
+}

@@ -1,0 +1,103 @@
+using SpnToolkit.Language.Parsing;
+
+namespace SpnToolkit.Formats.Writing;
+
+/// <summary>
+/// Finds the parameters that binding has built into a net: those in the bound of a loop, an index, a time or another constant.
+/// A file that offered one of them for change would change only some of its uses, so it gets their values instead.
+/// </summary>
+internal sealed class SettledParameters
+{
+    private readonly Dictionary<string, List<Declaration>> definitions = [];
+    private readonly HashSet<string> settled = [];
+    private readonly Stack<Syntax> pending = [];
+
+    /// <param name="model">The model.</param>
+    /// <param name="others">More names whose values are to be built in.</param>
+    /// <param name="constantsUsed">The names of the constant parameters, named expressions and measures that occur in the net.</param>
+    public static HashSet<string> Of(Model model, IEnumerable<string> others, IEnumerable<string> constantsUsed)
+    {
+        var finder = new SettledParameters();
+        finder.Visit(model.Source.Statements);
+        foreach (string name in others.Concat(model.Net.Parameters.Where(parameter => parameter.IsList).Select(parameter => parameter.Name)))
+        {
+            finder.Settle(name);
+        }
+
+        foreach (string name in constantsUsed.Select(name => name.Split('[')[0]).Distinct())
+        {
+            if (finder.definitions.GetValueOrDefault(name, []).Exists(declaration => declaration.Kind != DeclarationKind.Parameter))
+            {
+                finder.Settle(name);
+            }
+        }
+
+        while (finder.pending.TryPop(out Syntax? node))
+        {
+            if (node is NameSyntax name)
+            {
+                finder.Settle(name.Name);
+            }
+
+            finder.Push(node.Children);
+        }
+
+        return finder.settled;
+    }
+
+    private void Push(IEnumerable<Syntax> nodes)
+    {
+        foreach (Syntax node in nodes)
+        {
+            pending.Push(node);
+        }
+    }
+
+    private void Settle(string name) =>
+        Push(settled.Add(name) ? definitions.GetValueOrDefault(name, []).Select(declaration => declaration.Value!) : []);
+
+    private void Visit(IEnumerable<Statement> statements)
+    {
+        foreach (Statement statement in statements)
+        {
+            if (statement is Loop loop)
+            {
+                pending.Push(loop.Range);
+                Visit(loop.Body);
+                continue;
+            }
+
+            var declaration = (Declaration)statement;
+            Push(declaration.Kind == DeclarationKind.Parameter ? [declaration.Value!] : []);
+            Array.ForEach([.. Parts(declaration).OfType<Syntax>()], Visit);
+            if (declaration.Kind is not (DeclarationKind.Place or DeclarationKind.Transition))
+            {
+                definitions.TryAdd(declaration.Name, []);
+                definitions[declaration.Name].Add(declaration);
+            }
+        }
+    }
+
+    private static IEnumerable<Syntax?> Parts(Declaration declaration) => declaration is TransitionDeclaration { Clauses: var clauses } transition
+        ?
+        [
+            transition.Target, transition.Timing, clauses.Guard, .. clauses.Resets,
+            .. transition.Inputs.Concat(transition.Outputs).Concat(clauses.Inhibitors).SelectMany(term => new[] { term.Place, term.Multiplicity }),
+        ]
+        : [declaration.Target, declaration.Value];
+
+    private void Visit(Syntax node)
+    {
+        Push(node switch
+        {
+            NameSyntax or CountSyntax or RangeSyntax => node.Children,
+            CallSyntax { Name: "at" or "accumulated" or "firings" or "lowest" or "reached_by" } query => query.Children.Take(1),
+            CallSyntax call => call.Arguments.Where(argument => argument.Label?.Name == "phases").Select(argument => argument.Value),
+            _ => [],
+        });
+        foreach (Syntax child in node.Children)
+        {
+            Visit(child);
+        }
+    }
+}
