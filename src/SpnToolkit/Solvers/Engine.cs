@@ -55,7 +55,8 @@ internal static class Engine
         NetClass netClass = problem.Classification.Class;
         string? passedOver = null;
         LimitException? limit = null;
-        foreach (ISolver solver in SolverList.All)
+        (ISolver Solver, SolverResult Result, string Reason)? rough = null;
+        foreach (var (solver, preference) in SolverList.All.Select(solver => (solver, solver.Preference(problem))).OrderBy(pair => pair.Item2 is null))
         {
             if (solver.Obstacle(problem) is { } obstacle)
             {
@@ -63,17 +64,26 @@ internal static class Engine
                 continue;
             }
 
-            if (limit is not null && (solver.Method == Method.Simulate || netClass == NetClass.Ctmc))
+            if ((limit is not null || rough is not null) && (solver.Method == Method.Simulate || netClass == NetClass.Ctmc))
             {
                 break;
             }
 
             try
             {
-                string reason = limit is not null ? $"a more exact method failed: {limit.Message}"
-                    : solver.Method == Method.Simulate ? $"no numerical method applies: {passedOver}"
-                    : "it is the most exact method that applies";
-                return (solver, solver.Solve(problem), reason);
+                SolverResult result = solver.Solve(problem);
+                if (rough is { } first)
+                {
+                    return Inaccuracy(result) < Inaccuracy(first.Result) ? (solver, result, $"it came out more accurate than {Names.Of(first.Solver.Method)}") : first;
+                }
+
+                if (preference is not null && result.IsRough)
+                {
+                    rough = (solver, result, preference);
+                    continue;
+                }
+
+                return (solver, result, preference ?? ReasonFor(solver, limit, passedOver));
             }
             catch (LimitException reached)
             {
@@ -81,6 +91,15 @@ internal static class Engine
             }
         }
 
-        throw (Exception?)limit ?? new ModelException($"no method applies: {passedOver}");
+        return rough ?? throw (Exception?)limit ?? new ModelException($"no method applies: {passedOver}");
     }
+
+    private static string ReasonFor(ISolver solver, LimitException? limit, string? passedOver) =>
+        limit is not null ? $"the method tried first failed: {limit.Message}"
+        : solver.Method == Method.Simulate ? $"no numerical method applies: {passedOver}"
+        : "it is the most exact method that applies";
+
+    // The greatest relative error of a measure.
+    private static double Inaccuracy(SolverResult result) =>
+        result.Measures.Where(measure => double.IsFinite(measure.Value)).Select(measure => MeasureSet.Shortfall(measure, 1)).DefaultIfEmpty().Max();
 }

@@ -8,6 +8,9 @@ internal interface ISolver
     /// <summary>Why it cannot solve this problem, naming the clocks that stop it; null if it can.</summary>
     string? Obstacle(Problem problem);
 
+    /// <summary>Why <c>auto</c> should try it on this problem before the methods that are usually more exact; null if it should not.</summary>
+    string? Preference(Problem problem) => null;
+
     /// <exception cref="LimitException">The accuracy was not reached, or a limit was.</exception>
     SolverResult Solve(Problem problem);
 }
@@ -20,6 +23,9 @@ internal sealed record SolverResult(Estimate[] Measures, string Details)
 
     /// <summary>What the method chose by itself, if it has such choices.</summary>
     public Resolution? Resolution { get; init; }
+
+    /// <summary>Whether a default effort ended short of the usual accuracy, so that another method may do better.</summary>
+    public bool IsRough { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 

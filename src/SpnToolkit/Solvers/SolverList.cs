@@ -11,7 +11,7 @@ internal static class SolverList
 
         new Phase.PhaseSolver(),
 
-        // discrete
+        new Discrete.DiscreteSolver(),
 
         new Simulation.SimulationSolver(),
     ];

@@ -15,28 +15,47 @@ internal static class Jumps
     /// <summary>By the index of a query, a jump that it looks straight at. A least value looks at all the jumps before its time.</summary>
     public static Dictionary<int, Jump> Met(Questions questions)
     {
-        var exposed = questions.Queries.Index()
-            .Where(query => Questions.IsTimed(query.Item) && query.Item is not Accumulated { Reward: MarkingReward }).ToList();
+        var exposed = Exposed(questions);
         List<Jump> jumps = exposed.Count == 0 ? [] : Of(questions.Graph, exposed.Max(query => Questions.TimeIn(query.Item)), questions.Work);
         var met = new Dictionary<int, Jump>();
         foreach (var (index, query) in exposed)
         {
             double time = Questions.TimeIn(query), earliest = query is Lowest ? 0 : time * (1 - 1e-12);
-            if (jumps.FindIndex(jump => jump.Time >= earliest && jump.Time <= time * (1 + 1e-12) && Shows(jump, query)) is >= 0 and int found)
+            if (jumps.FindIndex(jump => jump.Time >= earliest && jump.Time <= time * (1 + 1e-12) && Shows(questions, jump, query)) is >= 0 and int found)
             {
                 met[index] = jumps[found];
             }
         }
 
         return met;
-
-        bool Shows(Jump jump, Query query) => query switch
-        {
-            ReachedBy reached => !questions.Holds(reached.Condition)[jump.From] && questions.Holds(reached.Condition)[jump.To],
-            Accumulated => questions.RewardOf(query).Impulse(jump.Clock.Transition, jump.From) != 0,
-            _ => questions.RewardOf(query).Rates[jump.From] != questions.RewardOf(query).Rates[jump.To],
-        };
     }
+
+    /// <summary>By the index of a query, how far its time is from the nearest jump that it would show and that a variant of the graph lacks.</summary>
+    public static Dictionary<int, double> Distances(Questions questions, TangibleGraph variant)
+    {
+        var exposed = Exposed(questions);
+        if (exposed.Count == 0)
+        {
+            return [];
+        }
+
+        double horizon = 2 * exposed.Max(query => Questions.TimeIn(query.Item));
+        Jump[] jumps = [.. Of(questions.Graph, horizon, questions.Work).ExceptBy(Of(variant, horizon, questions.Work).Select(KeyOf), KeyOf)];
+        return exposed.ToDictionary(query => query.Index, query => jumps.Where(jump => Shows(questions, jump, query.Item))
+            .Select(jump => Math.Abs(jump.Time - Questions.TimeIn(query.Item)) is var gap && gap > 1e-12 * jump.Time ? gap : 0).Append(double.PositiveInfinity).Min());
+
+        static (float, int, int, int) KeyOf(Jump jump) => ((float)jump.Time, jump.Clock.Id, jump.From, jump.To);
+    }
+
+    private static List<(int Index, Query Item)> Exposed(Questions questions) =>
+        [.. questions.Queries.Index().Where(query => Questions.IsTimed(query.Item) && query.Item is not Accumulated { Reward: MarkingReward })];
+
+    private static bool Shows(Questions questions, Jump jump, Query query) => query switch
+    {
+        ReachedBy reached => !questions.Holds(reached.Condition)[jump.From] && questions.Holds(reached.Condition)[jump.To],
+        Accumulated => questions.RewardOf(query).Impulse(jump.Clock.Transition, jump.From) != 0,
+        _ => questions.RewardOf(query).Rates[jump.From] != questions.RewardOf(query).Rates[jump.To],
+    };
 
     /// <summary>The jumps up to a time, or the earliest of them if they are very many.</summary>
     private static List<Jump> Of(TangibleGraph graph, double horizon, Work work)

@@ -23,38 +23,48 @@ internal sealed class Synchrony
         if (StateClasses.Of(graph, questions.Work) is { } classes)
         {
             Reach? reach = classes.Edges is null ? null : Reach.Of(classes.Edges, classes.Starts, _ => false, questions.Work);
-            Obstacle = Tie(classes, reach) ?? ImpossibleFiring(classes) ?? (HasLongRun ? Lockstep(classes, reach) : null);
+            Calls = CallsThatMatter(classes, reach);
+            (Drift, string? effect) = ImpossibleFiring(classes) ?? (HasLongRun ? Lockstep(classes, reach) : null) ?? default;
+            Obstacle = Tie() ?? (Drift is null ? null : $"{Drift}, but phases would {effect}");
         }
     }
 
     public string? Obstacle { get; }
+
+    /// <summary>The clocks that run out a fixed time apart and whose order matters, the closest first.</summary>
+    public IEnumerable<(int State, Clock First, Clock Second, double Gap)> Calls { get; } = [];
+
+    /// <summary>What the bounded delays keep up for ever, and any blurring of them would undo; else null.</summary>
+    public string? Drift { get; }
 
     /// <summary>By transition, the phases that it takes to tell in which order clocks run out.</summary>
     public Dictionary<int, int> LeastPhases { get; } = [];
 
     private bool HasLongRun => questions.Problem.WantsDistribution || questions.Queries.Any(query => query is LongRun);
 
-    private string? Tie(StateClasses classes, Reach? reach)
+    public string Describe((int State, Clock First, Clock Second, double Gap) call) =>
+        $"'{graph.NameOf(call.First)}' and '{graph.NameOf(call.Second)}' can run out {(call.Gap == 0 ? "at the same instant" : $"only {Numbers.Short(call.Gap)} apart")} "
+        + $"in marking {graph.Describe(call.State)}, and their order matters";
+
+    private IEnumerable<(int, Clock, Clock, double)> CallsThatMatter(StateClasses classes, Reach? reach)
     {
         // What happens on the way into the only closed class has no bearing on the long run.
         bool forgets = reach is { Traps.Length: 1 } && questions.Queries.All(query => query is LongRun) && questions.Until(Questions.Never).Traps.Length == 1;
         HashSet<int> forgotten = forgets ? [.. reach!.Passing] : [];
-        var calls = classes.Calls.Where(call => !forgotten.Contains(call.Class)).OrderBy(call => call.Gap)
-            .DistinctBy(call => (classes.StateOf(call.Class), call.First.Id, call.Second.Id));
-        foreach (var (index, first, second, gap) in calls)
-        {
-            int state = classes.StateOf(index);
-            if (!OrderMatters(state, first, second))
-            {
-                continue;
-            }
+        return classes.Calls.Where(call => !forgotten.Contains(call.Class)).OrderBy(call => call.Gap)
+            .Select(call => (State: classes.StateOf(call.Class), call.First, call.Second, call.Gap))
+            .GroupBy(call => (call.State, call.First, call.Second)).Where(pair => OrderMatters(pair.Key.State, pair.Key.First, pair.Key.Second))
+            .SelectMany(pair => pair).OrderBy(call => call.Gap);
+    }
 
+    private string? Tie()
+    {
+        foreach (var (state, first, second, gap) in Calls)
+        {
             double phases = Separation * Separation * (Math.Pow(first.Delay.Mean / gap, 2) + Math.Pow(second.Delay.Mean / gap, 2));
             if (phases > MostPhasesToSeparate)
             {
-                string when = gap == 0 ? "at the same instant" : $"only {Numbers.Short(gap)} apart";
-                return $"'{graph.NameOf(first)}' and '{graph.NameOf(second)}' can run out {when} in marking {graph.Describe(state)}, "
-                    + "and their order matters; phases would leave it to chance";
+                return $"{Describe((state, first, second, gap))}; phases would leave it to chance";
             }
 
             foreach (int transition in (int[])[first.Transition, second.Transition])
@@ -123,7 +133,7 @@ internal sealed class Synchrony
     }
 
     /// <summary>Given all the time in the world, a firing that phases make merely unlikely is bound to happen.</summary>
-    private string? ImpossibleFiring(StateClasses classes)
+    private (string Cause, string Effect)? ImpossibleFiring(StateClasses classes)
     {
         IEnumerable<Query> endless = questions.Queries.Where(query => !Questions.IsTimed(query));
         foreach (Expr condition in classes.Edges is null ? [] : endless.Select(Questions.ConditionIn).Distinct())
@@ -137,22 +147,21 @@ internal sealed class Synchrony
                 int state = trap.Select(classes.StateOf).MaxBy(state => graph.ClocksOf(state).Running.Count);
                 if (passage.TrapOf[state] < 0 || (!taken.Add(passage.TrapOf[state]) && condition == Questions.Never))
                 {
-                    return $"the bounded delays of {Names(state)} keep the net for ever among markings such as {graph.Describe(state)}, "
-                        + "but phases would let it out";
+                    return ($"the bounded delays of {Names(state)} keep the net for ever among markings such as {graph.Describe(state)}", "let it out");
                 }
             }
 
             if (taken.Count < passage.Traps.Length && endless.Any(query => query is AccumulatedUntil until && until.Condition == condition))
             {
                 int state = passage.Reach.Traps[Enumerable.Range(0, passage.Traps.Length).First(trap => !taken.Contains(trap))][0];
-                return $"bounded delays keep the net out of marking {graph.Describe(state)}, but phases would let it in for good";
+                return ($"bounded delays keep the net out of marking {graph.Describe(state)}", "let it in for good");
             }
         }
 
         return null;
     }
 
-    private string? Lockstep(StateClasses classes, Reach? reach)
+    private (string Cause, string Effect)? Lockstep(StateClasses classes, Reach? reach)
     {
         // Without all the classes, the markings stand in for them.
         var chains = reach is null
@@ -161,7 +170,7 @@ internal sealed class Synchrony
         int? state = (reach ?? questions.Until(Questions.Never).Reach).Traps.Select(chains.KeepStep).FirstOrDefault(state => state is not null);
         return state is null
             ? null
-            : $"the fixed delays of {Names(state.Value)} in marking {graph.Describe(state.Value)} keep step for ever, but phases would let them drift apart";
+            : ($"the fixed delays of {Names(state.Value)} in marking {graph.Describe(state.Value)} keep step for ever", "let them drift apart");
     }
 
     private string Names(int state) => string.Join(" and ", graph.ClocksOf(state).Running.Select(clock => $"'{graph.NameOf(clock)}'"));

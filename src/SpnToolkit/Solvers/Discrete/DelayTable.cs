@@ -1,0 +1,177 @@
+using System.Runtime.CompilerServices;
+using SpnToolkit.Distributions;
+using SpnToolkit.Numerics;
+
+namespace SpnToolkit.Solvers.Discrete;
+
+/// <summary>What a clock does in one turn. The three add up to 1.</summary>
+/// <param name="Fires">It runs out.</param>
+/// <param name="Passes">It goes on to its next turn.</param>
+/// <param name="Stays">In the tail, where an age stands for many steps: it goes back to the age before.</param>
+internal readonly record struct Odds(double Fires, double Passes, double Stays = 0)
+{
+    public static Odds Quiet { get; } = new(0, 1);
+
+    public bool IsQuiet => Fires == 0 && Stays == 0;
+
+    public static Odds Of(double fires, double passes) => fires + passes > 0 ? new(fires / (fires + passes), passes / (fires + passes)) : new(1, 0);
+}
+
+/// <summary>
+/// A delay on a lattice, worked out as far as ages are reached. A delay between two ticks goes to each in proportion to its nearness, which keeps
+/// the mean and makes the miss of second order. In an unbounded tail the ages stand for ever longer spans, each with its true chance and mean time.
+/// </summary>
+internal sealed class DelayTable
+{
+    private readonly Distribution delay;
+    private readonly double step;
+    private readonly Work work;
+    private readonly Atom[] atoms;
+
+    // For each atom, its probability with that of all later ones.
+    private readonly double[] fromAtom;
+    private readonly bool hasDensity;
+    private readonly double tailStart;
+    private readonly double tailChance;
+    private readonly List<Odds> turns = [Odds.Quiet];
+    private int nextAtom;
+    private double tailTime;
+
+    /// <param name="delay">The delay.</param>
+    /// <param name="step">The step.</param>
+    /// <param name="tailChance">The probability of the longest delays, whose ages are lumped.</param>
+    /// <param name="work">For cancellation.</param>
+    public DelayTable(Distribution delay, double step, double tailChance, Work work)
+    {
+        (this.delay, this.step, this.tailChance, this.work, atoms) = (delay, step, tailChance, work, [.. delay.Atoms]);
+        fromAtom = new double[atoms.Length + 1];
+        for (int atom = atoms.Length - 1; atom >= 0; atom--)
+        {
+            fromAtom[atom] = fromAtom[atom + 1] + atoms[atom].Probability;
+        }
+
+        hasDensity = fromAtom[0] < 1 - 1e-9;
+        tailStart = double.IsFinite(delay.Maximum) ? double.PositiveInfinity : TailStart(delay, tailChance);
+        Fresh = Tidy(Counter.Fresh);
+    }
+
+    /// <summary>The counter of a clock that has just started.</summary>
+    public int Fresh { get; }
+
+    public Odds OddsOf(int counter) => TurnAt(Counter.NextTurnNumber(counter));
+
+    /// <summary>Skips the turns in which nothing can happen, so that equal clocks have equal counters.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Tidy(int counter)
+    {
+        while (counter > 0 && Counter.TurnsLeft(counter) > 0 && OddsOf(counter).IsQuiet)
+        {
+            counter--;
+        }
+
+        return counter;
+    }
+
+    private static double TailStart(Distribution delay, double chance)
+    {
+        // A heavy tail reaches a small chance only very far out.
+        double bulk = Math.Max(delay.Quantile(0.9), delay.Minimum) * -1.5 * Math.Log10(chance);
+        return delay.Atoms.Select(atom => atom.Time).Concat(delay.Kinks).Append(Math.Min(delay.Quantile(1 - chance), bulk)).Max();
+    }
+
+    private Odds TurnAt(int number)
+    {
+        while (number >= turns.Count)
+        {
+            int age = turns.Count / 3;
+            if (age >= Counter.Oldest)
+            {
+                throw new LimitException($"a delay is more than {Numbers.Count(Counter.Oldest)} steps long; try --method phase or simulate");
+            }
+
+            if (age * step > tailStart * (1 + Lattice.Rounding))
+            {
+                AddTailSpan(tailTime > 0 ? tailTime : age * step);
+            }
+            else
+            {
+                AddStep(age);
+            }
+        }
+
+        return turns[number];
+    }
+
+    // Adds the exact and the late turn of an age, and the early turn of the next.
+    private void AddStep(int age)
+    {
+        double from = age * step, to = (age + 1) * step, exact = 0, late = 0, early = 0, rest = 0;
+        int first = nextAtom;
+        for (; nextAtom < atoms.Length && atoms[nextAtom].Time < to * (1 - Lattice.Rounding); nextAtom++)
+        {
+            var (time, probability) = atoms[nextAtom];
+            bool isExact = time <= from * (1 + Lattice.Rounding);
+            exact += isExact ? probability : 0;
+            late += isExact ? 0 : probability * (to - time) / step;
+            early += isExact ? 0 : probability * (time - from) / step;
+        }
+
+        if (hasDensity && from < delay.Maximum * (1 - Lattice.Rounding))
+        {
+            bool isLast = to >= delay.Maximum * (1 - Lattice.Rounding);
+            rest = isLast ? 0 : Beyond(to);
+            if (to > delay.Minimum * (1 + Lattice.Rounding))
+            {
+                // Whichever of the two functions is the smaller is free of cancellation.
+                Func<double, double> rising = rest > 0.5 ? Within : time => -Beyond(time);
+                double low = rising(from), high = isLast ? 0 : rising(to), mean = MeanOver(time => rising(time) - low, from, to, first, high - low);
+                late += Math.Max(0, mean);
+                early += Math.Max(0, high - low - mean);
+            }
+        }
+
+        rest += fromAtom[nextAtom];
+        turns.AddRange(Odds.Of(exact, late + early + rest), Odds.Of(late, early + rest), Odds.Of(early, rest));
+    }
+
+    // The distribution function and the survival function without the atoms.
+    private double Within(double time) => Math.Max(0, delay.Cdf(time) - (fromAtom[0] - AtomsAfter(time)));
+
+    private double Beyond(double time) => Math.Max(0, delay.Survival(time) - AtomsAfter(time));
+
+    private double AtomsAfter(double time)
+    {
+        int atom = nextAtom;
+        for (; atom > 0 && atoms[atom - 1].Time > time; atom--)
+        {
+        }
+
+        for (; atom < atoms.Length && atoms[atom].Time <= time; atom++)
+        {
+        }
+
+        return fromAtom[atom];
+    }
+
+    private double MeanOver(Func<double, double> function, double from, double to, int firstAtom, double size)
+    {
+        work.Check();
+        IEnumerable<double> bends = atoms[firstAtom..nextAtom].Select(atom => atom.Time).Concat(delay.Kinks).Append(delay.Minimum).Append(delay.Maximum);
+        double[] breaks = [from, .. bends.Where(time => time > from && time < to).Order(), to];
+        return Quadrature.Integrate(function, breaks, 1e-9, 1e-9 * size * (to - from), splits: 40).Value / (to - from);
+    }
+
+    // The span is left after a geometric number of steps. The last one takes all that remains of the tail.
+    private void AddTailSpan(double from)
+    {
+        double alive = delay.Survival(from), start = Math.Max(tailStart, step);
+        double width = 2 * step * Math.Max(Math.Pow(from / start, 1.5), Math.Sqrt(tailChance / alive));
+        double to = from + Math.Min(width, from), passes = alive > 0 ? delay.Survival(to) / alive : 0;
+        bool isLast = passes < 1e-30 || alive < 1e-200 || (width > from && (double.IsFinite(delay.Mean) || from > start * Math.Pow(start / step, 4)));
+        double[] breaks = isLast && double.IsFinite(delay.Mean) ? [from, to, double.PositiveInfinity] : [from, to];
+        double steps = alive > 0 ? Math.Max(1, Quadrature.Integrate(delay.Survival, breaks, 1e-9, splits: 400).Value / alive / step) : 1;
+        passes = isLast ? 0 : passes;
+        turns.AddRange(Odds.Quiet, Odds.Quiet, new Odds((1 - passes) / steps, passes / steps, 1 - (1 / steps)));
+        tailTime = to;
+    }
+}

@@ -1,0 +1,106 @@
+using SpnToolkit.Distributions;
+using SpnToolkit.Nets;
+using SpnToolkit.Numerics;
+using SpnToolkit.Reachability;
+using SpnToolkit.Solvers.Phase;
+
+namespace SpnToolkit.Solvers.Discrete;
+
+/// <summary>
+/// Chooses the lattice, and finds for each query the longest step that can see what it asks about. Steps that all miss something agree with each
+/// other, so comparing them would show no error: a delay off the lattice blurs ties and jumps, and a fast rate can hide a dip between two ticks.
+/// </summary>
+internal sealed class StepPlan
+{
+    private readonly Questions questions;
+    private readonly TangibleGraph graph;
+
+    // How far a fixed delay off the lattice is from changing the order of two firings, and each query's time from a jump that it causes.
+    private readonly double closestCall = double.PositiveInfinity;
+    private readonly Dictionary<int, double> closestJumps = [];
+
+    public StepPlan(Questions questions)
+    {
+        (this.questions, graph) = (questions, questions.Graph);
+        Fastest = FastestRate((_, _) => true);
+        double[] times = [.. questions.Queries.Where(Questions.IsTimed).Select(Questions.TimeIn)];
+        Lattice = Lattice.Cheap(graph, times, Fastest);
+        if (graph.Clocks.All(Lattice.Holds) && Lattice.HoldsBounds(graph))
+        {
+            return;
+        }
+
+        var synchrony = new Synchrony(questions);
+        TangibleGraph onLattice = WithoutDelaysOffLattice();
+        (closestCall, string? tie) = ClosestCall(synchrony, onLattice);
+        closestJumps = Jumps.Distances(questions, onLattice);
+        double closest = synchrony.Drift is null ? closestJumps.Values.Append(closestCall).Min() : 0;
+        if (Lattice.Exact(graph, times, Fastest, withBounds: synchrony.Drift is not null) is { } exact && closest < 4 * exact.Coarsest)
+        {
+            (Lattice, closestCall, closestJumps) = (exact, double.PositiveInfinity, []);
+        }
+        else if ((synchrony.Drift ?? (closestCall == 0 ? tie : null)) is { } cause)
+        {
+            Obstacle = $"{cause}, and no step divides all the fixed delays and bounds; round them to fewer digits, or use --method simulate";
+        }
+    }
+
+    public Lattice Lattice { get; }
+
+    /// <summary>Why no step will do; else null.</summary>
+    public string? Obstacle { get; }
+
+    /// <summary>The greatest rate at which exponential transitions leave a marking.</summary>
+    public double Fastest { get; }
+
+    /// <summary>The longest step whose answer to a query counts towards its error.</summary>
+    public double LongestStep(int index)
+    {
+        Query query = questions.Queries[index];
+        double time = Questions.TimeIn(query), longest = Math.Min(closestCall, closestJumps.GetValueOrDefault(index, double.PositiveInfinity));
+        if (double.IsFinite(time) && !Lattice.Divides(Lattice.Coarsest, time))
+        {
+            // What fast rates do after a jump is over before the next tick.
+            double sinceJump = double.IsFinite(Lattice.Unit) ? time % Lattice.Unit : time;
+            longest = Math.Min(longest, Math.Min(time / 2, Math.Max(sinceJump / 2, 2 / Fastest)));
+        }
+
+        double[]? levels = query is Lowest && time > 0 ? questions.RewardOf(query).Rates : null;
+        return levels is null ? longest : Math.Min(longest, 4 / FastestRate((from, to) => levels[to] > levels[from]));
+    }
+
+    private double FastestRate(Func<int, int, bool> counts)
+    {
+        double fastest = 0;
+        for (int state = 0; state < graph.Count; state++)
+        {
+            questions.Work.Check();
+            SparseRow row = graph.Edges[state];
+            double rate = 0;
+            for (int edge = 0; edge < row.Length; edge++)
+            {
+                rate += graph.Kinds[row.Label(edge)] is { IsClock: false } kind && counts(state, row.Targets[edge]) ? kind.Weight : 0;
+            }
+
+            fastest = Math.Max(fastest, rate);
+        }
+
+        return fastest;
+    }
+
+    // A tie or a jump that is still there when these delays are left to chance does not depend on them.
+    private TangibleGraph WithoutDelaysOffLattice()
+    {
+        Clock[] clocks = Array.ConvertAll(graph.Clocks, clock => Lattice.Holds(clock) ? clock : clock with { Delay = new Gamma(1, 1) });
+        ValueList<Clock> Replace(ValueList<Clock> old) => [.. old.Select(clock => clocks[clock.Id])];
+        return graph with { Clocks = clocks, ClockSets = Array.ConvertAll(graph.ClockSets, set => new ClockSet(set.Id, Replace(set.Running), Replace(set.Held))) };
+    }
+
+    private (double Gap, string? Description) ClosestCall(Synchrony synchrony, TangibleGraph onLattice)
+    {
+        StateClasses? classes = StateClasses.Of(onLattice, questions.Work);
+        var safe = classes?.Calls.Select(call => (classes.StateOf(call.Class), call.First.Id, call.Second.Id, (float)call.Gap)).ToHashSet() ?? [];
+        return synchrony.Calls.Where(call => !safe.Contains((call.State, call.First.Id, call.Second.Id, (float)call.Gap)))
+            .Select(call => (call.Gap, (string?)synchrony.Describe(call))).FirstOrDefault((double.PositiveInfinity, null));
+    }
+}

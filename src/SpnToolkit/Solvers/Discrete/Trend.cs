@@ -1,0 +1,63 @@
+using SpnToolkit.Solvers.Phase;
+
+namespace SpnToolkit.Solvers.Discrete;
+
+/// <summary>The answers to one query as the step is halved, and their limit.</summary>
+/// <param name="longestStep">Answers at longer steps do not count.</param>
+/// <param name="fastest">The greatest exponential rate.</param>
+internal sealed class Trend(double longestStep, double fastest)
+{
+    private const int MostUsed = 6;
+
+    // The finest first.
+    private readonly List<(double Step, Estimate Answer)> counted = [];
+
+    /// <summary>The answer at the finest step, whether or not it counts.</summary>
+    public Estimate? Latest { get; private set; }
+
+    /// <summary>Its error is infinite until three answers count, and while they show no sign of settling.</summary>
+    public Estimate Limit { get; private set; } = new(0, double.PositiveInfinity);
+
+    public bool IsSettled => double.IsFinite(Limit.Error);
+
+    /// <summary>Whether the step no longer shows beside the errors of solving.</summary>
+    public bool IsFlat => IsSettled && Limit.Error <= 16 * counted.Take(3).Max(level => level.Answer.Error);
+
+    public int Count => counted.Count;
+
+    public double LongestStep => longestStep;
+
+    public void Add(double step, Estimate answer, bool counts)
+    {
+        Latest = answer;
+        if (!counts || step > longestStep * (1 + 1e-9) || (counted.Count > 0 && !IsLike(counted[0].Answer.Value, answer.Value)))
+        {
+            counted.Clear();
+        }
+
+        if (counts && step <= longestStep * (1 + 1e-9))
+        {
+            counted.Insert(0, (step, answer));
+        }
+
+        Limit = counted.Count < 3 ? answer with { Error = double.PositiveInfinity } : double.IsFinite(answer.Value) ? Extrapolate(answer) : answer;
+    }
+
+    private static bool IsLike(double one, double other) => (double.IsFinite(one) && double.IsFinite(other)) || one.Equals(other);
+
+    private Estimate Extrapolate(Estimate finest)
+    {
+        var levels = counted.Take(MostUsed).ToList();
+        double[] values = [.. levels.Select(level => level.Answer.Value)], counts = [.. levels.Select(level => levels[^1].Step / level.Step)];
+        double noise = levels.Take(3).Select((level, index) => level.Answer.Error / (1 << (2 * index))).Max(), size = Math.Max(Math.Abs(finest.Value), finest.Magnitude);
+        var (value, error) = Extrapolation.Limit([.. counts.Select(count => count * count)], values, noise, size);
+
+        // While a rate is fast against the step, a miss that looks proportional to the step levels off later.
+        if (fastest * levels[2].Step <= 1 && Extrapolation.Limit(counts, values, noise, size) is var linear && linear.Error < error)
+        {
+            (value, error) = linear;
+        }
+
+        return finest with { Value = value, Error = error };
+    }
+}
