@@ -19,6 +19,7 @@ internal static class CommandList
         new SensitivityCommand(),
 
         new DrawCommand(),
+        new ReportCommand(),
 
         new FitCommand(),
 

@@ -11,6 +11,29 @@ internal sealed record Figure(string Title, IReadOnlyList<FigureNode> Nodes, IRe
 
     /// <summary>The node at which a reader starts, which goes towards the top left.</summary>
     public int First { get; init; }
+
+    public ILookup<int, int> Neighbours() =>
+        Arcs.SelectMany(arc => new (int Node, int Next)[] { (arc.From, arc.To), (arc.To, arc.From) }).Distinct().ToLookup(pair => pair.Node, pair => pair.Next);
+
+    /// <summary>For each node the first node of its connected part, once some nodes are left out; -1 for those.</summary>
+    public int[] Parts(Func<int, bool> isLeftOut)
+    {
+        ILookup<int, int> neighbours = Neighbours();
+        int[] partOf = [.. Nodes.Select(_ => -1)];
+        for (int first = 0; first < partOf.Length; first++)
+        {
+            for (var pending = new Stack<int>([first]); pending.TryPop(out int node);)
+            {
+                if (partOf[node] < 0 && !isLeftOut(node))
+                {
+                    partOf[node] = first;
+                    neighbours[node].ToList().ForEach(pending.Push);
+                }
+            }
+        }
+
+        return partOf;
+    }
 }
 
 /// <param name="Shape">How it is drawn.</param>

@@ -1,7 +1,28 @@
 namespace SpnToolkit.Nets;
 
 /// <summary>A measure function: a question about the process, which a solver answers. It occurs only in measures.</summary>
-internal abstract record Query : Expr;
+internal abstract record Query : Expr
+{
+    /// <summary>The time that it asks about, if it names one.</summary>
+    public double? TimeOrNull() => this switch
+    {
+        At at => at.Time,
+        Accumulated accumulated => accumulated.Time,
+        Lowest lowest => lowest.Time,
+        ReachedBy reached => reached.Time,
+        _ => null,
+    };
+
+    /// <summary>The same question about another time; itself if it names none.</summary>
+    public Query AtTime(double time) => this switch
+    {
+        At at => at with { Time = time },
+        Accumulated accumulated => accumulated with { Time = time },
+        Lowest lowest => lowest with { Time = time },
+        ReachedBy reached => reached with { Time = time },
+        _ => this,
+    };
+}
 
 /// <summary>What is earned as the process runs.</summary>
 internal abstract record Reward;

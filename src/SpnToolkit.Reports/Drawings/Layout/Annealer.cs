@@ -109,7 +109,7 @@ internal sealed class Annealer(Arrangement layout, float pitch, int stream)
         {
             < 7 => Connected(node, other => Ahead(other) == 0, 12),
             < 10 => Connected(node, _ => true, random.Next(2, 7)),
-            10 => Connected(node, other => Ahead(other) <= 0 || level < 0, layout.Poses.Length),
+            10 => Connected(node, other => Ahead(other) <= 0, layout.Poses.Length),
             _ => Enumerable.Range(0, layout.Poses.Length).Where(other => Ahead(other) <= 0),
         });
         foreach (Vector2 shift in (ReadOnlySpan<Vector2>)[direction * pitch, -direction * pitch, Step(2)])

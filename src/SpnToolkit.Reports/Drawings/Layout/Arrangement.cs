@@ -8,13 +8,13 @@ internal sealed class Arrangement
     /// <summary>The spots for the label of an arc: three along each side.</summary>
     public const int LabelSpots = 6;
 
-    public Arrangement(Figure figure, Pose[] poses)
+    public Arrangement(Figure figure, Pose[] poses, int[]? spots = null)
     {
         (Figure, Poses, Arcs) = (figure, poses, [.. figure.Arcs]);
         Glyphs = [.. figure.Nodes.Select(node => new Glyph(node))];
         ILookup<int, int> ends = Arcs.Index().SelectMany(arc => new[] { (arc.Item.From, arc.Index), (arc.Item.To, arc.Index) }).ToLookup(end => end.Item1, end => end.Index);
         ArcsAt = [.. Enumerable.Range(0, poses.Length).Select(node => ends[node].ToArray())];
-        (Lanes, Spots, Lines, LabelBoxes) = (new float[Arcs.Length], new int[Arcs.Length], new Segment[Arcs.Length], new int[Arcs.Length]);
+        (Lanes, Spots, Lines, LabelBoxes) = (new float[Arcs.Length], spots ?? new int[Arcs.Length], new Segment[Arcs.Length], new int[Arcs.Length]);
         int boxes = 2 * poses.Length;
         for (int arc = 0; arc < Arcs.Length; arc++)
         {

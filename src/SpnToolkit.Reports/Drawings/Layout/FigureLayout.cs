@@ -34,7 +34,7 @@ internal sealed class FigureLayout
         }
 
         work.Report(() => $"placing {Numbers.Count(figure.Nodes.Count)} nodes");
-        (this.work, layout) = (work, figure.Nodes.Count == 0 ? new Arrangement(figure, []) : NodePlacer.Place(figure, care, work) ?? throw TooTangled());
+        (this.work, layout) = (work, PartPlacer.Place(figure, care, work) ?? throw TooTangled());
         obstacles = [.. layout.Boxes.Take(2 * figure.Nodes.Count)];
         finder = new PathFinder(obstacles, work);
         Nodes = [.. figure.Nodes.Select((node, i) => new PlacedNode(node, obstacles[2 * i], obstacles[(2 * i) + 1], Glyph.Sides[layout.Poses[i].Side]))];

@@ -19,7 +19,11 @@ internal static class NodePlacer
     private const float MostClutter = 25_000;
 
     /// <summary>Null if the figure is too tangled to be read.</summary>
-    public static Arrangement? Place(Figure figure, float care, Work work)
+    /// <param name="figure">A connected figure.</param>
+    /// <param name="care">Scales the work.</param>
+    /// <param name="share">The share of the limit on the work that this figure may use.</param>
+    /// <param name="work">The means.</param>
+    public static Arrangement? Place(Figure figure, float care, float share, Work work)
     {
         var dot = new FigureNode(NodeShape.Place, new TextBlock(""));
         FigureArc[] links = [.. figure.Arcs.OrderBy(arc => arc.Style).DistinctBy(arc => (Math.Min(arc.From, arc.To), Math.Max(arc.From, arc.To)))];
@@ -46,7 +50,7 @@ internal static class NodePlacer
             work.For(from.Length, attempt =>
             {
                 var layout = new Arrangement(what, [.. from[attempt]]);
-                results[attempt] = (new Annealer(layout, pitch, attempt).Run(hottest, (int)(care * visits), (long)(care * effort / from.Length), work), layout);
+                results[attempt] = (new Annealer(layout, pitch, attempt).Run(hottest, (int)(care * visits), (long)(care * share * effort / from.Length), work), layout);
             });
             return [.. results.OrderBy(result => result.Clutter)];
         }
@@ -62,7 +66,7 @@ internal static class NodePlacer
             graph.Edges.Add(new Edge(nodes[arc.From], nodes[arc.To]));
         }
 
-        var settings = new MdsLayoutSettings { ScaleX = 1.2 * CoarsePitch, ScaleY = 1.2 * CoarsePitch, RemoveOverlaps = false, RunInParallel = false, PackingAspectRatio = 1.5 };
+        var settings = new MdsLayoutSettings { ScaleX = 1.2 * CoarsePitch, ScaleY = 1.2 * CoarsePitch, RemoveOverlaps = false, RunInParallel = false };
 
         // MSAGL does not look at a cancellation token while it iterates, so an interrupted run is left to end by itself.
         Task.Factory.StartNew(new MdsGraphLayout(settings, graph).Run, work.Cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).Wait(work.Cancellation);

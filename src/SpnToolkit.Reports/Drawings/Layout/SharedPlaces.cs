@@ -7,55 +7,32 @@ internal static class SharedPlaces
 
     public static Figure Repeat(Figure figure)
     {
-        ILookup<int, int> neighbours = figure.Arcs.SelectMany(arc => new[] { (arc.From, arc.To), (arc.To, arc.From) }).Distinct().ToLookup(pair => pair.Item1, pair => pair.Item2);
+        ILookup<int, int> neighbours = figure.Neighbours();
         bool[] isShared = [.. figure.Nodes.Select((node, i) => node.Shape == NodeShape.Place && neighbours[i].Count() > MostNeighbours)];
         if (!isShared.Contains(true))
         {
             return figure;
         }
 
-        int[] partOf = Parts(neighbours, isShared);
-        List<FigureNode> nodes = [.. figure.Nodes.Select((node, i) => node with { IsRepeated = isShared[i] })];
+        int[] partOf = figure.Parts(node => isShared[node]);
+        int[] kept = [.. Enumerable.Range(0, isShared.Length).Where(node => !isShared[node])];
+        List<FigureNode> nodes = [.. kept.Select(node => figure.Nodes[node])];
         var copies = new Dictionary<(int Place, int Transition), int>();
         foreach (int place in Enumerable.Range(0, isShared.Length).Where(node => isShared[node]))
         {
             // A part that itself uses the place too often gets one for each transition.
-            IEnumerable<int[]> users = neighbours[place].GroupBy(transition => partOf[transition]).SelectMany(part => part.Chunk(part.Count() > MostNeighbours ? 1 : MostNeighbours));
-            foreach ((int index, int[] transitions) in users.Index())
+            foreach (int[] users in neighbours[place].GroupBy(user => partOf[user]).SelectMany(part => part.Chunk(part.Count() > MostNeighbours ? 1 : MostNeighbours)))
             {
-                if (index > 0)
-                {
-                    nodes.Add(nodes[place]);
-                }
-
-                Array.ForEach(transitions, transition => copies[(place, transition)] = index > 0 ? nodes.Count - 1 : place);
+                Array.ForEach(users, user => copies[(place, user)] = nodes.Count);
+                nodes.Add(figure.Nodes[place] with { IsRepeated = true });
             }
         }
 
-        return figure with
+        int Renumbered(int node, int neighbour) => isShared[node] ? copies[(node, neighbour)] : Array.BinarySearch(kept, node);
+        return new Figure(figure.Title, nodes, [.. figure.Arcs.Select(arc => arc with { From = Renumbered(arc.From, arc.To), To = Renumbered(arc.To, arc.From) })])
         {
-            Nodes = nodes,
-            Arcs = [.. figure.Arcs.Select(arc => arc with { From = copies.GetValueOrDefault((arc.From, arc.To), arc.From), To = copies.GetValueOrDefault((arc.To, arc.From), arc.To) })],
             Note = "Dashed circles with the same name are one place.",
+            First = Math.Max(0, Array.BinarySearch(kept, figure.First)),
         };
-    }
-
-    // The connected parts that are left without the shared places, each named by its first node.
-    private static int[] Parts(ILookup<int, int> neighbours, bool[] isShared)
-    {
-        int[] partOf = [.. isShared.Select(_ => -1)];
-        for (int first = 0; first < partOf.Length; first++)
-        {
-            for (var pending = new Stack<int>([first]); pending.TryPop(out int node);)
-            {
-                if (partOf[node] < 0 && !isShared[node])
-                {
-                    partOf[node] = first;
-                    neighbours[node].ToList().ForEach(pending.Push);
-                }
-            }
-        }
-
-        return partOf;
     }
 }

@@ -38,7 +38,7 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
             }
 
             members.Add(new Member(point, net.Measures));
-            rewards.UnionWith(points.Length == 1 ? [] : net.Measures.SelectMany(measure => measure.Value.Nodes()).OfType<Query>().Select(Timeless));
+            rewards.UnionWith(points.Length == 1 ? [] : net.Measures.SelectMany(measure => measure.Value.Nodes()).OfType<Query>().Select(query => query.AtTime(0)));
             (process, mostRewards) = process is null ? (net, rewards.Count + MostAddedRewards) : (process, mostRewards);
         }
 
@@ -47,15 +47,6 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
             yield return row;
         }
     }
-
-    private static Query Timeless(Query query) => query switch
-    {
-        At at => at with { Time = 0 },
-        Accumulated accumulated => accumulated with { Time = 0 },
-        Lowest lowest => lowest with { Time = 0 },
-        ReachedBy reached => reached with { Time = 0 },
-        _ => query,
-    };
 
     private static string Tag(Member member) => FormattableString.Invariant($" of point {member.Point + 1}");
 

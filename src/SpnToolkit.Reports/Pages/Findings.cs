@@ -1,0 +1,84 @@
+using SpnToolkit.Reports.Drawings;
+using SpnToolkit.Reports.Drawings.Layout;
+using SpnToolkit.Solvers;
+using SpnToolkit.Structure;
+using SpnToolkit.Studies.Sweeps;
+
+namespace SpnToolkit.Reports.Pages;
+
+/// <summary>A drawing, or why there is none.</summary>
+internal sealed record Picture(FigureLayout? Layout, string? Failure);
+
+/// <summary>All that a report shows. Only a failure to find the results is thrown; any other part says why it is missing.</summary>
+internal sealed class Findings
+{
+    // How much of the graph is built for its own sake, when the results needed none.
+    private const long MostStatesUnasked = 200_000;
+
+    public Findings(Model model, ReportOptions options)
+    {
+        (Model, Options) = (model, options.Solving);
+        Work work = Options.CreateWork();
+        Sweep = options.Grid is null ? null : new SweepPlan(model, options.Grid, Options with { Verify = false });
+        var problem = new Problem(model.Net, Options, work, new SolverCache());
+        Solution = model.Measures.Count == 0 ? null : Engine.Solve(problem);
+        Check = new NetCheck(model.Net, null, Options.MaxStates ?? MostStatesUnasked, work, problem.HasGraph ? problem.Graph : null);
+        Net = Draw(() => NetFigure.Of(model.Net, Name, work), work);
+        States = Check.Graph is { } graph ? Draw(() => ReachabilityFigure.Of(graph, StateGroups.Of(graph, Grouping.Auto, [], work), Name, work), work) : null;
+        if (Solution is not null && options.TimeForCurves > TimeSpan.Zero)
+        {
+            var curves = new TimeCurves(model, problem, Solution, options.TimeForCurves);
+            (Timed, TowardsLimits) = (curves.Timed(), curves.TowardsLimits());
+        }
+
+        Rows = [.. Sweep?.SolveInOrder() ?? []];
+    }
+
+    public Model Model { get; }
+
+    public string Name => Path.GetFileName(Model.Source.Path);
+
+    public SolveOptions Options { get; }
+
+    /// <summary>Null if the model has no measure.</summary>
+    public Solution? Solution { get; }
+
+    public NetCheck Check { get; }
+
+    public Picture Net { get; }
+
+    /// <summary>Null if the graph could not be built.</summary>
+    public Picture? States { get; }
+
+    public CurveSet? Timed { get; }
+
+    public CurveSet? TowardsLimits { get; }
+
+    public SweepPlan? Sweep { get; }
+
+    public IReadOnlyList<SweepRow> Rows { get; }
+
+    /// <summary>A line for each part of the page that could not be made.</summary>
+    public IEnumerable<string> Gaps => new[]
+    {
+        Net.Failure is null ? null : $"the net is not drawn: {Net.Failure}",
+        States?.Failure is null ? null : $"the reachability graph is not drawn: {States.Failure}",
+        Timed is { IsFailure: true } ? Timed.Remarks[0] : null,
+        TowardsLimits is { IsFailure: true } ? TowardsLimits.Remarks[0] : null,
+        Rows.FirstOrDefault(row => row.Failure is not null) is { } first
+            ? $"{Numbers.Count(Rows.Count(row => row.Failure is not null))} of {Numbers.Count(Rows.Count)} points failed, the first at {first.Label}: {first.Failure}"
+            : null,
+    }.OfType<string>();
+
+    private static Picture Draw(Func<Figure> figure, Work work)
+    {
+        try
+        {
+            return new Picture(new FigureLayout(figure(), work), null);
+        }
+        catch (LimitException limit)
+        {
+            return new Picture(null, limit.Message);
+        }
+    }
+}

@@ -1,0 +1,162 @@
+using SpnToolkit.Nets;
+using SpnToolkit.Reports.Drawings;
+using SpnToolkit.Solvers;
+using SpnToolkit.Structure;
+using static SpnToolkit.Reports.Pages.Markup;
+
+namespace SpnToolkit.Reports.Pages;
+
+/// <summary>Writes the findings as one page. It has no script and refers to nothing outside itself, and its own policy forbids both.</summary>
+internal sealed class ReportPage(Findings findings)
+{
+    private const int MostListed = 200;
+    private const int LongestFormula = 300;
+
+    // Scaled down to the page, a wider picture could not be read, so it scrolls.
+    private const float WidestFitted = 1700;
+
+    private const string Key = "Circles are places, with their initial tokens. Thin bars are immediate transitions, white boxes exponential and black boxes general. "
+        + "A guard stands in brackets. An arc that ends in a circle inhibits, and one with a zigzag takes every token.";
+
+    private Net Net => findings.Model.Net;
+
+    private Solution? Solution => findings.Solution;
+
+    public string Render()
+    {
+        (string Id, string Title, Markup? Body)[] all =
+        [
+            ("results", "Results", Results()),
+            ("warnings", "Warnings", Warnings()),
+            ("method", "Class and method", ClassAndMethod()),
+            ("parameters", "Parameters", Parameters()),
+            ("net", "Net", PictureOf(findings.Net, Key)),
+            ("sweep", $"Varying {string.Join(", ", findings.Sweep?.Grid.Parameters ?? [])}", findings.Sweep is { } plan ? CurveSections.Sweep(plan, findings.Rows) : null),
+            ("time", "Over time", CurveSections.OverTime(findings.Timed, "Each curve joins 100 computed points. A swing that is over between two of them does not show.")),
+            ("limits", "Towards the long run", CurveSections.OverTime(
+                findings.TowardsLimits, "Each measure with the average from the initial marking up to a time t in place of every long-run average and throughput.")),
+            ("structure", "Structure", Structure()),
+            ("states", "Reachability graph", findings.States is { } states ? PictureOf(states, null) : null),
+            ("model", "Model", ModelListing.Of(findings.Model.Source)),
+        ];
+        var sections = all.Where(section => section.Body is not null).ToArray();
+        Markup body = Join(
+            Tag("header", Tag("h1", findings.Name), ModelListing.Introduction(findings.Model.Source) is { Length: > 0 } text ? Tag("p", text) : null),
+            Tag("nav", sections.Select(section => Tag("a", ("href", $"#{section.Id}"), section.Title))),
+            Tag("main", sections.Select(section => Tag("section", ("id", section.Id), Tag("h2", section.Title), section.Body))),
+            Tag("footer", $"Made by SpnToolkit {typeof(Model).Assembly.GetName().Version!.ToString(3)}"));
+        return $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <link rel="icon" href="data:,">
+            {Tag("title", findings.Name).Html}
+            <style>
+            {PageStyle.Css}
+            </style>
+            </head>
+            {Tag("body", body).Html}
+            </html>
+
+            """;
+    }
+
+    private static Markup PictureOf(Picture picture, string? caption) => picture.Layout is { } layout
+        ? Tag("figure", Tag(layout.Bounds.Size.X > WidestFitted ? "div.large" : "div.picture", new Markup(FigureSvg.Render(layout))), caption is null ? null : Tag("figcaption", caption))
+        : Tag("p.problem", $"It is not drawn: {picture.Failure}.");
+
+    private static Markup? Rest(int count) => count > MostListed ? Tag("p.aside", $"And {Numbers.Count(count - MostListed)} more, which spn check --format json lists.") : null;
+
+    private Markup Results()
+    {
+        if (Solution is not { } solution)
+        {
+            return Tag("p", "The model has no measure, so nothing was solved.");
+        }
+
+        var writer = new ExprWriter(Net);
+        Dictionary<string, Verification> checks = solution.Verification.ToDictionary(check => check.Measure);
+        bool isSimulated = solution.Method == Method.Simulate;
+        string[] header = ["Measure", "Value", isSimulated ? "Error (99%)" : "Error", .. checks.Count > 0 ? ["Simulated"] : (string[])[]];
+        return Join(
+            Table("results", header, Net.Measures.Select(measure => Row(measure, solution[measure.Name]))),
+            Tag("p.aside", "Values show only the digits that the error supports. "
+                + (isSimulated ? "The error is the half-width of a 99% confidence interval." : "The error estimates the distance from the true value of the model as written.")));
+
+        object?[] Row(Measure measure, Estimate estimate)
+        {
+            string formula = Plots.ChartText.Plain(writer.Write(measure.Value), LongestFormula);
+            object?[] row =
+            [
+                Join(Tag("span.name", measure.Name), Tag("small", Tag("code", formula)), estimate.Note is null ? null : Tag("small", Tag("strong", estimate.Note))),
+                Tag("span.value", Numbers.Supported(estimate.Value, estimate.Error)),
+                Tag("span.error", $"± {Numbers.RoundedUp(estimate.Error)}"),
+            ];
+            return checks.TryGetValue(measure.Name, out Verification? check)
+                ? [.. row, Join(Tag("span.error", check.Simulated.ToString()), Tag("small", check.Agrees ? check.Simulated.Note ?? "agrees" : Tag("strong", "DISAGREES")))]
+                : row;
+        }
+    }
+
+    private Markup? Warnings()
+    {
+        Diagnostic[] warnings =
+        [
+            .. findings.Model.Warnings,
+            .. findings.Check.Survey?.Warnings ?? [],
+            .. (Solution?.Warnings ?? []).Select(warning => new Diagnostic(warning, IsWarning: true)),
+        ];
+        return warnings.Length == 0 ? null : Join(
+            warnings.Take(MostListed).Select(warning => Tag("pre.problem", (warning with { Location = warning.Location is { } at ? at with { File = Path.GetFileName(at.File) } : null }).ToString())),
+            Rest(warnings.Length));
+    }
+
+    // Simulation does not classify, but the check may have.
+    private Markup ClassAndMethod()
+    {
+        SolveOptions options = findings.Options;
+        bool isRandom = Solution is { Method: Method.Simulate } or { Verification.Count: > 0 };
+        (string Name, double? Value)[] settings = [("tolerance", options.Tolerance), ("phases", options.Phases), ("step", options.Step), ("runs", options.Runs)];
+        IEnumerable<string> given = settings.Where(setting => setting.Value is not null).Select(setting => $"{setting.Name} {Numbers.Exact(setting.Value!.Value)}");
+        string netClass = findings.Check.Classification is { } known ? $"{Names.Of(known.Class)}: {known.Reason}"
+            : Solution is { Class: NetClass.Ctmc } ? "ctmc: every timed transition is exponential"
+            : "unknown: the reachability graph was not built";
+        return Facts(
+        [
+            ["Class", netClass],
+            ["Method", Solution is null ? "" : $"{Names.Of(Solution.Method)}: {Solution.MethodReason}"],
+            ["States", (Solution?.States.Tangible is null ? findings.Check.States : Solution.States)?.Describe() ?? ""],
+            ["Work", Solution?.Details ?? ""],
+            ["Settings", string.Join(", ", isRandom ? given.Append(FormattableString.Invariant($"seed {options.Seed}")) : given)],
+        ]);
+    }
+
+    private Markup? Parameters()
+    {
+        HashSet<string> replaced = [.. findings.Model.Settings.Overrides.Select(setting => setting.Name.Split('[')[0])];
+        object?[] Row(Parameter parameter)
+        {
+            string values = string.Join(", ", parameter.Values.Take(MostListed).Select(value => Numbers.Short(value, parameter.IsList ? 8 : 15))) + (parameter.Values.Count > MostListed ? ", …" : "");
+            string remark = replaced.Contains(parameter.Name) ? "set for this report" : parameter.IsDerived ? "follows from others" : "";
+            return [parameter.Name, parameter.IsList ? $"[{values}]" : values, Tag("small", remark)];
+        }
+
+        return Net.Parameters.Count == 0 ? null : Table("parameters", ["Parameter", "Value", ""], Net.Parameters.Select(Row));
+    }
+
+    private Markup Structure()
+    {
+        var text = new NetCheckText(findings.Check);
+        return Tag(
+            "div.columns",
+            Tag(
+                "div",
+                Facts(text.Facts().Where(fact => fact[0] is not ("Class" or "States" or ""))),
+                findings.Check.Limit is { } limit ? Tag("p.aside", $"Without the reachability graph, only what the arcs show is given: {limit.Message}.") : null,
+                text.Invariants().Select(list => Join(Tag("h3", list.Heading), Tag("ul", list.Invariants.Take(MostListed).Select(sum => Tag("li", Tag("code", sum)))), Rest(list.Count)))),
+            Tag("div", Table("places", NetCheckText.PlaceHeader, text.Places().Take(MostListed)), Rest(Net.Places.Count)));
+    }
+}
