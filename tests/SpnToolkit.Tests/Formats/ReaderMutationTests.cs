@@ -1,0 +1,64 @@
+using System.Text.RegularExpressions;
+using SpnToolkit.Formats;
+using SpnToolkit.Tests.Support;
+
+namespace SpnToolkit.Tests.Formats;
+
+public partial class ReaderMutationTests
+{
+    private static readonly string[] Pieces =
+    [
+        .. "( ) [ ] { } , : ; # / * - ! < > \" ' = 0 -1 0.5 1e999 99999999999 x I R Pow Exp when ever True Infinite place arc page &amp; &x; <a> </a> <![CDATA[ <!--".Split(' '),
+        "\0", "\u00A0", "\u0301", "\u2028", "\r", "😀",
+    ];
+
+    [TestCase("pnml")]
+    [TestCase("pipe")]
+    [TestCase("pnpro")]
+    [TestCase("own")]
+    public void Read_MutantGivesADiagnosticOrANet(string kind)
+    {
+        string original = kind switch
+        {
+            "pnml" => Files.Pnml,
+            "pipe" => Files.Pipe,
+            "pnpro" => Files.Pnpro,
+            _ => Files.Write(Repository.Model("tutorial/3-rejuvenation"), ModelFormat.Pnml),
+        };
+        var random = new Random(original.Length);
+        Match[] words = [.. Word().Matches(original).Cast<Match>()], values = [.. Value().Matches(original).SelectMany(value => Inside(words, value))];
+        (int loaded, int refused) = (0, 0);
+        for (int trial = 0; trial < 500; trial++)
+        {
+            // Most edits stay within a value, where they leave the XML well-formed and reach the reader.
+            Match at = random.GetItems(trial % 4 == 0 ? words : values, 1)[0];
+            string piece = random.Next(3) == 0 ? random.GetItems(Pieces, 1)[0] : random.GetItems(values, 1)[0].Value;
+            string text = original[..at.Index] + random.Next(5) switch { 0 => "", 1 => at.Value + piece, _ => piece } + original[(at.Index + at.Length)..];
+            try
+            {
+                Model model = Files.Read(text);
+                Assert.That(Model.Parse(Files.Write(model, ModelFormat.Spn)).Net.Transitions, Has.Count.EqualTo(model.Net.Transitions.Count), text);
+                loaded++;
+            }
+            catch (ModelException failure)
+            {
+                Assert.That(failure.Diagnostics[0].Location?.File, Is.EqualTo("net.xml"), $"{failure.Message}\n{text}");
+                refused++;
+            }
+            catch (Exception failure) when (failure is not AssertionException)
+            {
+                Assert.Fail($"{failure}\n{text}");
+            }
+        }
+
+        Assert.That(Math.Min(loaded, refused), Is.GreaterThan(20));
+    }
+
+    private static IEnumerable<Match> Inside(Match[] words, Match value) => words.Where(word => word.Index >= value.Index && word.Index < value.Index + value.Length);
+
+    [GeneratedRegex(@"&\w+;|\w+|\S")]
+    private static partial Regex Word();
+
+    [GeneratedRegex("""(?<==")[^"]+|(?<=>)[^<]+""")]
+    private static partial Regex Value();
+}
