@@ -46,7 +46,11 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
         {
             json.WriteStartObject();
             json.WriteString("condition", constraint.Text);
-            json.WriteEstimate("left", constraint.Left);
+            if (constraint.Left is { } left)
+            {
+                json.WriteEstimate("left", left);
+            }
+
             json.WriteBoolean("active", constraint.IsActive);
             json.WriteBoolean("doubtful", constraint.IsDoubtful);
             json.WriteEndObject();
@@ -92,8 +96,9 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
     }
 
     private static string StatusOf(ConstraintState constraint) =>
-        $"{(constraint.IsActive ? "the best point lies on it" : "it holds")}, with {constraint.Left} on the left"
-        + (constraint.IsDoubtful ? "; within that error it may be broken" : "");
+        (constraint.IsActive ? "the best point lies on it" : "it holds")
+        + (constraint.Left is { } left ? $", with {left} on the left" : "")
+        + (constraint.IsDoubtful ? "; within the error it may be broken" : "");
 
     private static string[] Row(BestSetting best)
     {

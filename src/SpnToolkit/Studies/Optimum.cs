@@ -54,7 +54,7 @@ internal sealed record BestSetting(Search.Axis Axis, double Value, (double Low, 
 internal sealed record ProfilePoint(double Value, Estimate Objective, bool IsFeasible);
 
 /// <param name="Text">The constraint as it was written.</param>
-/// <param name="Left">Its left side at the best point.</param>
+/// <param name="Left">Its left side at the best point, if it is a comparison.</param>
 /// <param name="IsActive">Whether the best point lies on it.</param>
 /// <param name="IsDoubtful">Whether the method's error leaves open that it is broken.</param>
-internal sealed record ConstraintState(string Text, Estimate Left, bool IsActive, bool IsDoubtful);
+internal sealed record ConstraintState(string Text, Estimate? Left, bool IsActive, bool IsDoubtful);

@@ -8,6 +8,9 @@ internal enum Relation
     AtLeast,
     Above,
 
+    /// <summary>Comparisons joined by <c>||</c>. The left side is the truth of the whole, and the right side the slack of the one that comes nearest.</summary>
+    Either,
+
     /// <summary>Any other condition, of which only the truth is known.</summary>
     Holds,
 }
@@ -19,6 +22,8 @@ internal enum Relation
 /// <param name="Definitions">Those measures, as <c>NAME=EXPR</c>.</param>
 internal sealed record Constraint(string Text, Relation Relation, string Left, string Right, string[] Definitions)
 {
+    public bool IsComparison => Relation is not (Relation.Either or Relation.Holds);
+
     /// <summary>By how much it holds; negative where it does not. For an equation, the difference of the sides.</summary>
     public Estimate SlackIn(Solution solution)
     {
@@ -26,6 +31,11 @@ internal sealed record Constraint(string Text, Relation Relation, string Left, s
         if (Relation == Relation.Holds)
         {
             return new Estimate(left.Value != 0 ? 1 : -1, left.Error > 0 && left.Error >= Math.Abs(left.Value) ? 2 : 0);
+        }
+
+        if (Relation == Relation.Either)
+        {
+            return new Estimate(left.Value != 0 ? Math.Max(right.Value, 0) : Math.Min(right.Value, -1e-100), right.Error);
         }
 
         double difference = left.Value == right.Value ? 0 : left.Value - right.Value;

@@ -7,7 +7,7 @@ namespace SpnToolkit.Studies.Search;
 /// </summary>
 internal sealed class Descent(Landscape landscape, Ranking ranking)
 {
-    private const int MostRounds = 300;
+    private const int MostRounds = 150;
 
     private readonly Dictionary<ValueList<double>, Trial> byWholeNumbers = [];
     private readonly HashSet<Trial> unsettled = [];
@@ -72,14 +72,31 @@ internal sealed class Descent(Landscape landscape, Ranking ranking)
         return best;
     }
 
-    private Trial MoveReals(Trial centre, double[] radii)
+    private Trial MoveReals(Trial start, double[] radii)
     {
+        (Trial best, bool isSmooth) = FollowModels(start, radii);
+        if (!isSmooth && Axes.Count(axis => axis.IsReal) > 1)
+        {
+            (best, bool isSettled) = new Simplex(landscape, ranking).From(best, Array.ConvertAll(radii, radius => radius / 4));
+            if (!isSettled)
+            {
+                unsettled.Add(best);
+            }
+        }
+
+        return best;
+    }
+
+    // Where the measures are smooth, the models come true once the steps are small.
+    private (Trial Best, bool IsSmooth) FollowModels(Trial centre, double[] radii)
+    {
+        double recentMisses = 0;
         for (int round = 0; round < MostRounds; round++)
         {
             var stencil = new Stencil(landscape, ranking, centre, radii);
             if (stencil.Trials.All(trial => ranking.IsBlurred(trial, centre)))
             {
-                return centre;
+                return (centre, true);
             }
 
             // Within the noise the models are the better guide, since they rest on wider steps.
@@ -89,14 +106,14 @@ internal sealed class Descent(Landscape landscape, Ranking ranking)
             double factor = moved > 0.8 && ranking.IsClearlyBetter(next, centre) ? (next == proposed ? 2 : 1)
                 : next == proposed ? Math.Clamp(moved, 0.125, 0.5)
                 : 0.5;
+            recentMisses = (0.7 * recentMisses) + (next == proposed ? 0 : 0.3);
             (centre, radii) = (next, Array.ConvertAll(radii, radius => radius * Math.Min(factor, 0.5 / radii.Max())));
             if (Axes.Index().All(item => !item.Item.IsReal || item.Item.IsNegligible(radii[item.Index], centre.Point[item.Index])))
             {
-                return centre;
+                return (centre, recentMisses < 0.25);
             }
         }
 
-        unsettled.Add(centre);
-        return centre;
+        return (centre, false);
     }
 }

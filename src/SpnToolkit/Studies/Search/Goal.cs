@@ -7,6 +7,15 @@ namespace SpnToolkit.Studies.Search;
 /// <summary>The objective and the two sides of each constraint, as measures that the ordinary solvers compute.</summary>
 internal sealed class Goal
 {
+    private static readonly Dictionary<BinaryOperator, Relation> Relations = new()
+    {
+        [BinaryOperator.Less] = Relation.Below,
+        [BinaryOperator.LessOrEqual] = Relation.AtMost,
+        [BinaryOperator.Equal] = Relation.Equal,
+        [BinaryOperator.GreaterOrEqual] = Relation.AtLeast,
+        [BinaryOperator.Greater] = Relation.Above,
+    };
+
     private readonly Model model;
     private readonly HashSet<string> taken;
     private readonly List<string> definitions;
@@ -68,6 +77,28 @@ internal sealed class Goal
 
     private static string TextOf(Syntax syntax) => syntax.Span.File.Text[syntax.Span.Start..syntax.Span.End];
 
+    private static (Relation Relation, string Left, string Right)? Comparison(Syntax condition) =>
+        condition is ChainSyntax { Operators: [var only], Operands: [var left, var right] } && Relations.TryGetValue(only, out Relation relation)
+            ? (relation, TextOf(left), TextOf(right))
+            : null;
+
+    // An expression that is above 0 where the condition holds, and below where it does not; null if there is none.
+    private static string? SlackOf(Syntax condition)
+    {
+        if (condition is ChainSyntax { Operators: [BinaryOperator.And or BinaryOperator.Or, ..] } chain)
+        {
+            string?[] parts = [.. chain.Operands.Select(SlackOf)];
+            return parts.Contains(null) ? null : $"{(chain.Operators[0] == BinaryOperator.And ? "min" : "max")}({string.Join(", ", parts)})";
+        }
+
+        return Comparison(condition) switch
+        {
+            (Relation.Below or Relation.AtMost, var left, var right) => $"({right}) - ({left})",
+            (Relation.Above or Relation.AtLeast, var left, var right) => $"({left}) - ({right})",
+            _ => null,
+        };
+    }
+
     private static Declaration Parse(string option, string prefix, string text) => Located(option, prefix, text, () =>
     {
         var diagnostics = new DiagnosticList();
@@ -112,20 +143,9 @@ internal sealed class Goal
             return;
         }
 
-        (Relation relation, string left, string right) = condition is ChainSyntax { Operators: [var only], Operands: [var first, var second] } && RelationOf(only) is { } known
-            ? (known, TextOf(first), TextOf(second))
-            : (Relation.Holds, TextOf(condition), "0");
+        (Relation relation, string left, string right) = Comparison(condition)
+            ?? (SlackOf(condition) is { } slack ? (Relation.Either, TextOf(condition), slack) : (Relation.Holds, TextOf(condition), "0"));
         string number = Numbers.Exact(constraints.Count + 1), leftName = Unused($"constraint{number}"), rightName = Unused($"limit{number}");
         constraints.Add(new Constraint(TextOf(condition), relation, leftName, rightName, [$"{leftName}={left}", $"{rightName}={right}"]));
-
-        static Relation? RelationOf(BinaryOperator op) => op switch
-        {
-            BinaryOperator.Less => Relation.Below,
-            BinaryOperator.LessOrEqual => Relation.AtMost,
-            BinaryOperator.Equal => Relation.Equal,
-            BinaryOperator.GreaterOrEqual => Relation.AtLeast,
-            BinaryOperator.Greater => Relation.Above,
-            _ => null,
-        };
     }
 }

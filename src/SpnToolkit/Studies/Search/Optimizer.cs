@@ -52,7 +52,7 @@ internal sealed class Optimizer
         best = flatness.MovedToBounds(best);
         (double, double)[] flat = [.. landscape.Axes.Select((_, axis) => flatness.Around(best, axis))];
         Trial[] tried = [.. landscape.All];
-        WarnOfFailures(tried, best);
+        WarnOfFailures(tried, best, ranking);
         Trial final = SolveForUser(best);
         return new Optimum(goal.ForUser.With(landscape.Named(best.Point).Select(pair => (pair.Key, Numbers.Exact(pair.Value)))), goal.WithoutSides(final.Outcome.Solution!), goal.Objective)
         {
@@ -64,6 +64,12 @@ internal sealed class Optimizer
             PointsFailed = tried.Count(trial => !trial.IsSolved),
         };
     }
+
+    // A place in the measures that the goal defines would mean nothing to the user.
+    private static SourceLocation? PlaceOf(Diagnostic fault) => fault.Location is { File: "--measure" } ? null : fault.Location;
+
+    private static string? CauseOf(Trial trial) =>
+        trial.Outcome.Failure is ModelException { Diagnostics: [var first, ..] } && PlaceOf(first) is null ? first.Message : trial.Outcome.Cause;
 
     private Axis Checked(Axis axis, Model model)
     {
@@ -95,14 +101,14 @@ internal sealed class Optimizer
     {
         string lead = $"no point of the scan could be solved; at {landscape.Describe(trial)}: ";
         return trial.Outcome.Failure is ModelException { Diagnostics: [var first, ..] }
-            ? new ModelException(lead + first.Message, first.Location)
+            ? new ModelException(lead + first.Message, PlaceOf(first))
             : new LimitException(lead + trial.Outcome.Cause);
     }
 
     private LimitException Infeasible(Trial nearest, Ranking ranking)
     {
         Solution solution = nearest.Outcome.Solution!;
-        IEnumerable<string> misses = goal.Constraints.Where((_, index) => ranking.Miss(nearest, index) > 0).Select(constraint => constraint.Relation == Relation.Holds
+        IEnumerable<string> misses = goal.Constraints.Where((_, index) => ranking.Miss(nearest, index) > 0).Select(constraint => !constraint.IsComparison
             ? $"'{constraint.Text}' is false"
             : $"'{constraint.Text}' has {solution[constraint.Left]} on the left");
         Trial[] failed = [.. landscape.All.Where(trial => !trial.IsSolved)];
@@ -112,9 +118,9 @@ internal sealed class Optimizer
     }
 
     private string Describe(Trial[] failed) =>
-        $"{Numbers.Count(failed.Length)} of {Numbers.Count(landscape.All.Count())} points could not be solved, such as {landscape.Describe(failed[0])}: {failed[0].Outcome.Cause}";
+        $"{Numbers.Count(failed.Length)} of {Numbers.Count(landscape.All.Count())} points could not be solved, such as {landscape.Describe(failed[0])}: {CauseOf(failed[0])}";
 
-    private void WarnOfFailures(Trial[] tried, Trial best)
+    private void WarnOfFailures(Trial[] tried, Trial best, Ranking ranking)
     {
         Trial[] failed = [.. tried.Where(trial => !trial.IsSolved)];
         if (failed.Length > 0)
@@ -122,7 +128,8 @@ internal sealed class Optimizer
             warnings.Add(Describe(failed));
         }
 
-        if (failed.Where(trial => Distance(trial) < 1e-3).MinBy(Distance) is { } beside)
+        bool isHeldBack = goal.Constraints.Where((_, index) => ranking.StateOf(best, index).IsActive).Any();
+        if (!isHeldBack && failed.Where(trial => Distance(trial) < 1e-3).MinBy(Distance) is { } beside)
         {
             warnings.Add($"the best point borders on {landscape.Describe(beside)}, which could not be solved, so a better one may lie beyond it");
         }

@@ -83,7 +83,7 @@ internal sealed class Ranking : IComparer<Trial>
         bool isActive = constraint.Relation == Relation.Equal
             || (constraint.Relation != Relation.Holds && Math.Abs(slack.Value) <= (3 * slack.Error) + (1e-5 * scales[index]));
         bool isDoubtful = (IsDoubtful(trial, index) || Miss(trial, index) > 0) && trial.Outcome.Solution!.Method is not (Method.Ctmc or Method.Mrgp);
-        return new ConstraintState(constraint.Text, trial.Outcome.Solution![constraint.Left], isActive, isDoubtful);
+        return new ConstraintState(constraint.Text, constraint.IsComparison ? trial.Outcome.Solution![constraint.Left] : null, isActive, isDoubtful);
     }
 
     private static bool IsDoubtful(Trial trial, int index) => Math.Abs(trial.Slacks[index].Value) < trial.Slacks[index].Error;
@@ -96,5 +96,6 @@ internal sealed class Ranking : IComparer<Trial>
 
     private double Violation(Trial trial) => Indices.Sum(index => Miss(trial, index) / scales[index]);
 
-    private (bool HasFailed, double Violation, double Cost) Key(Trial trial) => trial.IsSolved ? (false, Violation(trial), trial.Cost.Value) : (true, 0, 0);
+    private (bool HasFailed, double Violation, double Cost) Key(Trial trial) =>
+        !trial.IsSolved ? (true, 0, 0) : Violation(trial) is > 0 and var violation ? (false, violation, 0) : (false, 0, trial.Cost.Value);
 }
