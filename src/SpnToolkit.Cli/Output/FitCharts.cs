@@ -15,7 +15,7 @@ internal static class FitCharts
         double first = Math.Min(delay.Quantile(Tail), fitted.Quantile(Tail)), last = Math.Max(delay.Quantile(1 - Tail), fitted.Quantile(1 - Tail));
 
         // A long tail would squeeze the body into a corner. Along a logarithmic axis the density is per decade, so that areas stay probabilities.
-        bool isLogarithmic = first > 0 && last > 30 * fitted.Quantile(0.5);
+        bool isLogarithmic = first > 0 && last > 15 * fitted.Quantile(0.5);
         double margin = 0.15 * (last - first);
         (first, last) = isLogarithmic ? (Math.Max(first, 1e-9 * last), last) : (Math.Max(0, first - margin), last + margin);
         double TimeAt(double share) => isLogarithmic ? first * Math.Pow(last / first, share) : first + (share * (last - first));

@@ -14,10 +14,12 @@ internal sealed class SensitivityResult(Model model, Sensitivity sensitivity) : 
     public void WriteTable(TextWriter writer)
     {
         solved.WriteTable(writer);
-        foreach ((string measure, IReadOnlyList<Effect> effects) in sensitivity.Effects.Where(ranking => !ranking.Value.All(IsUnused)))
+        foreach ((string measure, IReadOnlyList<Effect> effects) in sensitivity.Effects)
         {
             writer.WriteLine();
-            writer.WriteColumns([[$"Effect on {measure}", "Value", "Elasticity", "Error", "Derivative", "Error"], .. effects.Where(effect => !IsUnused(effect)).Select(Row)]);
+            writer.WriteColumns(!double.IsFinite(sensitivity.Solution[measure].Value) ? [[$"Effect on {measure}: none can be given, since it is infinite"]]
+                : effects.All(IsUnused) ? [[$"Effect on {measure}: none"]]
+                : [[$"Effect on {measure}", "Value", "Elasticity", "Error", "Derivative", "Error"], .. effects.Where(effect => !IsUnused(effect)).Select(Row)]);
         }
 
         string[] unused = [.. sensitivity.Effects.Values.SelectMany(effects => effects).GroupBy(effect => effect.Parameter).Where(all => all.All(IsUnused)).Select(all => all.Key)];

@@ -8,25 +8,32 @@ internal static class StudyCharts
 {
     private const int MostBars = 20;
 
-    /// <summary>The objective along each parameter, with the others at their best.</summary>
+    /// <summary>Along each parameter, with the others at their best: the objective, and the constraints that hold it back.</summary>
     public static IEnumerable<Chart> Profiles(Optimization request, Optimum optimum)
     {
         string objective = OptimumResult.NameOf(request, optimum);
         Estimate best = optimum.Solution[optimum.Objective];
         foreach (BestSetting setting in optimum.Settings)
         {
-            string name = setting.Axis.Name, value = Numbers.Supported(best.Value, Math.Max(best.Error, 1e-6 * Math.Abs(best.Value)));
-            string[] held = [.. optimum.Settings.Where(other => other != setting).Select(other => $"{other.Axis.Name} = {OptimumResult.Shown(other)}")];
-            string[] conditions = [.. optimum.Constraints.Select(constraint => constraint.Text)];
-            yield return new Chart(
-                $"{(request.IsMaximum ? "Greatest" : "Least")} {objective} over {name}",
-                new ChartAxis(name, setting.Axis.IsLogarithmic ? AxisScale.Logarithmic : AxisScale.Linear),
-                new ChartAxis(objective),
-                [.. Curves(setting, objective)])
+            string name = setting.Axis.Name, where = $"{name} = {OptimumResult.Shown(setting)}{(setting.IsAtBound ? ", a bound" : "")}";
+            string? held = Listed("at", [.. optimum.Settings.Where(other => other != setting).Select(other => $"{other.Axis.Name} = {OptimumResult.Shown(other)}")]);
+            var axis = new ChartAxis(name, setting.Axis.IsLogarithmic ? AxisScale.Logarithmic : AxisScale.Linear);
+            Chart[] limits = [.. Limits(optimum, setting, axis, $"best: {where}").Select(chart => chart with { Subtitle = held ?? "" })];
+
+            // A parameter against itself says nothing.
+            if (objective != name || limits.Length == 0)
             {
-                Subtitle = string.Join("; ", new[] { Listed("at", held), Listed("subject to", conditions) }.OfType<string>()),
-                Marks = [new ChartMark($"best: {value} at {name} = {OptimumResult.Shown(setting)}{(setting.IsAtBound ? ", a bound" : "")}", setting.Value, best.Value)],
-            };
+                yield return new Chart($"{(request.IsMaximum ? "Greatest" : "Least")} {objective} over {name}", axis, new ChartAxis(objective), [.. Curves(setting, objective)])
+                {
+                    Subtitle = string.Join("; ", new[] { held, Listed("subject to", [.. optimum.Constraints.Select(constraint => constraint.Text)]) }.OfType<string>()),
+                    Marks = [new ChartMark($"best: {Brief(best)} at {where}", setting.Value, best.Value)],
+                };
+            }
+
+            foreach (Chart limit in limits)
+            {
+                yield return limit;
+            }
         }
 
         static string? Listed(string lead, string[] items) => items.Length == 0 ? null : $"{lead} {string.Join(", ", items)}";
@@ -40,15 +47,35 @@ internal static class StudyCharts
             Effect[] known = [.. effects.Where(effect => !SensitivityResult.IsUnused(effect) && !double.IsNaN(effect.Derivative.Value))];
             bool isRelative = known.All(effect => !double.IsNaN(effect.Elasticity.Value));
             string[] missing = [.. sensitivity.LeftOut.Keys, .. effects.Where(effect => double.IsNaN(effect.Derivative.Value)).Select(effect => effect.Parameter)];
-            Estimate own = sensitivity.Solution[measure];
             string axis = isRelative ? $"elasticity: % change in {measure} for +1% in the parameter" : "derivative";
             yield return new Chart($"What moves {measure}", new ChartAxis(axis), new ChartAxis(""), [])
             {
-                Subtitle = $"{measure} = {Numbers.Supported(own.Value, Math.Max(own.Error, 1e-6 * Math.Abs(own.Value)))}"
+                Subtitle = $"{measure} = {Brief(sensitivity.Solution[measure])}"
                     + (known.Length > MostBars ? $"; the first {Numbers.Count(MostBars)} of {Numbers.Count(known.Length)} parameters" : "")
                     + (missing.Length > 0 ? $"; left out: {string.Join(", ", missing)}" : ""),
                 Bars = known.Length == 0 ? [("no parameter", 0)] : [.. known.Take(MostBars).Select(effect => Bar(effect.Parameter, isRelative ? effect.Elasticity : effect.Derivative))],
             };
+        }
+    }
+
+    private static string Brief(Estimate figure) => Numbers.Supported(figure.Value, Math.Max(figure.Error, 1e-5 * Math.Abs(figure.Value)));
+
+    private static IEnumerable<Chart> Limits(Optimum optimum, BestSetting setting, ChartAxis axis, string label)
+    {
+        double[] values = [.. setting.Profile.Select(point => point.Value)];
+        foreach ((int index, ConstraintState constraint) in optimum.Constraints.Index())
+        {
+            (double Left, double Right)[] sides = [.. setting.Profile.Select(point => point.Sides[index])];
+            if (constraint.Left is { } left && (constraint.IsActive || setting.Axis.IsInteger) && sides.Where(side => !double.IsNaN(side.Left)).Distinct().Count() > 1)
+            {
+                SeriesStyle style = setting.Axis.IsInteger ? SeriesStyle.LineAndPoints : SeriesStyle.Line;
+                ChartSeries[] series =
+                [
+                    new("left side", values, [.. sides.Select(side => side.Left)], style) { Colour = 2 },
+                    new("right side", values, [.. sides.Select(side => side.Right)], SeriesStyle.Dashed) { Colour = 1 },
+                ];
+                yield return new Chart($"Constraint {constraint.Text}", axis, new ChartAxis(""), series) { Marks = [new ChartMark(label, setting.Value, left.Value)] };
+            }
         }
     }
 

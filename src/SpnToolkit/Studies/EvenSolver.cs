@@ -22,6 +22,9 @@ internal sealed class EvenSolver
         }
     }
 
+    /// <summary>The share of a method's error that is likely to differ between neighbouring points. It guides a study, and never enters an error.</summary>
+    public static double NoiseShare(Method method) => method is Method.Phase or Method.Discrete ? 1e-3 : 1;
+
     /// <summary>One outcome a point, in order; <paramref name="done"/> is called after each.</summary>
     public PointOutcome[] Solve(IReadOnlyList<IReadOnlyDictionary<string, double>> points, Action? done = null)
     {

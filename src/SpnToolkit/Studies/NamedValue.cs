@@ -1,5 +1,6 @@
 using SpnToolkit.Language.Parsing;
 using SpnToolkit.Nets;
+using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Studies;
 
@@ -16,13 +17,13 @@ internal sealed record NamedValue(string Name, double Value, Parameter Parameter
     /// <exception cref="ModelException">There is none.</exception>
     public static NamedValue[] Find(Model model, string name)
     {
-        const int MostListed = 20;
-        NamedValue[] all = AllOf(model), found = Array.FindAll(all, value => value.Name == name || value.Parameter.Name == name);
-        string[] known = [.. model.Net.Parameters.Select(parameter => parameter.IsList ? $"{parameter.Name}[0..{Numbers.Count(parameter.Values.Count - 1)}]" : parameter.Name)];
-        string hint = Spelling.Hint(name, all.Select(value => value.Parameter.Name)) is { Length: > 0 } near ? near
-            : known.Length == 0 ? "; the model has none"
-            : $"; the model has {string.Join(", ", known.Take(MostListed))}{(known.Length > MostListed ? ", ..." : "")}";
-        return found.Length > 0 ? found : throw new ModelException($"unknown parameter '{name}'{hint}");
+        NamedValue[] found = Array.FindAll(AllOf(model), value => value.Name == name || value.Parameter.Name == name);
+        if (found.Length == 0)
+        {
+            SweepPlan.CheckName(model, name, null);
+        }
+
+        return found;
     }
 
     /// <summary>The model with another value in this one's place; null if it is then wrong.</summary>

@@ -50,8 +50,8 @@ internal sealed record BestSetting(Search.Axis Axis, double Value, (double Low, 
     public bool IsIndifferent => Axis.Low < Axis.High && Flat == (Axis.Low, Axis.High);
 }
 
-/// <summary>The objective at one value of a parameter; NaN where the model could not be solved.</summary>
-internal sealed record ProfilePoint(double Value, Estimate Objective, bool IsFeasible);
+/// <summary>The objective and the sides of each constraint at one value of a parameter; NaN where the model could not be solved.</summary>
+internal sealed record ProfilePoint(double Value, Estimate Objective, bool IsFeasible, IReadOnlyList<(double Left, double Right)> Sides);
 
 /// <param name="Text">The constraint as it was written.</param>
 /// <param name="Left">Its left side at the best point, if it is a comparison.</param>

@@ -1,3 +1,5 @@
+using SpnToolkit.Studies.Sweeps;
+
 namespace SpnToolkit.Studies.Search;
 
 /// <summary>One run of an <see cref="Optimization"/>: scan, refine, judge the flatness, and solve once more for the user.</summary>
@@ -73,9 +75,8 @@ internal sealed class Optimizer
 
     private Axis Checked(Axis axis, Model model)
     {
-        NamedValue value = NamedValue.Find(model, axis.Name) is [var only] && only.Name == axis.Name
-            ? only
-            : throw new ModelException($"'{axis.Name}' is a list; vary its items one by one, as in '{axis.Name}[0]'");
+        SweepPlan.CheckName(model, axis.Name, null);
+        NamedValue value = NamedValue.Find(model, axis.Name)[0];
         string range = $"the range of '{axis.Name}', {Numbers.Short(axis.Low)} to {Numbers.Short(axis.High)},";
         if (!(axis.Low <= axis.High && double.IsFinite(axis.High - axis.Low)))
         {
@@ -84,7 +85,7 @@ internal sealed class Optimizer
 
         // Tokens and multiplicities must be whole, and a search among fractions would only fail.
         double[] samples = [.. axis.Grid(4).Select(Math.Floor).Where(whole => whole >= axis.Low && whole + 0.5 < Math.Min(axis.High, LargestWhole))];
-        if (!axis.IsInteger && samples.Count(whole => value.TrySet(model, whole) is not null && value.TrySet(model, whole + 1) is not null) > 0
+        if (!axis.IsInteger && samples.Any(whole => value.TrySet(model, whole) is not null && value.TrySet(model, whole + 1) is not null)
             && samples.All(whole => value.TrySet(model, whole + 0.381966) is null))
         {
             warnings.Add($"the model needs a whole number for '{axis.Name}', so it is varied as with --integer {axis.Name}");
@@ -171,7 +172,10 @@ internal sealed class Optimizer
         return
         [
             .. landscape.All.Where(trial => trial.IsInLine(best, index)).OrderBy(trial => trial.Point[index])
-                .Select(trial => new ProfilePoint(trial.Point[index], trial.Cost with { Value = goal.Sign * trial.Cost.Value }, ranking.IsFeasible(trial))),
+                .Select(trial => new ProfilePoint(trial.Point[index], trial.Cost with { Value = goal.Sign * trial.Cost.Value }, ranking.IsFeasible(trial), Sides(trial))),
         ];
+
+        (double, double)[] Sides(Trial trial) => [.. goal.Constraints.Select(
+            constraint => trial.Outcome.Solution is { } solution ? (solution[constraint.Left].Value, solution[constraint.Right].Value) : (double.NaN, double.NaN))];
     }
 }

@@ -3,9 +3,6 @@ namespace SpnToolkit.Studies.Search;
 /// <summary>A point that the search has tried.</summary>
 internal sealed class Trial
 {
-    // With its phases or step kept, a method's error is nearly the same at neighbouring points, and differences far below it still mean something.
-    private const double UnevenShare = 1e-3;
-
     public Trial(ValueList<double> point, PointOutcome outcome, Goal goal)
     {
         (Point, Outcome) = (point, outcome);
@@ -14,7 +11,7 @@ internal sealed class Trial
             Estimate objective = solution[goal.Objective];
             Cost = new Estimate(goal.Sign * objective.Value, double.IsFinite(objective.Value) ? objective.Error + (1e-15 * Math.Abs(objective.Value)) : 0);
             Slacks = [.. goal.Constraints.Select(constraint => constraint.SlackIn(solution))];
-            NoiseShare = solution.Method is Method.Phase or Method.Discrete ? UnevenShare : 1;
+            NoiseShare = EvenSolver.NoiseShare(solution.Method);
         }
     }
 
@@ -30,7 +27,7 @@ internal sealed class Trial
     /// <summary>One for each constraint; see <see cref="Constraint.SlackIn"/>.</summary>
     public Estimate[] Slacks { get; } = [];
 
-    /// <summary>The share of an error that may differ from one point to the next.</summary>
+    /// <summary>See <see cref="EvenSolver.NoiseShare"/>.</summary>
     public double NoiseShare { get; } = 1;
 
     public ValueList<double> Moved(int axis, double value) => [.. Point.Select((own, index) => index == axis ? value : own)];

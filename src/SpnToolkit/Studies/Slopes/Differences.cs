@@ -13,7 +13,7 @@ internal sealed class Differences
 
     private readonly double origin;
     private readonly Estimate own;
-    private readonly Quotients below, above;
+    private readonly Quotients below, above, central;
     private readonly Slope? fromBelow, fromAbove, best;
 
     /// <param name="origin">The parameter's own value.</param>
@@ -37,9 +37,9 @@ internal sealed class Differences
             return new Slope(slope, (first.Error + last.Error + rounding) / (to - from));
         }
 
-        (below, above) = (Between(-1, 0), Between(0, 1));
+        (below, above, central) = (Between(-1, 0), Between(0, 1), Between(-1, 1));
         (fromBelow, fromAbove) = (below.Limit(), above.Limit());
-        best = new[] { Between(-1, 1).Limit(), fromBelow, fromAbove }.OfType<Slope>().Cast<Slope?>().MinBy(slope => slope!.Value.Error);
+        best = Best(1);
     }
 
     /// <summary>Whether the steps so far are no use, or the measure seems to jump within them.</summary>
@@ -54,7 +54,8 @@ internal sealed class Differences
     private bool HasSharpSides => new[] { fromBelow!.Value, fromAbove!.Value }.All(side => side.Truncation <= side.Noise || IsGoodEnough(side));
 
     /// <summary>The derivative; NaN with a note if there is none.</summary>
-    public Estimate Derivative()
+    /// <param name="noiseShare">See <see cref="EvenSolver.NoiseShare"/>.</param>
+    public Estimate Derivative(double noiseShare)
     {
         if (best is not { } slope || IsLost)
         {
@@ -72,10 +73,14 @@ internal sealed class Differences
             };
         }
 
-        return new Estimate(slope.Value + 0.0, slope.Error) { Note = fromBelow is null ? "from above only" : fromAbove is null ? "from below only" : null };
+        // Where the solves' errors mostly cancel, narrower steps give a truer figure than the wide ones that give the least sure error.
+        double value = Best(noiseShare)!.Value.Value + 0.0;
+        return new Estimate(value, slope.Error + Math.Abs(value - slope.Value)) { Note = fromBelow is null ? "from above only" : fromAbove is null ? "from below only" : null };
 
         static string Shown(Slope side) => Math.Abs(side.Value) <= side.Error ? "0" : Numbers.Supported(side.Value, Math.Max(side.Error, 1e-4 * Math.Abs(side.Value)));
     }
+
+    private Slope? Best(double noiseShare) => new[] { central, below, above }.Select(quotients => quotients.Limit(noiseShare)).MinBy(slope => slope?.Error);
 
     private bool IsGoodEnough(Slope slope) =>
         slope.Error <= Aim * Math.Abs(slope.Value) || slope.Error * (origin == 0 ? 1 : Math.Abs(origin)) <= Negligible * Math.Abs(own.Value);

@@ -1,7 +1,7 @@
 namespace SpnToolkit.Studies.Slopes;
 
 /// <summary>
-/// The steps by which one parameter is varied, and the solutions there. It starts with three that suit the method's error, and adds narrower
+/// The steps by which one parameter is varied, and the solutions there. It starts with a few that suit the method's error, and adds narrower
 /// ones while a measure bends too much, or wider ones while the error drowns it. Steps are the parameter times a power of 2, which keeps a
 /// fixed delay commensurate with the others.
 /// </summary>
@@ -34,7 +34,7 @@ internal sealed class Ladder(NamedValue parameter, Solution own, bool isUsed)
 
     public void Add(double value, PointOutcome outcome) => outcomes[value] = outcome;
 
-    public Effect EffectOn(string measure) => new(parameter, own[measure], isUsed ? DifferencesOf(measure).Derivative() : new Estimate(0, 0));
+    public Effect EffectOn(string measure) => new(parameter, own[measure], isUsed ? DifferencesOf(measure).Derivative(EvenSolver.NoiseShare(own.Method)) : new Estimate(0, 0));
 
     private Differences DifferencesOf(string measure) => new(parameter.Value, own[measure], steps, value => outcomes.GetValueOrDefault(value)?.Solution?[measure]);
 
@@ -43,7 +43,7 @@ internal sealed class Ladder(NamedValue parameter, Solution own, bool isUsed)
     {
         double error = own.Measures.Values.Select(estimate => estimate.Error / Math.Abs(estimate.Value)).Where(double.IsFinite).Append(0).Max();
         double step = scale * Math.Clamp(Math.Pow(2, Math.Round(Math.Log2(8 * Math.Cbrt(error)))), own.Method is Method.Ctmc or Method.Mrgp ? 1.0 / 1024 : 1.0 / 16, Widest);
-        return [step, step / 2, step / 4];
+        return EvenSolver.NoiseShare(own.Method) < 1 ? [step, step / 2, step / 4, step / 8] : [step, step / 2, step / 4];
     }
 
     private double[] FurtherSteps()

@@ -23,10 +23,11 @@ internal sealed class Quotients((double Node, Slope Slope)[] rows)
     /// The entry of Neville's table with the least error, as in Ridders (1982); null if there are too few steps to judge one. Wide steps can
     /// agree by chance, or pass over something near, so each entry must also agree with all from narrower steps (Lepski, 1990).
     /// </summary>
-    public Slope? Limit()
+    /// <param name="noiseShare">The share of the noise to reckon with.</param>
+    public Slope? Limit(double noiseShare = 1)
     {
         Slope? best = null;
-        Slope[] lower = [.. rows.Select(row => row.Slope)];
+        Slope[] lower = [.. rows.Select(row => row.Slope with { Noise = noiseShare * row.Slope.Noise })];
         for (int order = 1; order <= HighestOrder && lower.Length >= 3; order++)
         {
             var column = new Slope[lower.Length - 1];
