@@ -35,5 +35,7 @@ internal sealed record SolverResult(Estimate[] Measures, string Details)
 
 /// <summary>How finely a method worked. A study keeps this from point to point, so that its measures do not jump where the method would choose anew.</summary>
 /// <param name="Phases">The phases of each clock, by the name of its transition.</param>
-/// <param name="Step">The step of the discrete method.</param>
-internal sealed record Resolution(IReadOnlyDictionary<string, int>? Phases = null, double? Step = null);
+/// <param name="Recipes">How the phases of fixed delays were extrapolated, by a measure's name and the place of a query in it.</param>
+/// <param name="Step">The finest step of the discrete method.</param>
+internal sealed record Resolution(
+    IReadOnlyDictionary<string, int>? Phases = null, IReadOnlyDictionary<(string Measure, int Place), Phase.Recipe>? Recipes = null, double? Step = null);

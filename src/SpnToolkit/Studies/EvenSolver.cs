@@ -18,12 +18,19 @@ internal sealed class EvenSolver
         (free, this.pattern) = (new PointSolver(model, options), pattern);
         if (pattern?.Resolution is { } resolution)
         {
-            even = new PointSolver(model, options with { Method = pattern.Method, Step = resolution.Step ?? options.Step, Resolution = resolution });
+            even = new PointSolver(model, options with { Method = pattern.Method, Resolution = resolution });
         }
     }
 
     /// <summary>The share of a method's error that is likely to differ between neighbouring points. It guides a study, and never enters an error.</summary>
-    public static double NoiseShare(Method method) => method is Method.Phase or Method.Discrete ? 1e-3 : 1;
+    public static double NoiseShare(Method method) => method switch
+    {
+        Method.Phase => 1e-3,
+
+        // A delay that falls between two steps leaves a ripple.
+        Method.Discrete => 0.1,
+        _ => 1,
+    };
 
     /// <summary>One outcome a point, in order; <paramref name="done"/> is called after each.</summary>
     public PointOutcome[] Solve(IReadOnlyList<IReadOnlyDictionary<string, double>> points, Action? done = null)

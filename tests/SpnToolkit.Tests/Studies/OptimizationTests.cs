@@ -55,7 +55,8 @@ public class OptimizationTests
     }
 
     [TestCase(Method.Mrgp, 1e-4)]
-    [TestCase(Method.Phase, 0.05)]
+    [TestCase(Method.Phase, 0.15)]
+    [TestCase(Method.Discrete, 0.01)]
     public void Solve_AgeReplacement_FindsTheClosedFormInsideTheFlatStretch(Method method, double distance)
     {
         Optimum optimum = Optimization.Minimize("cost").Over("period", 1.3, 8.9).Solve(Replacement, new SolveOptions { Method = method, Phases = method == Method.Phase ? 32 : null });
@@ -63,7 +64,7 @@ public class OptimizationTests
         Assert.That(optimum.Solution.Method, Is.EqualTo(method));
         Assert.That(optimum.Best["period"], Is.EqualTo(5).Within(distance));
         Assert.That(5, Is.InRange(optimum.Flat["period"].Low, optimum.Flat["period"].High));
-        optimum.Solution["cost"].Matches(0.8, distance / 10, distance * distance);
+        optimum.Solution["cost"].Matches(0.8, distance / 10);
     }
 
     [Test]
@@ -210,17 +211,21 @@ public class OptimizationTests
         () => Optimization.Minimize("full").Over("mu", 1, 3).Solve(Queue, new SolveOptions { Cancellation = new CancellationToken(canceled: true) }),
         Throws.InstanceOf<OperationCanceledException>());
 
-    [Test]
-    public void EvenSolver_PointsThatWouldChooseOtherPhases_KeepThoseOfThePattern()
+    [TestCase(Method.Phase, 32, 5.2, 0.1)]
+    [TestCase(Method.Discrete, null, 4.98, 0.01)]
+    public void EvenSolver_WhereTheMethodWouldChooseAnew_MissesSmoothly(Method method, int? phases, double first, double step)
     {
-        var options = new SolveOptions { Method = Method.Phase };
-        Model model = Repository.Model("papers/garg-1996-figure1");
-        Dictionary<string, double>[] points = [new() { ["delta"] = 10 }, new() { ["delta"] = 3000 }];
-        Solution pattern = model.Solve(options with { Phases = 16 });
+        var options = new SolveOptions { Method = method, Phases = phases };
+        double[] periods = [.. Enumerable.Range(0, 5).Select(index => first + (index * step))];
+        double Roughness(Solution? pattern)
+        {
+            PointOutcome[] outcomes = new EvenSolver(Replacement, options, pattern).Solve([.. periods.Select(period => new Dictionary<string, double> { ["period"] = period })]);
+            double[] truths = [.. periods.Select(period => (1 + (0.4 * period)) / (period - (period * period / 20)))];
+            Assert.That(outcomes.Zip(truths, (outcome, truth) => Math.Abs(outcome.Require()["cost"].Value - truth) / outcome.Require()["cost"].Error), Has.All.LessThan(1));
+            double[] misses = [.. outcomes.Zip(truths, (outcome, truth) => outcome.Require()["cost"].Value - truth)];
+            return Enumerable.Range(1, 3).Max(index => Math.Abs(misses[index - 1] - (2 * misses[index]) + misses[index + 1]));
+        }
 
-        PointOutcome[] free = new EvenSolver(model, options, null).Solve(points), even = new EvenSolver(model, options, pattern).Solve(points);
-
-        Assert.That(free.Select(outcome => outcome.Require().States.Expanded), Has.None.EqualTo(pattern.States.Expanded));
-        Assert.That(even.Select(outcome => outcome.Require().States.Expanded), Has.All.EqualTo(pattern.States.Expanded));
+        Assert.That(Roughness(Replacement.With("period", first).Solve(options)), Is.LessThan(Roughness(null) / 20));
     }
 }

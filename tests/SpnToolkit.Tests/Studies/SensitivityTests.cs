@@ -43,10 +43,10 @@ public class SensitivityTests
 
     [TestCase(Method.Mrgp, 1e-6, 1e-4)]
     [TestCase(Method.Phase, 1e-3, 0.02)]
-    [TestCase(Method.Simulate, 0.2, 1.5)]
+    [TestCase(Method.Discrete, 1e-3, 0.02)]
     public void Of_EachMethod_CoversTheClosedForms(Method method, double miss, double error)
     {
-        var sensitivity = Sensitivity.Of(Timer, method == Method.Simulate ? new SolveOptions { Method = method, Runs = 32 } : new SolveOptions { Method = method }, method == Method.Simulate ? ["pause"] : null);
+        var sensitivity = Sensitivity.Of(Timer, new SolveOptions { Method = method });
 
         double decay = Math.Exp(-1), up = 2 * (1 - decay), square = (up + 0.5) * (up + 0.5);
         var truths = new Dictionary<string, double> { ["pause"] = -up / square, ["lambda"] = 0.5 / square * ((4 * decay) - (2 * up)), ["period"] = 0.5 / square * decay };
@@ -68,7 +68,9 @@ public class SensitivityTests
         {
             Effect effect = Sensitivity.Of(model, new SolveOptions { Method = Method.Simulate, Runs = 10_000, Seed = seed }).Effects["waiting"][0];
 
-            effect.Derivative.Matches(-Math.Exp(-1.5), 0.5);
+            effect.Derivative.Matches(-Math.Exp(-1.5), 0.15);
+            effect.Elasticity.Matches(-1.5, 0.15);
+            Assert.That(effect.Elasticity.Error, Is.LessThan(0.75));
         }
     }
 

@@ -126,7 +126,7 @@ internal sealed class Ladder
         { LongestStep: 0, Latest: not null } => results[group].Count < 4 ? FreeEffort : -1,
         { IsSettled: false } => Math.Max(Effort(group, share), EffortForAnyError),
         var trend when !trend.IsFlat && !IsAccurate(index, group) => Effort(group, share),
-        var trend => trend.Count < (trend.IsFlat ? 4 : 5) ? FreeEffort : -1,
+        var trend => trend.Count < (trend.IsFlat || problem.Options.Resolution?.Step is not null ? 4 : 5) ? FreeEffort : -1,
     };
 
     private double EffortForDistribution(QueryGroup group, double share) =>
@@ -141,6 +141,13 @@ internal sealed class Ladder
         bool meetsAim = Enumerable.Range(0, problem.Measures.Count)
             .All(measure => !problem.Measures.QueriesOf(measure).Contains(index) || problem.Measures.Shortfall(measure, limits, Aim) <= 0.9);
         double finest = results[group][^1].Step;
+
+        // The points of a study go down to the same step, or the nearest that their delays allow.
+        if (problem.Options.Resolution?.Step is { } kept && given.Count == 0)
+        {
+            meetsAim = finest <= Math.Sqrt(2) * kept && (meetsAim || problem.Options.Tolerance is null);
+        }
+
         return given.TryGetValue(group, out StepResult? asked)
             ? limits[index].Error <= 0.5 * Math.Abs(asked.Answers[index].Value - limits[index].Value) || (meetsAim && finest <= asked.Step)
             : meetsAim && finest <= (problem.Options.Step ?? double.PositiveInfinity);

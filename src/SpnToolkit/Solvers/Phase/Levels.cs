@@ -11,6 +11,9 @@ internal sealed class Levels(Questions questions, Family[] families, double tole
     private readonly Fits fits = new(questions.Problem);
     private readonly Dictionary<PhaseChoice, Level> solved = [];
 
+    /// <summary>How each query was extrapolated at each choice that was assessed.</summary>
+    public Dictionary<(PhaseChoice Choice, int Query), Recipe> Recipes { get; } = [];
+
     public Level At(PhaseChoice choice, bool findsRoughness = false)
     {
         if (!solved.TryGetValue(choice, out Level? level) || (findsRoughness && !level.HasRoughness))
@@ -70,13 +73,24 @@ internal sealed class Levels(Questions questions, Family[] families, double tole
     {
         PhaseChoice[] ladder = [.. Enumerable.Range(0, choice.Least(family) >= 16 ? 5 : 4).Select(times => choice.Halved(family, times))];
         Estimate[] answers = [.. ladder.Select(step => At(step).Answers[query])];
-        var (value, error) = Extrapolation.Limit(
-            [.. ladder.Select(step => (double)step.Most(family))], [.. answers.Select(answer => answer.Value)], answers.Max(answer => answer.Error), size);
+        double[] phases = [.. ladder.Select(step => (double)step.Most(family))], values = [.. answers.Select(answer => answer.Value)];
+        var (value, error) = Extrapolation.Limit(phases, values, answers.Max(answer => answer.Error), size);
+        Recipe recipe = Recipe.Behind(value, phases, values);
+        if (KeptRecipe(query) is { } kept && kept.Limit(phases, values) is { } even)
+        {
+            (value, error, recipe) = (even, error + Math.Abs(even - value), kept);
+        }
+
+        Recipes[(choice, query)] = recipe;
 
         // Beside a jump the answers move ever faster at first, but no further than the roughness allows.
         double change = Math.Abs(answers[0].Value - answers[1].Value);
         return (value, double.IsInfinity(error) && At(choice).Roughness[query] > 4 * change ? change : error);
     }
+
+    private Recipe? KeptRecipe(int query) => questions.Problem.Options.Resolution?.Recipes is { } kept
+        ? Recipe.KeysOf(questions.Problem.Measures, query).Select(kept.GetValueOrDefault).FirstOrDefault(recipe => recipe is not null)
+        : null;
 
     private void Blame(double[] shares, double error, Func<Family, bool> isSuspect)
     {

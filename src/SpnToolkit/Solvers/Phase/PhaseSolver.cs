@@ -61,7 +61,7 @@ internal sealed class PhaseSolver : ISolver
         {
             ExpandedStates = (long)refinement.StatesOf(choice),
             Distribution = distribution,
-            Resolution = new Resolution(problem.Graph.Clocks.GroupBy(problem.Graph.NameOf).ToDictionary(named => named.Key, named => named.Max(clock => choice[clock]))),
+            Resolution = refinement.ResolutionOf(choice),
             Warnings = refinement.RanOutOfBudget && problem.Options.Tolerance is null && measures.Any(result => result.Error > 1e-3 * Math.Abs(result.Value))
                 ? [$"phase expansion stopped at {states} states with fewer than three digits assured; --tolerance asks for more"]
                 : [],

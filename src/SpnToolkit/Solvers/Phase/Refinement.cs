@@ -68,6 +68,12 @@ internal sealed class Refinement
 
     public double StatesOf(PhaseChoice choice) => choice.States(graph, markingsOfSet);
 
+    /// <summary>What a study must keep for its other points to be solved as this one was.</summary>
+    public Resolution ResolutionOf(PhaseChoice choice) => new(
+        graph.Clocks.GroupBy(graph.NameOf).ToDictionary(named => named.Key, named => named.Max(clock => choice[clock])),
+        levels.Recipes.Where(used => used.Key.Choice == choice)
+            .SelectMany(used => Recipe.KeysOf(problem.Measures, used.Key.Query).Select(key => (key, used.Value))).ToDictionary());
+
     public Refined Run()
     {
         PhaseChoice first = FirstChoice(), start = Checked(Judgeable(first, separates: true), " to tell its error");

@@ -5,7 +5,10 @@ namespace SpnToolkit.Studies.Search;
 /// the models make it quick where the measures are smooth, and the pattern makes it sure where they are not. Whole numbers move to better
 /// neighbours, with the real parameters refined anew for each.
 /// </summary>
-internal sealed class Descent(Landscape landscape, Ranking ranking)
+/// <param name="landscape">Solves the points.</param>
+/// <param name="ranking">Compares them.</param>
+/// <param name="cheapness">See <see cref="Scan.Cheapness"/>.</param>
+internal sealed class Descent(Landscape landscape, Ranking ranking, int cheapness)
 {
     private const int MostRounds = 150;
 
@@ -51,7 +54,7 @@ internal sealed class Descent(Landscape landscape, Ranking ranking)
     // Along a constraint, one parameter may have to give up several units for one of another.
     private IEnumerable<ValueList<double>> Neighbours(Trial centre, int[] whole, double[] steps)
     {
-        int reach = ranking.Constraints.Count > 0 && whole.Length == Axes.Count && whole.Length is 2 or 3 ? 3 : 1;
+        int reach = ranking.Constraints.Count > 0 && whole.Length == Axes.Count && whole.Length is 2 or 3 && steps.Max() == 1 ? 2 + (3 * cheapness) : 1;
         int[] multiples = [.. Enumerable.Range(-reach, (2 * reach) + 1)];
         return from i in Enumerable.Range(0, whole.Length)
                from j in Enumerable.Range(0, i + 1)

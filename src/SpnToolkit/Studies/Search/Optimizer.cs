@@ -38,7 +38,7 @@ internal sealed class Optimizer
 
         landscape.Stage = "refining";
         landscape.Follow(starts[0]);
-        var descent = new Descent(landscape, ranking);
+        var descent = new Descent(landscape, ranking, scan.Cheapness);
         Trial best = starts.Select(start => descent.From(landscape.At(start.Point), scan.RadiiAt(start))).Min(ranking)!;
         if (!ranking.IsFeasible(best))
         {

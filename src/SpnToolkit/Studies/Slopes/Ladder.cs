@@ -43,7 +43,7 @@ internal sealed class Ladder(NamedValue parameter, Solution own, bool isUsed)
     {
         double error = own.Measures.Values.Select(estimate => estimate.Error / Math.Abs(estimate.Value)).Where(double.IsFinite).Append(0).Max();
         double step = scale * Math.Clamp(Math.Pow(2, Math.Round(Math.Log2(8 * Math.Cbrt(error)))), own.Method is Method.Ctmc or Method.Mrgp ? 1.0 / 1024 : 1.0 / 16, Widest);
-        return EvenSolver.NoiseShare(own.Method) < 1 ? [step, step / 2, step / 4, step / 8] : [step, step / 2, step / 4];
+        return own.Method == Method.Phase ? [step, step / 2, step / 4, step / 8] : [step, step / 2, step / 4];
     }
 
     private double[] FurtherSteps()
