@@ -123,6 +123,51 @@ public class RenewalTests
     }
 
     [Test]
+    public void Solve_VeryLongHorizonJoinsTheLongRun()
+    {
+        Solution solution = Solve($"""
+            place up = 1, down
+            transition fail ~ gamma(0.3, 0.1) : up -> down
+            transition repair ~ det(1) : down -> up
+            measure down = at(1e100, #down)
+            measure repairs = firings(1e12, repair)
+            measure least = lowest(1e15, #up)
+            """);
+        solution["down"].Matches(0.25, 1e-6);
+        solution["repairs"].Matches((1e12 / 4) + ((30.0 - 16) / 32), 1e-6);
+        solution["least"].Matches(1 - GammaCdf(0.3, 0.1), 1e-6);
+    }
+
+    [Test]
+    public void At_SlowModeIsNotTakenForTheLongRun() => Solve($"""
+        place p = 1, early = 1, middle, late
+        transition tick ~ uniform(0, 2) : p -> p
+        transition first ~ exp(1e-8) : early -> middle
+        transition second ~ exp(1e-8) : middle -> late
+        measure m = at(1e8, 1 - #middle)
+        """)["m"].Matches(1 - Math.Exp(-1), 1e-6);
+
+    [Test]
+    public void At_SampleOfHundreds()
+    {
+        var random = new Random(5);
+        double[] sample = [.. Enumerable.Range(0, 200).Select(_ => 1 + random.NextDouble())];
+        using var folder = new TemporaryFolder();
+        folder.Write("times.csv", $"hours\n{string.Join('\n', sample.Select(Numbers.Exact))}\n");
+        string path = folder.Write("unit.spn", """
+            place up = 1, down
+            transition fail ~ exp(0.5) : up -> down
+            transition repair ~ empirical("times.csv", "hours") : down -> up
+            measure repairs = firings(2.9, repair)
+            measure late = at(200, #up)
+            """);
+        Solution solution = Model.Load(path).Solve(Options);
+        double second = sample.Average(one => sample.Average(other => GammaCdf(2, (2.9 - one - other) / 2)));
+        solution["repairs"].Matches(sample.Average(one => GammaCdf(1, (2.9 - one) / 2)) + second, 1e-6);
+        solution["late"].Matches(2 / (2 + sample.Average()), 1e-6);
+    }
+
+    [Test]
     public void At_DelayOfZero()
     {
         Solution solution = Solve($"""

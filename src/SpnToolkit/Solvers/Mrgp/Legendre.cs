@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace SpnToolkit.Solvers.Mrgp;
@@ -17,6 +18,19 @@ internal static class Legendre
     {
         double[] ratios = Ratios;
         double z = (2 * x) - 1, before = 0, current = 1;
+        for (int n = 0; n < basis.Length; n++)
+        {
+            basis[n] = current;
+            (before, current) = (current, ((1 + ratios[n]) * z * current) - (ratios[n] * before));
+        }
+    }
+
+    /// <summary>The same at several points at once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Basis(Vector<double> x, Span<Vector<double>> basis)
+    {
+        double[] ratios = Ratios;
+        Vector<double> z = (2 * x) - Vector<double>.One, before = Vector<double>.Zero, current = Vector<double>.One;
         for (int n = 0; n < basis.Length; n++)
         {
             basis[n] = current;

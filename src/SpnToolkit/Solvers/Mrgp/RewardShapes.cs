@@ -20,6 +20,9 @@ internal static class RewardShapes
         return (least, most);
     }
 
+    /// <summary>The largest absolute value among them; 1 if all are 0.</summary>
+    public static double Size(GraphReward reward) => Range(reward) is var (least, most) && Math.Max(most, -least) is > 0 and double size ? size : 1;
+
     /// <summary>The reward with a function applied to every rate and impulse.</summary>
     public static GraphReward Map(GraphReward reward, Converter<double, double> function) =>
         new(Array.ConvertAll(reward.Rates, function), Array.ConvertAll(reward.Impulses, each => each is null ? null : Array.ConvertAll(each, function)), 0);

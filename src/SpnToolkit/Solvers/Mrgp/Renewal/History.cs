@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -28,6 +29,7 @@ internal sealed class History(int rows, Effort effort)
     private readonly List<Cell> cells = [];
     private readonly List<List<Cell?>> summaries = [];
     private readonly double[] moments = new double[rows * SummaryTerms];
+    private readonly Vector<double>[] bases = new Vector<double>[((2 * (SummaryTerms + 1) / Vector<double>.Count) + 1) * SummaryTerms];
 
     public int Count => cells.Count;
 
@@ -209,17 +211,45 @@ internal sealed class History(int rows, Effort effort)
             return;
         }
 
-        GaussRule rule = Legendre.Gauss((cellTerms + terms) / 2);
-        Span<double> own = stackalloc double[cellTerms], other = stackalloc double[terms];
+        int lanes = Vector<double>.Count, groups = (((cellTerms + terms) / 2) + lanes - 1) / lanes;
+        GaussRule rule = Legendre.Gauss(groups * lanes);
+        Span<Vector<double>> own = bases.AsSpan(0, groups * cellTerms), other = bases.AsSpan(own.Length, groups * terms), sums = bases.AsSpan(^terms);
         double length = Math.Abs(cellSpan) * (cell.End - cell.Start);
-        effort.Spend(50 + (rule.Points.Length * (cellTerms + terms) * (6.0 + (2 * count))));
-        for (int point = 0; point < rule.Points.Length; point++)
+        effort.Spend(50 + (rule.Points.Length * (cellTerms + terms) * (2.0 + count)));
+        for (int group = 0; group < groups; group++)
         {
-            Legendre.Basis(cellFrom + (cellSpan * rule.Points[point]), own);
-            Legendre.Basis(from + (span * rule.Points[point]), other);
-            for (int row = 0; row < count; row++)
+            var points = new Vector<double>(rule.Points, group * lanes);
+            Legendre.Basis(new Vector<double>(cellFrom) + (cellSpan * points), own.Slice(group * cellTerms, cellTerms));
+            Legendre.Basis(new Vector<double>(from) + (span * points), other.Slice(group * terms, terms));
+        }
+
+        for (int row = 0; row < count; row++)
+        {
+            ReadOnlySpan<double> shape = series.Slice(row * cell.Terms, cellTerms);
+            if (shape[0] == 0 && !shape.ContainsAnyExcept(0))
             {
-                Dense.AddScaled(into.Slice(row * terms, terms), length * rule.Weights[point] * Dense.Dot(own, series[(row * cell.Terms)..]), other);
+                continue;
+            }
+
+            for (int group = 0; group < groups; group++)
+            {
+                ReadOnlySpan<Vector<double>> first = own.Slice(group * cellTerms, shape.Length), second = other.Slice(group * terms, sums.Length);
+                Vector<double> density = Vector<double>.Zero;
+                for (int m = 0; m < shape.Length; m++)
+                {
+                    density += shape[m] * first[m];
+                }
+
+                density *= new Vector<double>(rule.Weights, group * lanes);
+                for (int n = 0; n < sums.Length; n++)
+                {
+                    sums[n] = group == 0 ? density * second[n] : sums[n] + (density * second[n]);
+                }
+            }
+
+            for (int n = 0; n < sums.Length; n++)
+            {
+                into[(row * terms) + n] += length * Vector.Sum(sums[n]);
             }
         }
     }

@@ -12,23 +12,24 @@ internal sealed class RenewalMesh
 
     private readonly List<Kernel> kernels;
     private readonly List<(Kernel Remaining, double[] Totals)> remainders;
-    private readonly List<double> delays = [];
+    private readonly double[] delays;
     private readonly Singularities singularities;
     private readonly Interpolation nodes;
     private readonly Effort effort;
     private readonly int rows, columns, terms;
-    private readonly Dictionary<double, CellEquations> equations = [];
+    private readonly Dictionary<(double Span, int AtStart, int AtEnd), CellEquations> equations = [];
     private readonly double[] sizes, allowed;
     private readonly (double Value, double Size)[] lowest;
     private double[]? inTransit;
     private long cached;
+    private int cutShort;
     private double now, width;
 
     public RenewalMesh(List<Kernel> kernels, double[] initial, int traced, Effort effort)
     {
         (this.kernels, this.effort, rows, columns, terms) = (kernels, effort, initial.Length, initial.Length + traced, effort.Terms);
         remainders = kernels.ConvertAll(kernel => kernel.Remaining());
-        kernels.ForEach(kernel => kernel.Atoms.ForEach(atom => delays.Add(atom.Age)));
+        delays = [.. kernels.SelectMany(kernel => kernel.Atoms, (_, atom) => atom.Age).Distinct().Order()];
         singularities = new Singularities(kernels, initial, columns, effort);
         nodes = new Interpolation([0, .. Legendre.RadauPoints(terms - 1)]);
         (sizes, allowed, lowest) = (new double[columns], new double[columns], new (double, double)[traced]);
@@ -50,7 +51,8 @@ internal sealed class RenewalMesh
         return values[rows + trace] < lowest[trace].Value ? (values[rows + trace], parts[rows + trace]) : lowest[trace];
     }
 
-    public void AdvanceTo(double time)
+    /// <summary>False if the flows after a late instant are too fast for the digits of its time, so that the kernels must be made coarser.</summary>
+    public bool AdvanceTo(double time)
     {
         while (now + (2 * Effort.Slack(now)) < time)
         {
@@ -80,9 +82,18 @@ internal sealed class RenewalMesh
                 continue;
             }
 
-            width *= end - now < 0.7 * width ? 1 : error < 1e-6 ? 4 : error < 0.01 ? 2 : 1;
+            if (error > 1 && now > effort.SharpUntil)
+            {
+                return false;
+            }
+
+            // Narrower cells may straddle a crowd of slight kinks, each of which would cut a wide cell short.
+            cutShort = end - now < width / 8 ? cutShort + 1 : 0;
+            width *= cutShort % 16 == 15 ? 0.5 : end - now < 0.7 * width ? 1 : error < 1e-6 ? 4 : error < 0.01 ? 2 : 1;
             Pass(error < 0 ? now : end);
         }
+
+        return true;
     }
 
     // The error allowed in the density of a column of this size.
@@ -160,9 +171,9 @@ internal sealed class RenewalMesh
 
     private CellEquations EquationsFor(double span)
     {
-        // Which side of the cell's start a delay falls on depends on the slack, so equations that are close to that question are not shared.
-        bool doubtful = delays.Exists(delay => delay > 0 && (delay <= 2 * Effort.Slack(now) || Math.Abs(delay - span) <= 2 * Effort.Slack(now + span)));
-        if (doubtful || !equations.TryGetValue(span, out CellEquations? found))
+        // Which delays fit between the start of the cell and its first or last node depends on the slack as well.
+        (double, int, int) key = (span, DelaysUpTo(Effort.Slack(now)), DelaysUpTo(span - Effort.Slack(now + span)));
+        if (!equations.TryGetValue(key, out CellEquations? found))
         {
             if (cached > MostCachedNumbers || equations.Count > 1000)
             {
@@ -170,11 +181,13 @@ internal sealed class RenewalMesh
                 cached = 0;
             }
 
-            equations[span] = found = new CellEquations(kernels, rows, nodes, span, Effort.Slack(now), Effort.Slack(now + span), effort);
+            equations[key] = found = new CellEquations(kernels, rows, nodes, span, Effort.Slack(now), Effort.Slack(now + span), effort);
             cached += found.Size;
         }
 
         return found;
+
+        int DelaysUpTo(double age) => Array.BinarySearch(delays, age) is var index && index >= 0 ? index + 1 : ~index;
     }
 
     // For each column, what the entries so far have yet to deliver.

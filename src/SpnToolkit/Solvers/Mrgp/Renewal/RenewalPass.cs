@@ -1,5 +1,6 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Reachability;
+using SpnToolkit.Solvers.Phase;
 
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
@@ -8,7 +9,14 @@ namespace SpnToolkit.Solvers.Mrgp.Renewal;
 /// <param name="Noise">The error that another pass need not show: rounding, and what was dropped.</param>
 /// <param name="Magnitude">The size of the terms, if they have both signs; else 0.</param>
 /// <param name="Scale">The answer if the largest reward were earned throughout.</param>
-internal readonly record struct TimedAnswer(double Value, double Noise, double Magnitude, double Scale);
+internal readonly record struct TimedAnswer(double Value, double Noise, double Magnitude, double Scale)
+{
+    /// <summary>The relative part of <see cref="Noise"/> that the number of regenerations causes, and so no round reduces.</summary>
+    public double Rounding { get; init; }
+
+    /// <summary>An answer of which only a bound is known, far below its scale.</summary>
+    public static Estimate Bound(double bound, double scale) => new(0, bound) { Magnitude = scale, Note = "too small to tell from 0" };
+}
 
 /// <summary>One solution of the renewal equations, which answers several queries about the same process, stopped or not.</summary>
 internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> rewardOf, Effort effort)
@@ -22,16 +30,9 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
 
     public int Cells { get; private set; }
 
-    public static double TimeOf(Query query) => query switch
-    {
-        At at => at.Time,
-        Accumulated accumulated => accumulated.Time,
-        Lowest lowest => lowest.Time,
-        _ => ((ReachedBy)query).Time,
-    };
-
     /// <param name="queries">In the order of their times. Either all or none are <see cref="ReachedBy"/>, for the stops of the process.</param>
-    public TimedAnswer[] Answer(Query[] queries)
+    /// <returns>Null if something sharp happens after <see cref="Effort.SharpUntil"/>.</returns>
+    public TimedAnswer[]? Answer(Query[] queries)
     {
         foreach (Query query in queries.Where(query => query is not ReachedBy))
         {
@@ -59,7 +60,11 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         List<Kernel>? cumulative = null;
         for (int i = 0; i < queries.Length; i++)
         {
-            mesh.AdvanceTo(TimeOf(queries[i]));
+            if (!mesh.AdvanceTo(Questions.TimeIn(queries[i])))
+            {
+                return null;
+            }
+
             answers[i] = queries[i] switch
             {
                 Lowest => Least(mesh, queries[i]),
@@ -72,8 +77,6 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         return answers;
     }
 
-    private static double SizeOf(GraphReward reward) => RewardShapes.Range(reward) is var (least, most) && Math.Max(most, -least) is > 0 and double size ? size : 1;
-
     private int IndexOf(List<GraphReward> list, Query query) => list.FindIndex(reward => ReferenceEquals(reward, rewardOf(query)));
 
     private void BuildKernels(bool countsStops)
@@ -85,7 +88,8 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
 
         List<GraphReward> shifted = traced.ConvertAll(reward =>
             RewardShapes.Range(reward) is var (least, most) ? RewardShapes.Map(reward, value => most > least ? (value - least) / (most - least) : 0) : reward);
-        GraphReward[] signed = [.. measured.SelectMany(reward => (double[])[SizeOf(reward), -SizeOf(reward)], (reward, size) => RewardShapes.Map(reward, value => Math.Max(0, value / size)))];
+        GraphReward[] signed = [.. measured.SelectMany(
+            reward => (double[])[RewardShapes.Size(reward), -RewardShapes.Size(reward)], (reward, size) => RewardShapes.Map(reward, value => Math.Max(0, value / size)))];
         var races = new Dictionary<int, Race>();
         foreach (SubordinatedChain chain in parts.Chains)
         {
@@ -138,7 +142,7 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
 
     private TimedAnswer Convolve(RenewalMesh mesh, List<Kernel> kernels, Query query)
     {
-        double time = TimeOf(query), size = 1, atOnce;
+        double time = Questions.TimeIn(query), size = 1, atOnce;
         double[] values = new double[(2 * measured.Count) + 2], sizes = new double[values.Length];
         kernels.ForEach(kernel => mesh.History.Convolve(kernel, Instant.After(time), values, 1, sizes));
         int column = 0;
@@ -148,7 +152,7 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         }
         else
         {
-            (column, size, atOnce) = (2 * IndexOf(measured, query), SizeOf(rewardOf(query)), rewardOf(query).Initial);
+            (column, size, atOnce) = (2 * IndexOf(measured, query), RewardShapes.Size(rewardOf(query)), rewardOf(query).Initial);
         }
 
         if (!kernels.Exists(kernel => kernel.ColumnOf.AsSpan().ContainsAny(column, column + 1)))
@@ -163,6 +167,9 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
 
         // At time 0 only atoms count, and the kernels' values there are exact.
         double noise = (whole * RelativeNoise(mesh)) + (time > 0 ? (scale * Unresolved(rounding)) + (2 * size * rounding) : scale * effort.Dropped);
-        return new TimedAnswer(query is ReachedBy ? Math.Min(1, value) : value, noise, whole > Math.Abs(value) * (1 + 1e-6) ? whole : 0, scale);
+        return new TimedAnswer(query is ReachedBy ? Math.Min(1, value) : value, noise, whole > Math.Abs(value) * (1 + 1e-6) ? whole : 0, scale)
+        {
+            Rounding = 1e-15 * mesh.History.Total,
+        };
     }
 }

@@ -10,6 +10,7 @@ internal sealed class Singularities
 {
     private const int Kinds = Kernel.Orders + 1;
     private const int MostWaiting = 4_000_000;
+    private const int Crowd = 50_000;
     private const int MostAtOneInstant = 2_000_000;
 
     private readonly List<Kernel> kernels;
@@ -19,6 +20,7 @@ internal sealed class Singularities
     private readonly PriorityQueue<Signal, double> waiting = new();
     private readonly double[] due, sent;
     private double dueTime = double.NaN, dueRemainder;
+    private (double Width, double[] Allowed)? lastCell;
 
     /// <param name="kernels">The kernels of the renewal equations.</param>
     /// <param name="initial">The atoms at time 0, by regeneration point.</param>
@@ -41,6 +43,7 @@ internal sealed class Singularities
     /// <param name="allowed">The error allowed in the density of each column.</param>
     public double Next(double upTo, double width, double[] allowed)
     {
+        lastCell = (width, allowed);
         while (double.IsNaN(dueTime) && waiting.TryPeek(out Signal first, out double time) && time <= upTo + Effort.Slack(upTo))
         {
             (dueTime, dueRemainder) = (time, first.Remainder);
@@ -108,6 +111,11 @@ internal sealed class Singularities
         return sum;
     }
 
+    // In a crowd, only the jumps that would matter to the present cells are kept. The mesh finds any other by itself, at more cost.
+    private bool IsWorthKeeping(ReadOnlySpan<double> sizes, int column) => waiting.Count > Crowd && lastCell is var (width, allowed)
+        ? Roughness(sizes, width) > allowed[column]
+        : Roughness(sizes, effort.Horizon) * (column < rows ? effort.Horizon : 1) > effort.Local * effort.Floor;
+
     private bool Gather()
     {
         bool any = false;
@@ -162,7 +170,7 @@ internal sealed class Singularities
             for (int column = 0; column * Kinds < sent.Length; column++)
             {
                 Span<double> sizes = sent.AsSpan(column * Kinds, Kinds);
-                if (sizes[0] > 0 || Roughness(sizes, effort.Horizon) * (column < rows ? effort.Horizon : 1) > effort.Local * effort.Floor)
+                if (sizes[0] > 0 || IsWorthKeeping(sizes, column))
                 {
                     var signal = new Signal { Column = column, Remainder = lost - (time - sum) };
                     sizes.CopyTo(signal.Sizes);

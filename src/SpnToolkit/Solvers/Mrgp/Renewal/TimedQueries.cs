@@ -1,6 +1,6 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability;
 using SpnToolkit.Solvers.Ctmc;
+using SpnToolkit.Solvers.Phase;
 
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
@@ -8,16 +8,32 @@ namespace SpnToolkit.Solvers.Mrgp.Renewal;
 /// <c>at</c>, <c>accumulated</c>, <c>firings</c>, <c>lowest</c> and <c>reached_by</c>. Each round solves the renewal equations more
 /// closely for the queries that still need it, and takes the change as the error.
 /// </summary>
-internal sealed class TimedQueries(Problem problem, AnswerSheet sheet, int[] group)
+internal sealed class TimedQueries
 {
     // Times further apart than this factor get passes of their own, since a pass resolves only a share of its horizon.
     private const double WidestSpread = 1e4;
 
-    private readonly Dictionary<Reward, GraphReward> rewards = [];
-    private readonly Dictionary<Expr, Regenerations> processes = [];
-    private readonly TimedAnswer[] latest = new TimedAnswer[group.Length];
-    private readonly Estimate[] answers = new Estimate[group.Length];
-    private int cells;
+    // An answer below this share of its reward's range is pursued only while that is cheap.
+    private const double Faint = 1e-9;
+
+    private readonly AnswerSheet sheet;
+    private readonly int[] group;
+    private readonly Questions questions;
+    private readonly RenewalRuns runs;
+    private readonly Settling? settling;
+    private readonly Query[] queries;
+    private readonly TimedAnswer[] latest;
+    private readonly Estimate[] answers;
+    private readonly bool[] isFinal;
+
+    public TimedQueries(Problem problem, AnswerSheet sheet, int[] group)
+    {
+        (this.sheet, this.group, questions) = (sheet, group, new Questions(problem));
+        (runs, queries) = (new RenewalRuns(questions, sheet.Tolerance), Array.ConvertAll(group, query => sheet[query]));
+        settling = Settling.Find(questions, queries, runs);
+        queries = Array.ConvertAll(queries, query => settling?.Covers(query) == true ? settling.Shorten(query) : query);
+        (latest, answers, isFinal) = (new TimedAnswer[group.Length], new Estimate[group.Length], new bool[group.Length]);
+    }
 
     public void Answer()
     {
@@ -26,101 +42,97 @@ internal sealed class TimedQueries(Problem problem, AnswerSheet sheet, int[] gro
         for (double target = sheet.Tolerance; round < Effort.Rounds && open.Length > 0; round++)
         {
             Refine(open, round);
-            double shortfall = round == 0 ? double.PositiveInfinity : sheet.Shortfall(group, answers);
             if (round > 0)
             {
                 // A measure whose terms cancel needs them to be better than the tolerance.
-                double worst = answers.Max(RelativeError);
+                double shortfall = sheet.Shortfall(group, answers), worst = answers.Max(RelativeError);
                 target = worst <= target ? worst / (2 * shortfall) : target;
-                open = shortfall <= 1 ? [] : [.. Enumerable.Range(0, group.Length).Where(query => RelativeError(answers[query]) > target)];
+                open = shortfall <= 1 ? [] : [.. Enumerable.Range(0, group.Length).Where(query => !isFinal[query] && RelativeError(answers[query]) > target)];
             }
         }
 
-        sheet.Record(group, answers, $"in time: Markov renewal equations, {Numbers.Count(round)} passes of up to {Numbers.Count(cells)} cells");
+        string later = settling is null ? "" : $", and the long run from time {Numbers.Short(settling.Time, 3)} on";
+        sheet.Record(group, answers, $"in time: Markov renewal equations, {Numbers.Count(round)} passes of up to {Numbers.Count(runs.MostCells)} cells{later}");
     }
 
     private static double RelativeError(Estimate answer) => answer.Error <= 1e-290 ? 0 : answer.Error / Math.Max(Math.Abs(answer.Value), answer.Magnitude);
 
-    private double TimeOf(int query) => RenewalPass.TimeOf(sheet[group[query]]);
+    private double TimeOf(int query) => Questions.TimeIn(queries[query]);
+
+    private bool IsBelow(int query, double share) => Math.Abs(answers[query].Value) + answers[query].Error <= share * latest[query].Scale;
 
     private void Refine(int[] open, int round)
     {
-        foreach (IGrouping<Expr, int> sharing in open.GroupBy(query => (sheet[group[query]] as ReachedBy)?.Condition ?? Expr.Zero))
+        foreach (var alike in open.GroupBy(query => (queries[query] is ReachedBy, round >= 2 && IsBelow(query, Faint), Questions.ConditionIn(queries[query]))))
         {
-            foreach (IGrouping<bool, int> alike in sharing.GroupBy(query => sheet[group[query]] is ReachedBy))
+            List<int> left = [.. alike.OrderBy(TimeOf)];
+            while (left.Count > 0)
             {
-                List<int> left = [.. alike.OrderBy(TimeOf)];
-                while (left.Count > 0)
-                {
-                    double horizon = TimeOf(left[^1]);
-                    int first = left.FindIndex(query => TimeOf(query) * (round < 2 ? WidestSpread : 10) >= horizon);
-                    Pass([.. left[first..]], ProcessStoppedAt(sharing.Key), round);
-                    left.RemoveRange(first, left.Count - first);
-                }
+                double horizon = TimeOf(left[^1]);
+                int first = left.FindIndex(query => TimeOf(query) * (round < 2 ? WidestSpread : 10) >= horizon);
+                Pass([.. left[first..]], round);
+                left.RemoveRange(first, left.Count - first);
             }
         }
     }
 
-    private void Pass(int[] queries, Regenerations parts, int round)
+    private Demand DemandOf(int[] members, int round)
     {
         double floor = 1e-3;
         bool seeksTraces = false;
-        foreach (int query in round == 0 ? [] : queries)
+        foreach (TimedAnswer last in round == 0 ? [] : members.Select(query => latest[query]))
         {
-            double size = Math.Max(Math.Abs(latest[query].Value), latest[query].Magnitude);
-            seeksTraces |= size == 0 && latest[query].Noise > 0;
+            double size = Math.Max(Math.Abs(last.Value), last.Magnitude);
+            seeksTraces |= size == 0 && last.Noise > 0;
 
             // A 0 that the traces did not settle is an answer too small for the last mesh.
-            if (latest[query].Scale > 0 && (size > 0 || (round > 1 && latest[query].Noise > 0)))
+            if (last.Scale > 0 && (size > 0 || (round > 1 && last.Noise > 0)))
             {
-                floor = Math.Clamp(size / latest[query].Scale, Effort.LeastFloor, floor);
+                floor = Math.Clamp(size / last.Scale, round == 1 ? Faint * Faint : Effort.LeastFloor, floor);
             }
         }
 
-        var pass = new RenewalPass(parts, RewardOf, new Effort(round, sheet.Tolerance, floor, seeksTraces, TimeOf(queries[^1]), problem.Work));
-        TimedAnswer[] found = pass.Answer(Array.ConvertAll(queries, query => sheet[group[query]]));
-        cells = Math.Max(cells, pass.Cells);
-        for (int i = 0; i < queries.Length; i++)
-        {
-            double error = found[i].Noise + (2 * Math.Abs(found[i].Value - latest[queries[i]].Value));
+        return new Demand(round, floor, seeksTraces, IsOptional: round >= 2 && IsBelow(members[0], Faint));
+    }
 
-            answers[queries[i]] = new Estimate(found[i].Value, error) { Magnitude = found[i].Magnitude };
-            if (round > 0 && RelativeError(answers[queries[i]]) > sheet.Tolerance && IsOnlyBounded(found[i], error, round))
+    private void Pass(int[] members, int round)
+    {
+        Demand demand = DemandOf(members, round);
+        TimedAnswer[] found;
+        try
+        {
+            found = runs.Run(Questions.ConditionIn(queries[members[0]]), Array.ConvertAll(members, query => queries[query]), questions.RewardOf, demand);
+        }
+        catch (LimitException) when (demand.IsOptional)
+        {
+            Array.ForEach(members, Abandon);
+            return;
+        }
+
+        foreach (var (query, answer) in members.Zip(found))
+        {
+            double error = answer.Noise + (2 * Math.Abs(answer.Value - latest[query].Value));
+            Estimate own = queries[query] is Lowest && answer.Value == 0 && error > 0
+                ? TimedAnswer.Bound(error, answer.Magnitude)
+                : new Estimate(answer.Value, error) { Magnitude = answer.Magnitude };
+            (latest[query], answers[query]) = (answer, settling?.Covers(sheet[group[query]]) == true ? settling.Extend(sheet[group[query]], own) : own);
+
+            // No later round has less rounding, nor resolves what is below every floor or is 0 but for rounding.
+            bool isStuck = round == Effort.Rounds - 1 || (round >= 2 && answer.Value == 0) || IsBelow(query, Effort.LeastFloor);
+            isFinal[query] = answer.Rounding > 2 * sheet.Tolerance;
+            if (round > 0 && isStuck && IsBelow(query, Faint) && RelativeError(answers[query]) > sheet.Tolerance)
             {
-                answers[queries[i]] = new Estimate(0, Math.Abs(found[i].Value) + error) { Magnitude = found[i].Scale, Note = "too small to tell from 0" };
+                Abandon(query);
             }
-
-            latest[queries[i]] = found[i];
         }
     }
 
-    // An answer far below any floor, or one that is 0 but for rounding, cannot be had to a relative accuracy.
-    private static bool IsOnlyBounded(TimedAnswer answer, double error, int round) =>
-        Math.Abs(answer.Value) + error <= Effort.LeastFloor * answer.Scale || (round >= 2 && answer.Value == 0 && error <= 1e-13 * answer.Scale);
-
-    private Regenerations ProcessStoppedAt(Expr condition)
+    private void Abandon(int query)
     {
-        if (!processes.TryGetValue(condition, out Regenerations? parts))
-        {
-            processes[condition] = parts = new Regenerations(problem.Graph, problem.Graph.Holds(condition, problem.Work), joinsClockless: true, problem.Work);
-        }
-
-        return parts;
-    }
-
-    private GraphReward RewardOf(Query query)
-    {
-        Reward reward = query switch
-        {
-            At at => new MarkingReward(at.Value),
-            Lowest lowest => new MarkingReward(lowest.Value),
-            _ => ((Accumulated)query).Reward,
-        };
-        if (!rewards.TryGetValue(reward, out GraphReward? found))
-        {
-            rewards[reward] = found = problem.Graph.RewardOf(reward, problem.Work);
-        }
-
-        return found;
+        Estimate last = answers[query];
+        isFinal[query] = true;
+        answers[query] = RelativeError(last) <= sheet.Tolerance ? last
+            : last.Error < Math.Abs(last.Value) / 10 ? last with { Magnitude = latest[query].Scale, Note = "too small for more digits" }
+            : TimedAnswer.Bound(Math.Abs(last.Value) + last.Error, latest[query].Scale);
     }
 }
