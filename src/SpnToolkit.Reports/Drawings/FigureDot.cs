@@ -40,7 +40,10 @@ internal static class FigureDot
         {
             NodeShape.State => $"shape=box, style=\"rounded,filled\", penwidth={(node.IsInitial ? "3" : "1")}, label={text}",
             NodeShape.Place => $"shape=circle, fixedsize=true, width=0.45, label=\"{tokens}\", xlabel={text}",
-            _ => $"shape=box, fixedsize=true, width={(node.Shape == NodeShape.Immediate ? "0.04" : "0.18")}, height=0.47, label=\"\", xlabel={text}",
+            NodeShape.Immediate => $"shape=box, fixedsize=true, width=0.04, height=0.47, label=\"\", xlabel={text}",
+
+            // Graphviz keeps arcs off a label only if it is inside its node.
+            _ => $"shape=box, fontcolor={(node.Shape == NodeShape.General ? "white" : "black")}, label={text}",
         };
     }
 

@@ -60,7 +60,11 @@ internal static class PageStyle
           dl { display: block; }
           dd { margin-bottom: .5rem; }
           th, td { padding-right: .7rem; }
-          .value { font-size: .95rem; }
+          .results, .results thead, .results tbody { display: block; }
+          .results tr { display: flex; flex-wrap: wrap; align-items: baseline; padding: .4rem 0; border-bottom: 1px solid var(--line); }
+          .results th, .results td { padding-block: 0; border: 0; }
+          .results td:first-child, .results td:nth-child(4) { flex-basis: 100%; }
+          .results td:nth-child(4)::before { content: "simulated: "; color: var(--grey); }
         }
         @media print {
           body { padding: 0; background: none; }

@@ -72,10 +72,10 @@ internal sealed class TimeCurves(Model model, Problem solved, Solution solution,
     {
         IEnumerable<Measure> points = courses.SelectMany((course, chart) => course.Lines.SelectMany((line, index) => line.Formulas.Select((formula, step) =>
             new Measure(FormattableString.Invariant($"{course.Name}, curve {chart + 1}.{index + 1}, at {Numbers.Short(course.Times[step])}"), formula, null))));
-        using var timer = CancellationTokenSource.CreateLinkedTokenSource(solved.Work.Cancellation);
-        timer.CancelAfter(patience.TotalDays < 20 ? patience : Timeout.InfiniteTimeSpan);
-        SolveOptions options = solved.Options with { Method = method, Tolerance = ToleranceOf(method), Verify = false, Cancellation = timer.Token };
-        var problem = new Problem(model.Net with { Measures = [.. points] }, options, solved.Work with { Cancellation = timer.Token }, solved.Cache) { AllowsUndefined = true };
+        using var timer = new CancellationTokenSource(patience.TotalDays < 20 ? patience : Timeout.InfiniteTimeSpan);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(solved.Work.Cancellation, timer.Token);
+        SolveOptions options = solved.Options with { Method = method, Tolerance = ToleranceOf(method), Verify = false, Cancellation = stop.Token };
+        var problem = new Problem(model.Net with { Measures = [.. points] }, options, solved.Work with { Cancellation = stop.Token }, solved.Cache) { AllowsUndefined = true };
         try
         {
             PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(problem));

@@ -8,11 +8,10 @@ namespace SpnToolkit.Reports.Drawings.Layout;
 /// </summary>
 internal sealed class FigureLayout
 {
-    public const int MostNodes = 1200;
-    public const int MostArcs = 2500;
-
+    private const int MostNodes = 1200;
+    private const int MostArcs = 2500;
     private const long MostRoutingEffort = 1_000_000_000;
-    private const string Advice = "draw it with smaller parameters, or write a .dot file for another program to lay out";
+    private const string Advice = "draw a smaller case, or write a .dot file for another program to lay out";
 
     private readonly Arrangement layout;
     private readonly Work work;
@@ -29,8 +28,8 @@ internal sealed class FigureLayout
         figure = SharedPlaces.Repeat(figure);
         if (figure.Nodes.Count > MostNodes || figure.Arcs.Count > MostArcs)
         {
-            throw new LimitException($"the picture would have {Numbers.Count(figure.Nodes.Count)} nodes and {Numbers.Count(figure.Arcs.Count)} arcs, "
-                + $"and the limits are {Numbers.Count(MostNodes)} and {Numbers.Count(MostArcs)}; {Advice}");
+            (int count, string what, int most) = figure.Nodes.Count > MostNodes ? (figure.Nodes.Count, "nodes", MostNodes) : (figure.Arcs.Count, "arcs", MostArcs);
+            throw new LimitException($"the picture would have {Numbers.Count(count)} {what}, and the limit is {Numbers.Count(most)}; {Advice}");
         }
 
         work.Report(() => $"placing {Numbers.Count(figure.Nodes.Count)} nodes");
