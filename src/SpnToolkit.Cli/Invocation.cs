@@ -12,6 +12,7 @@ internal sealed class Invocation : IDisposable
 {
     private readonly ParseResult parsed;
     private readonly StatusLine? status;
+    private readonly Dictionary<Option, object?> supplied = [];
     private TimingRegistry? timings;
 
     public Invocation(ParseResult parsed, Terminal terminal)
@@ -59,7 +60,11 @@ internal sealed class Invocation : IDisposable
     };
 
     /// <summary>The value of an option; the default of its type if it was not given, or if the command has no such option.</summary>
-    public T? Get<T>(Option<T> option) => parsed.GetResult(option) is null ? default : parsed.GetValue(option);
+    public T? Get<T>(Option<T> option) =>
+        supplied.TryGetValue(option, out object? value) ? (T?)value : parsed.GetResult(option) is null ? default : parsed.GetValue(option);
+
+    /// <summary>Goes on as if an option had been given this value.</summary>
+    public void Supply<T>(Option<T> option, T value) => supplied[option] = value;
 
     public string Get(Argument<string> argument) => parsed.GetValue(argument)!;
 

@@ -31,8 +31,7 @@ internal sealed class SweepCommand : SpnCommand
     public override int Run(Invocation call)
     {
         CheckOptions(call);
-        Model model = call.LoadModel();
-        SweepGrid grid = call.ReadGrid(model);
+        (Model model, SweepGrid grid) = call.LoadSweep();
         SolveOptions options = call.Get(task) is null ? call.SolveOptions : SlurmFolder.WithinAllocation(call.SolveOptions);
         var progress = new SweepProgress(options.Progress, grid.Count);
         var plan = new SweepPlan(model, grid, options with { Progress = options.Progress is null ? null : progress });

@@ -14,13 +14,13 @@ internal static class SweepGridOptions
 
     public static Symbol[] All => [Vary, Points, .. DataOptions.ForNumbers];
 
-    public static SweepGrid ReadGrid(this Invocation call, Model model)
+    /// <summary>Reads the grid and the model, and checks that they fit.</summary>
+    public static (Model Model, SweepGrid Grid) LoadSweep(this Invocation call)
     {
         var grid = new SweepGrid();
-        if (call.Get(Points) is { } path)
+        CsvTable? table = call.Get(Points) is { } path ? call.ReadCsv(path, file => file.ReadAll(), allowsInfinity: true) : null;
+        if (table is not null)
         {
-            CsvTable table = call.ReadCsv(path, file => file.ReadAll(), allowsInfinity: true);
-            table.Names.ToList().ForEach(name => SweepPlan.CheckName(model, name, table.HeaderPlace));
             grid = grid.Vary(table.Names, Enumerable.Range(0, table.RowCount).Select(row => table.Columns.Select(column => column[row]).ToArray()));
         }
 
@@ -31,11 +31,36 @@ internal static class SweepGridOptions
                 : throw new ModelException($"--vary needs NAME=VALUES, such as delta=100:1000:50, not '{text}'");
         }
 
-        foreach (string name in grid.Parameters.Intersect(model.Settings.Overrides.Select(set => set.Name)))
+        string[] given = call.Get(SharedOptions.Set) ?? [];
+        Model model = grid.Parameters.Count > 0
+            ? LoadModel(call, grid, given)
+            : throw new ModelException("nothing is varied; give --vary NAME=VALUES, such as delta=100:1000:50, or --points FILE.csv");
+        table?.Names.ToList().ForEach(name => SweepPlan.CheckName(model, name, table.HeaderPlace));
+        foreach (string name in grid.Parameters.Intersect(given.Select(set => set.Split('=')[0].Trim())))
         {
             call.Warn($"'{name}' is varied, so its --set has no effect");
         }
 
-        return grid.Parameters.Count > 0 ? grid : throw new ModelException("nothing is varied; give --vary NAME=VALUES, such as delta=100:1000:50, or --points FILE.csv");
+        return (model, grid);
+    }
+
+    // A varied parameter may have no usable value of its own, as a template of a GreatSPN net has none. Then an end of the grid stands in.
+    private static Model LoadModel(Invocation call, SweepGrid grid, string[] given)
+    {
+        ModelException? fault = null;
+        foreach (double[] values in (double[][])[[], grid.ValuesAt(0), grid.ValuesAt(grid.Count - 1)])
+        {
+            call.Supply(SharedOptions.Set, [.. given, .. grid.Name(values).Select(pair => $"{pair.Key}={Numbers.Exact(pair.Value)}")]);
+            try
+            {
+                return call.LoadModel();
+            }
+            catch (ModelException failure)
+            {
+                fault = fault is null || failure.Diagnostics.All(diagnostic => diagnostic.Location?.File != "--set") ? failure : fault;
+            }
+        }
+
+        throw fault!;
     }
 }

@@ -121,7 +121,7 @@ internal sealed class SweepCharts
     // One series with a gap after each bar. A bar stops short of zero where the values do, so that the axis can still be logarithmic.
     private static ChartSeries ErrorBars(double[] x, Estimate[] y, bool arePositive)
     {
-        (double X, Estimate Y)[] bars = Thinned([.. x.Zip(y)], 2 * MostMarkedPoints);
+        (double X, Estimate Y)[] bars = Thinned([.. x.Zip(y)], MostMarkedPoints);
         double Low(Estimate estimate) => arePositive ? Math.Max(estimate.Value - estimate.Error, estimate.Value / 100) : estimate.Value - estimate.Error;
         double[] ends = [.. bars.SelectMany(bar => new[] { Low(bar.Y), bar.Y.Value + bar.Y.Error, double.NaN })];
         return new ChartSeries("", [.. bars.SelectMany(bar => new[] { bar.X, bar.X, double.NaN })], ends) { IsFaint = true, Colour = 0 };

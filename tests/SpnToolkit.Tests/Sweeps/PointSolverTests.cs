@@ -5,7 +5,7 @@ namespace SpnToolkit.Tests.Sweeps;
 
 public sealed class PointSolverTests
 {
-    private static readonly Model Unit = Model.Parse("""
+    private static readonly Model FixedRepair = Model.Parse("""
         param fail = 1
         place up = 1, down
         transition fails ~ exp(fail) : up -> down
@@ -17,7 +17,7 @@ public sealed class PointSolverTests
     [TestCase(3)]
     public void Solve_TwoBatches_GivesEachPointInOrderAndMarksTheFailure(int threads)
     {
-        var solver = new PointSolver(Unit, new SolveOptions { Threads = threads });
+        var solver = new PointSolver(FixedRepair, new SolveOptions { Threads = threads });
         foreach (double[] rates in new double[][] { [.. Enumerable.Range(-1, 40).Select(i => i / 4.0)], [7] })
         {
             PointOutcome[] outcomes = [.. solver.Solve(rates.Select(rate => new Dictionary<string, double> { ["fail"] = rate }))];

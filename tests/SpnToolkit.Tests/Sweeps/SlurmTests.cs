@@ -4,16 +4,8 @@ namespace SpnToolkit.Tests.Sweeps;
 
 /// <summary>Each test names its jobs, and holds them until it has seen them in the queue, so that nothing depends on speed.</summary>
 [Parallelizable(ParallelScope.All)]
-public sealed class SlurmTests
+public sealed class SlurmTests : IDisposable
 {
-    private const string Unit = """
-        param rate = 1, t = 1
-        place up = 1, down
-        transition fails ~ exp(rate) : up -> down
-        transition repair ~ exp(2) : down -> up
-        measure point = at(t, #up)
-        """;
-
     private SlurmCluster? cluster;
 
     private SlurmCluster Cluster => cluster!;
@@ -32,13 +24,17 @@ public sealed class SlurmTests
     }
 
     [OneTimeTearDown]
-    public void StopCluster() => cluster?.Dispose();
+    public void Dispose()
+    {
+        cluster?.Dispose();
+        cluster = null;
+    }
 
     [Test]
     public void Sweep_MoreTasksThanAnArrayHoldsAndOneLost_WritesWhatALocalRunDoes()
     {
         using var folder = new TemporaryFolder();
-        string model = folder.Write("it's a \"folder\" $HOME `id` 100%j/my model's.spn", Unit), place = Path.GetDirectoryName(model)!;
+        string model = folder.Write("it's a \"folder\" $HOME `id` 100%j/my model's.spn", Unit.Text), place = Path.GetDirectoryName(model)!;
         string[] sweep = ["sweep", model, "--vary", "t=0:2", "--vary", "rate=-1,1:4", "--measure", "up = at(t, #up > 0 && 1)", "--format", "json"];
         using Child run = Cluster.Launch(place, [.. Child.SpnCommand, .. sweep, "--output", "it's out", .. Slurm("arrays", 4), "--sbatch", "-p other --comment=\"a b\""]);
         run.RunUntil(() => Queue("arrays").Length == 4);
@@ -60,7 +56,7 @@ public sealed class SlurmTests
     public void Sweep_CtrlCThenAKill_CancelsAndThenAdoptsItsTasks()
     {
         using var folder = new TemporaryFolder();
-        string[] sweep = ["sweep", folder.Write("unit.spn", Unit), "--vary", "rate=1:4", "--format", "csv"];
+        string[] sweep = ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=1:4", "--format", "csv"];
         string[] command = [.. Child.SpnCommand, .. sweep, "--output", "out.csv", "--resume", .. Slurm("resumed", 2)];
         string expected = Spn.Run(sweep).Out;
         using (Child first = Cluster.Launch(folder.Path, command))
@@ -93,21 +89,21 @@ public sealed class SlurmTests
     public void Sweep_ModelEditedWhileQueued_FailsThePointsAndResumeTriesThemAgain()
     {
         using var folder = new TemporaryFolder();
-        string[] sweep = ["sweep", folder.Write("unit.spn", Unit), "--vary", "rate=3", "--output", folder.PathOf("out.csv")];
+        string[] sweep = ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=3", "--output", folder.PathOf("out.csv")];
         using Child run = Cluster.Launch(folder.Path, [.. Child.SpnCommand, .. sweep, .. Slurm("edited", 1)]);
         List<string> seen = [];
         for (int attempt = 0; attempt < 3; attempt++)
         {
             run.RunUntil(() => Queue("edited").Except(seen).Any());
             seen.Add(Queue("edited").Except(seen).Single());
-            folder.Write("unit.spn", Unit.Replace("exp(2)", "exp(3)", StringComparison.Ordinal));
+            folder.Write("unit.spn", Unit.Text.Replace("exp(2)", "exp(3)", StringComparison.Ordinal));
             Cluster.Ask(attempt < 2 ? ["scancel", seen[^1]] : ["scontrol", "release", seen[^1]]);
         }
 
         Assert.That(run.Finish().ExitCode, Is.EqualTo(3));
         Assert.That(File.ReadAllText(folder.PathOf("out.csv")), Does.Contain("lost 3 times").And.Contain("the model has changed"));
 
-        folder.Write("unit.spn", Unit);
+        folder.Write("unit.spn", Unit.Text);
         using Child local = Cluster.Launch(folder.Path, [.. Child.SpnCommand, .. sweep, "--resume"]);
         Assert.That(local.Finish().ExitCode, Is.Zero);
         Assert.That(Directory.GetDirectories(folder.Path), Is.Empty);
@@ -117,7 +113,7 @@ public sealed class SlurmTests
     public void Sweep_SbatchRefuses_ShowsItsWordsAndChangesNoFile()
     {
         using var folder = new TemporaryFolder();
-        string[] sweep = ["sweep", folder.Write("unit.spn", Unit), "--vary", "rate=1:2", "--output", folder.Write("out.csv", "earlier results")];
+        string[] sweep = ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=1:2", "--output", folder.Write("out.csv", "earlier results")];
         using Child run = Cluster.Launch(folder.Path, [.. Child.SpnCommand, .. sweep, "--executor", "slurm", "--sbatch=--partition=none"]);
         Outcome outcome = run.Finish();
 

@@ -55,15 +55,18 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
     {
         bool isShared = members.Length > 1;
         Net net = process with { Measures = [.. members.SelectMany(member => member.Measures.Select(m => isShared ? m with { Name = m.Name + Tag(member) } : m))] };
-        PointOutcome outcome = solve((work, cache) => new Problem(net, plan.Options, work, cache)
+        Problem? problem = null;
+        PointOutcome outcome = solve((work, cache) => problem = new Problem(net, plan.Options, work, cache)
         {
             Neighbour = neighbour,
             AllowsUndefined = isShared,
             RiskShare = (double)members.Length / plan.Grid.Count,
         });
-        if (!isShared)
+
+        // The graph is the same for them all, and so is a failure to build it.
+        if (!isShared || (outcome.Solution is null && !problem!.HasGraph && plan.Options.Method != Method.Simulate))
         {
-            return [new SweepRow(plan.Grid, members[0].Point, outcome)];
+            return members.Select(member => new SweepRow(plan.Grid, member.Point, outcome));
         }
 
         if (outcome.Solution is not { } whole)
