@@ -10,9 +10,11 @@ internal sealed class SweepCommand : SpnCommand
 {
     private readonly Option<string?> output = SharedOptions.OutputPath;
     private readonly Option<bool> resume = new("--resume") { Description = "Goes on with the sweep that was writing --output." };
-    private readonly Option<string?> plotAgainst = SharedOptions.Text("--plot-x", "NAME", "The parameter along the plot's horizontal axis; by default, the one with most values.");
+    private readonly Option<string?> plotAgainst =
+        SharedOptions.Text("--plot-x", "NAME", "The parameter along the plot's horizontal axis; by default, the one with most values.");
     private readonly Option<string?> executor = SharedOptions.Choice("--executor", "Where the points are solved: here, or as a job array.", "local", "slurm");
-    private readonly Option<string[]> sbatch = SharedOptions.Repeated("--sbatch", "OPTIONS", "Options for sbatch, such as '--partition=short --time=30'; repeats.");
+    private readonly Option<string[]> sbatch =
+        SharedOptions.Repeated("--sbatch", "OPTIONS", "Options for sbatch, such as '--partition=short --time=30'; repeats.");
     private readonly Option<long?> tasks = SharedOptions.Whole("--tasks", "How many Slurm tasks share the points; at most 32 by default.", 1, int.MaxValue);
     private readonly Option<string?> task = new(SlurmFolder.TaskOption) { Hidden = true };
 

@@ -31,8 +31,8 @@ internal static class RowJson
             int index = json.GetProperty("index").GetInt32();
             SweepRow? row = index >= 0 && index < grid.Count ? new SweepRow(grid, index) : null;
             return row is null || row.Parameters.Any(pair => Real(json.GetProperty("parameters"), pair.Key) != pair.Value) ? null
-                : json.TryGetProperty("failure", out _) ? row with { Failure = Text(json, "failure"), ReachedLimit = json.GetProperty("reachedLimit").GetBoolean() }
-                : row with { Solution = ReadSolution(json) };
+                : !json.TryGetProperty("failure", out _) ? row with { Solution = ReadSolution(json) }
+                : row with { Failure = Text(json, "failure"), ReachedLimit = json.GetProperty("reachedLimit").GetBoolean() };
         }
         catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -60,7 +60,8 @@ internal static class RowJson
     private static Estimate ReadEstimate(JsonElement json) =>
         new(Real(json, "value"), Real(json, "error")) { Note = json.TryGetProperty("note", out JsonElement note) ? note.GetString() : null };
 
-    private static long? Count(JsonElement json, string name) => json.GetProperty("states").TryGetProperty(name, out JsonElement count) ? count.GetInt64() : null;
+    private static long? Count(JsonElement json, string name) =>
+        json.GetProperty("states").TryGetProperty(name, out JsonElement count) ? count.GetInt64() : null;
 
     private static string Text(JsonElement json, string name) => json.GetProperty(name).ToString();
 

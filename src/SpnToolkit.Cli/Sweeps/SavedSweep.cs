@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using SpnToolkit.Cli.Output;
@@ -27,7 +28,7 @@ internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionar
         int rows = -1, points = -1;
         foreach (byte[] line in LinesOf(file, 0))
         {
-            points = ++rows == 0 && Header(line) is { } header && header.TryGetProperty("points", out JsonElement count) && int.TryParse(count.ToString(), out int n) ? n : points;
+            points = ++rows == 0 && Header(line) is { } header ? Whole(header, "points") ?? -1 : points;
         }
 
         return file.Length > 0 && (points < 0 || (rows > 0 && rows < points));
@@ -101,9 +102,8 @@ internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionar
     {
         try
         {
-            return JsonElement.Parse(line) is { ValueKind: JsonValueKind.Object } header && header.TryGetProperty("format", out JsonElement format) && format.ToString() == Format
-                ? header
-                : null;
+            JsonElement header = JsonElement.Parse(line);
+            return header.ValueKind == JsonValueKind.Object && Text(header, "format") == Format ? header : null;
         }
         catch (JsonException)
         {
@@ -111,13 +111,18 @@ internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionar
         }
     }
 
+    private static string? Text(JsonElement header, string name) => header.TryGetProperty(name, out JsonElement value) ? value.ToString() : null;
+
+    private static int? Whole(JsonElement header, string name) =>
+        int.TryParse(Text(header, name), CultureInfo.InvariantCulture, out int number) ? number : null;
+
     private void CheckHeader(byte[] line)
     {
         string? fault = Header(line) is not { } header ? "it is not a saved sweep, or its first line is damaged"
-            : !header.TryGetProperty("version", out JsonElement version) || !int.TryParse(version.ToString(), out int number) || number > Version
-                ? $"a later release of spn saved it (format version {version})"
+            : Whole(header, "version") is null or > Version ? $"a later release of spn saved it (format version {Text(header, "version")})"
             : !header.TryGetProperty("identity", out JsonElement parts) || parts.ValueKind != JsonValueKind.Object ? "its first line is damaged"
-            : SweepIdentity.Change(parts.EnumerateObject().DistinctBy(part => part.Name).ToDictionary(part => part.Name, part => part.Value.ToString()), identity);
+            : SweepIdentity.Change(
+                parts.EnumerateObject().DistinctBy(part => part.Name).ToDictionary(part => part.Name, part => part.Value.ToString()), identity);
         if (fault is not null)
         {
             throw new ModelException($"cannot resume from '{path}': {fault}; to start again, leave out --resume or give another --output");

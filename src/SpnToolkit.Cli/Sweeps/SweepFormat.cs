@@ -22,7 +22,8 @@ internal abstract class SweepFormat
     /// <summary>What makes a whole document of the rows so far.</summary>
     public virtual string End() => "";
 
-    private static Estimate? Find(SweepRow row, string measure) => row.Solution?.Measures.TryGetValue(measure, out Estimate estimate) == true ? estimate : null;
+    private static Estimate? Find(SweepRow row, string measure) =>
+        row.Solution?.Measures.TryGetValue(measure, out Estimate estimate) == true ? estimate : null;
 
     private static Verification? CheckOf(SweepRow row, string measure) => row.Solution?.Verification.FirstOrDefault(check => check.Measure == measure);
 
@@ -56,7 +57,8 @@ internal abstract class SweepFormat
         public override string Start()
         {
             List<string> names = [.. plan.Grid.Parameters, .. plan.Measures.SelectMany(measure => new[] { measure, $"{measure}_error" })];
-            foreach (string added in Verified.SelectMany(measure => new[] { $"{measure}_simulated", $"{measure}_simulated_error", $"{measure}_agrees" }).Append("failure"))
+            IEnumerable<string> checks = Verified.SelectMany(measure => new[] { $"{measure}_simulated", $"{measure}_simulated_error", $"{measure}_agrees" });
+            foreach (string added in checks.Append("failure"))
             {
                 names.Add(Enumerable.Range(0, int.MaxValue).Select(marks => added + new string('_', marks)).First(name => !names.Contains(name)));
             }
@@ -68,7 +70,8 @@ internal abstract class SweepFormat
         [
             .. row.Parameters.Values.Cast<object>(),
             .. plan.Measures.Select(measure => Find(row, measure)).SelectMany(estimate => new object?[] { estimate?.Value, estimate?.Error }),
-            .. Verified.Select(measure => CheckOf(row, measure)).SelectMany(check => new object?[] { check?.Simulated.Value, check?.Simulated.Error, check?.Agrees }),
+            .. Verified.Select(measure => CheckOf(row, measure))
+                .SelectMany(check => new object?[] { check?.Simulated.Value, check?.Simulated.Error, check?.Agrees }),
             row.Failure,
         ]) + "\n";
     }
@@ -102,13 +105,18 @@ internal abstract class SweepFormat
 
         private static IEnumerable<string> Remarks(Solution solution) =>
         [
-            .. solution.Verification.Count > 0 && solution.Verification.All(check => check is { Agrees: true, Simulated.Note: null }) ? ["simulation agrees"] : (string[])[],
+            .. solution.Verification.Count > 0 && solution.Verification.All(check => check is { Agrees: true, Simulated.Note: null })
+                ? ["simulation agrees"]
+                : (string[])[],
             .. solution.Verification.Where(check => check is not { Agrees: true, Simulated.Note: null })
                 .Select(check => $"({check.Measure}: {(check.Agrees ? check.Simulated.Note : $"simulation DISAGREES with {check.Simulated}")})"),
             .. solution.Measures.Where(measure => measure.Value.Note is not null).Select(measure => $"({measure.Key}: {measure.Value.Note})"),
         ];
 
-        private string Line(string[] cells, string last) =>
-            TextTable.Printable(string.Join("  ", cells.Select((cell, column) => cell.PadRight(widths![column] = Math.Max(widths[column], cell.Length))).Append(last))) + "\n";
+        private string Line(string[] cells, string last)
+        {
+            IEnumerable<string> padded = cells.Select((cell, column) => cell.PadRight(widths![column] = Math.Max(widths[column], cell.Length)));
+            return TextTable.Printable(string.Join("  ", padded.Append(last))) + "\n";
+        }
     }
 }

@@ -8,7 +8,8 @@ namespace SpnToolkit.Cli.Sweeps;
 internal static class SweepGridOptions
 {
     public static Option<string[]> Vary { get; } =
-        SharedOptions.Repeated("--vary", "NAME=VALUES", "A list such as 5,7,inf, or a range a:b, a:b:step or a:b:logN; repeats, and the first changes slowest.");
+        SharedOptions.Repeated(
+            "--vary", "NAME=VALUES", "A list such as 5,7,inf, or a range a:b, a:b:step or a:b:logN; repeats, and the first changes slowest.");
 
     public static Option<string?> Points { get; } = SharedOptions.Text("--points", "FILE.csv", "A point in each row, under the names of the parameters.");
 

@@ -33,7 +33,8 @@ internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? s
 
         if (resumes && !File.Exists(saved.Path) && new FileInfo(path!) is { Exists: true, Length: > 0 })
         {
-            throw new ModelException($"cannot resume '{path}': its saved state '{saved.Path}' is missing; to start again, leave out --resume or give another --output");
+            throw new ModelException(
+                $"cannot resume '{path}': its saved state '{saved.Path}' is missing; to start again, leave out --resume or give another --output");
         }
 
         (state, isResumed) = (AtomicFile.OpenToGrow(saved.Path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None), resumes);
@@ -44,7 +45,8 @@ internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? s
 
         if (saved.DamagedLines > 0)
         {
-            call.Warn($"'{saved.Path}' has {Numbers.Count(saved.DamagedLines)} damaged {(saved.DamagedLines == 1 ? "line" : "lines")}; what is missing is solved again");
+            string lines = saved.DamagedLines == 1 ? "line" : "lines";
+            call.Warn($"'{saved.Path}' has {Numbers.Count(saved.DamagedLines)} damaged {lines}; what is missing is solved again");
         }
     }
 

@@ -23,7 +23,8 @@ internal sealed class SweepTally(Invocation call, int points)
             .Select(measure => $"measure '{measure.Key}': {measure.Value.Note}");
         foreach (string warning in solution.Warnings.Concat(notes).Where(warning => warned.Count <= MostShown && warned.Add(warning)))
         {
-            call.Warn(warned.Count <= MostShown ? $"at {row.Label}, and perhaps at later points: {warning}" : "there are more warnings; --format json has them all");
+            call.Warn(
+                warned.Count <= MostShown ? $"at {row.Label}, and perhaps at later points: {warning}" : "there are more warnings; --format json has them all");
         }
 
         foreach (Verification check in solution.Verification.Where(check => !check.Agrees && disagreements++ < MostShown))
@@ -32,7 +33,9 @@ internal sealed class SweepTally(Invocation call, int points)
         }
     }
 
-    /// <summary>A disagreement comes first, since it casts doubt on rows that look right. Else the code is that of solving the first failed point alone.</summary>
+    /// <summary>
+    /// A disagreement comes first, since it casts doubt on rows that look right. Else the code is that of solving the first failed point alone.
+    /// </summary>
     public int Conclude()
     {
         if (disagreements > MostShown)
@@ -42,7 +45,8 @@ internal sealed class SweepTally(Invocation call, int points)
 
         if (firstFailure is not null)
         {
-            Error($"{Numbers.Count(failures)} of {Numbers.Count(points)} points failed, {(failures > 1 ? "the first " : "")}at {firstFailure.Label}: {firstFailure.Failure}");
+            string which = failures > 1 ? "the first at" : "at";
+            Error($"{Numbers.Count(failures)} of {Numbers.Count(points)} points failed, {which} {firstFailure.Label}: {firstFailure.Failure}");
         }
 
         return disagreements > 0 ? ExitCode.Disagrees : firstFailure is null ? ExitCode.Done : firstFailure.ReachedLimit ? ExitCode.Limit : ExitCode.Wrong;

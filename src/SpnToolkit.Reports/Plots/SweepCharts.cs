@@ -51,8 +51,9 @@ internal sealed class SweepCharts
         bool isCloud = combinations > MostCurvesOfSeveralParameters && 3 * combinations > 2 * points.Count;
         int[] family = isCloud ? [] : combinations <= MostCurvesOfSeveralParameters ? others : [others.MaxBy(parameter => grid.ValuesOf(parameter).Length)];
         Group[] panels = GroupedBy(points, isCloud ? [] : [.. others.Except(family)]);
-        string[] remarks = [source, Shown(Math.Min(measures.Count, MostMeasures), measures.Count, "measures"), Shown(Math.Min(panels.Length, MostPanels), panels.Length, "panels")];
-        return [.. measures.Take(MostMeasures).SelectMany(measure => Thinned(panels, MostPanels).Select(panel => Draw(measure, panel, family, isCloud, remarks)))];
+        string[] remarks = [source, Shown(MostMeasures, measures.Count, "measures"), Shown(MostPanels, panels.Length, "panels")];
+        panels = Thinned(panels, MostPanels);
+        return [.. measures.Take(MostMeasures).SelectMany(measure => panels.Select(panel => Draw(measure, panel, family, isCloud, remarks)))];
     }
 
     private static T[] Thinned<T>(T[] items, int most) =>
@@ -65,7 +66,9 @@ internal sealed class SweepCharts
     {
         bool IsEven(Func<double, double, double> gap) =>
             sorted.Length > 2 && sorted.Zip(sorted[1..], gap).All(step => Math.Abs((step / gap(sorted[0], sorted[1])) - 1) < 1e-6);
-        return IsEven((a, b) => b - a) ? AxisScale.Linear : IsEven((a, b) => b / a) && sorted[0] > 0 && sorted[^1] >= 10 * sorted[0] ? AxisScale.Logarithmic : AxisScale.Automatic;
+        return IsEven((a, b) => b - a) ? AxisScale.Linear
+            : IsEven((a, b) => b / a) && sorted[0] > 0 && sorted[^1] >= 10 * sorted[0] ? AxisScale.Logarithmic
+            : AxisScale.Automatic;
     }
 
     private Group[] GroupedBy(IEnumerable<Point> some, int[] parameters) =>
@@ -91,7 +94,8 @@ internal sealed class SweepCharts
             double[] x = [.. finite.Select(point => double.IsFinite(point[measure].Value) ? point.Values[across] : double.NaN)];
 
             // A value between two gaps would not show on a bare line.
-            SeriesStyle style = isCloud ? SeriesStyle.Points : x.Length <= MostMarkedPoints || x.Count(double.IsNaN) > 1 ? SeriesStyle.LineAndPoints : SeriesStyle.Line;
+            bool marksPoints = x.Length <= MostMarkedPoints || x.Count(double.IsNaN) > 1;
+            SeriesStyle style = isCloud ? SeriesStyle.Points : marksPoints ? SeriesStyle.LineAndPoints : SeriesStyle.Line;
             lines.Add(new ChartSeries(curve.Name, x, [.. y.Select(estimate => estimate.Value)], style) { Colour = colour });
             bars.AddRange(showsErrors ? [ErrorBars(x, y, ys[0] > 0)] : []);
             foreach (Point limit in curve.Points.Where(point => double.IsInfinity(point.Values[across]) && !isCloud))

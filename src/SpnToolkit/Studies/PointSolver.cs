@@ -25,7 +25,8 @@ internal sealed class PointSolver(Model model, SolveOptions options)
         pool.Map(points, (point, share) => Attempt(() => At(point).Net, share));
 
     /// <summary>As <see cref="Solve"/>, for variants that differ in more than single numbers, such as in the items of a list.</summary>
-    public IEnumerable<PointOutcome> SolveVariants(IEnumerable<Func<Model>> variants) => pool.Map(variants, (variant, share) => Attempt(() => variant().Net, share));
+    public IEnumerable<PointOutcome> SolveVariants(IEnumerable<Func<Model>> variants) =>
+        pool.Map(variants, (variant, share) => Attempt(() => variant().Net, share));
 
     /// <summary>Runs jobs that each pose any number of problems, one after another, and gives their results as they come.</summary>
     public IEnumerable<TResult> Run<TJob, TResult>(IReadOnlyList<TJob> jobs, Func<TJob, Func<Pose, PointOutcome>, IEnumerable<TResult>> run) =>

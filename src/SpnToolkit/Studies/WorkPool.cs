@@ -23,9 +23,11 @@ internal sealed class WorkPool(Work whole)
     private long ticketsServed;
 
     /// <summary>One result a job, in the order of the jobs.</summary>
-    public IEnumerable<TResult> Map<TJob, TResult>(IEnumerable<TJob> jobs, Func<TJob, Share, TResult> run) =>
-        InOrder(Run<(int Index, TJob Item), (int Index, TResult Item)>([.. jobs.Index()], (job, share) => [(job.Index, run(job.Item, share))]), result => result.Index)
-            .Select(result => result.Item);
+    public IEnumerable<TResult> Map<TJob, TResult>(IEnumerable<TJob> jobs, Func<TJob, Share, TResult> run)
+    {
+        var results = Run<(int Index, TJob Item), (int Index, TResult Item)>([.. jobs.Index()], (job, share) => [(job.Index, run(job.Item, share))]);
+        return InOrder(results, result => result.Index).Select(result => result.Item);
+    }
 
     /// <summary>Holds back each item until those with every lower index, from 0, have come.</summary>
     public static IEnumerable<T> InOrder<T>(IEnumerable<T> items, Func<T, int> indexOf)

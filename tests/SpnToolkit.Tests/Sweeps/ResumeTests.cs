@@ -63,7 +63,8 @@ public sealed class ResumeTests
         using var cancellation = new CancellationTokenSource();
         using var output = new Interrupter(cancellation);
         int exitCode = Shell.Run(
-            ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=1:800", "--format", "json"], new Terminal(output, TextWriter.Null, false, cancellation.Token));
+            ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=1:800", "--format", "json"],
+            new Terminal(output, TextWriter.Null, false, cancellation.Token));
         JsonElement json = JsonElement.Parse(output.ToString());
 
         Assert.That((exitCode, json.At("complete").GetBoolean()), Is.EqualTo((130, false)));
@@ -83,7 +84,8 @@ public sealed class ResumeTests
         Assert.That(File.ReadAllLines(folder.PathOf("out.json.sweep")), Has.Length.EqualTo(7));
         foreach (JsonElement row in saved.Select(line => JsonElement.Parse(line)))
         {
-            Assert.That(row.EnumerateObject().All(member => JsonElement.DeepEquals(member.Value, rows[row.At("index").GetInt32()].At(member.Name))), row.ToString());
+            Assert.That(
+                row.EnumerateObject().All(member => JsonElement.DeepEquals(member.Value, rows[row.At("index").GetInt32()].At(member.Name))), row.ToString());
         }
 
         // The torn row is of a unit that never fails.
@@ -112,7 +114,8 @@ public sealed class ResumeTests
         Outcome outcome = Spn.Run([.. sweep.Select(word => word == before ? after : word), "--resume"]);
 
         Assert.That(outcome.Error, Does.Contain(cause));
-        Assert.That((outcome.ExitCode, File.ReadAllText(folder.PathOf("out.json.sweep")), File.Exists(folder.PathOf("out.json"))), Is.EqualTo((2, state, false)));
+        Assert.That(
+            (outcome.ExitCode, File.ReadAllText(folder.PathOf("out.json.sweep")), File.Exists(folder.PathOf("out.json"))), Is.EqualTo((2, state, false)));
     }
 
     [Test]

@@ -82,7 +82,8 @@ internal sealed class SlurmCluster : IDisposable
 
     /// <summary>Starts a command inside the cluster's network. It gets Ctrl-C even if the tests were started with that ignored.</summary>
     public Child Launch(string workingFolder, params string[] command) =>
-        new(["nsenter", "--target", daemons.Id, "--net", "--uts", "env", "--default-signal=INT", $"SLURM_CONF={folder.PathOf("slurm.conf")}", .. command], workingFolder);
+        new(["nsenter", "--target", daemons.Id, "--net", "--uts", "env", "--default-signal=INT", $"SLURM_CONF={folder.PathOf("slurm.conf")}", .. command],
+            workingFolder);
 
     /// <summary>The lines that a command prints; it must succeed.</summary>
     public string[] Ask(params string[] command)

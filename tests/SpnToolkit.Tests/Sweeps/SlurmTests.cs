@@ -36,7 +36,8 @@ public sealed class SlurmTests : IDisposable
         using var folder = new TemporaryFolder();
         string model = folder.Write("it's a \"folder\" $HOME `id` 100%j/my model's.spn", Unit.Text), place = Path.GetDirectoryName(model)!;
         string[] sweep = ["sweep", model, "--vary", "t=0:2", "--vary", "rate=-1,1:4", "--measure", "up = at(t, #up > 0 && 1)", "--format", "json"];
-        using Child run = Cluster.Launch(place, [.. Child.SpnCommand, .. sweep, "--output", "it's out", .. Slurm("arrays", 4), "--sbatch", "-p other --comment=\"a b\""]);
+        using Child run =
+            Cluster.Launch(place, [.. Child.SpnCommand, .. sweep, "--output", "it's out", .. Slurm("arrays", 4), "--sbatch", "-p other --comment=\"a b\""]);
         run.RunUntil(() => Queue("arrays").Length == 4);
         string[] tasks = Queue("arrays");
         Assert.That(Queue("arrays", "%P|%k|%K"), Is.EquivalentTo((string[])["other|a b|0", "other|a b|1", "other|a b|2", "other|a b|0"]));
@@ -126,7 +127,8 @@ public sealed class SlurmTests : IDisposable
     private static string[] Slurm(string name, int tasks) =>
         ["--executor", "slurm", FormattableString.Invariant($"--tasks={tasks}"), "--sbatch", "--hold", $"--sbatch=--job-name={name}"];
 
-    private string[] Queue(string name, string format = "%i") => Cluster.Ask("squeue", "--noheader", "--array", "--states=PENDING", $"--name={name}", $"--format={format}");
+    private string[] Queue(string name, string format = "%i") =>
+        Cluster.Ask("squeue", "--noheader", "--array", "--states=PENDING", $"--name={name}", $"--format={format}");
 
     private void Release(IEnumerable<string> tasks) => Cluster.Ask("scontrol", "release", string.Join(',', tasks));
 }

@@ -15,7 +15,8 @@ public sealed class SweepChartsTests
 
         Assert.That(chart.X, Is.EqualTo(new ChartAxis("mttf", AxisScale.Logarithmic)));
         Assert.That(chart.Series.Select(series => series.Name), Is.EqualTo((string[])["t = 1", "t = 2", "mttf = inf, t = 1", "mttf = inf, t = 2"]));
-        Assert.That(chart.Series[1].Y, Is.EqualTo((double[])[double.NaN, .. Enumerable.Range(0, 5).Select(i => Unit.Point(Math.Pow(0.5, i), 2))]).Within(1e-8));
+        Assert.That(
+            chart.Series[1].Y, Is.EqualTo((double[])[double.NaN, .. Enumerable.Range(0, 5).Select(i => Unit.Point(Math.Pow(0.5, i), 2))]).Within(1e-8));
         Assert.That(chart.Subtitle, Is.EqualTo("12 of 14 points have a finite value"));
     }
 
@@ -42,7 +43,8 @@ public sealed class SweepChartsTests
             "sweep", folder.Write("<a>&.spn", Unit.Text), "--vary", rates, "--vary", "t=0:2", "--measure", "point", "--measure", "lost=1-point",
             "--method", "simulate", "--runs", "100", "--plot", folder.PathOf("plot.svg"));
 
-        Assert.That(XDocument.Load(folder.PathOf("plot.svg")).Root!.Value, Does.Contain("point").And.Contain("lost").And.Contain("<a>&.spn").And.Contain(text));
+        Assert.That(
+            XDocument.Load(folder.PathOf("plot.svg")).Root!.Value, Does.Contain("point").And.Contain("lost").And.Contain("<a>&.spn").And.Contain(text));
     }
 
     private static IReadOnlyList<Chart> ChartsOf(SweepGrid grid) => SweepCharts.Of(grid, [.. ByMeans.Sweep(grid)]);

@@ -10,7 +10,8 @@ public sealed class SweepCommandTests
     public void Sweep_ZhengsTables_AreOneCommand()
     {
         Outcome outcome = Spn.Run(
-            "sweep", Repository.PathOf("models/papers/zheng-2021.spn"), "--vary", "human_error=1,0", "--vary", "mci=1:10", "--vary", "mrti=5,7,10,13,15", "--format", "csv");
+            "sweep", Repository.PathOf("models/papers/zheng-2021.spn"),
+            "--vary", "human_error=1,0", "--vary", "mci=1:10", "--vary", "mrti=5,7,10,13,15", "--format", "csv");
         string[][] rows = Cells(outcome);
 
         Assert.That(rows[0], Is.EqualTo((string[])["human_error", "mci", "mrti", "availability", "availability_error", "failure"]));
@@ -47,13 +48,15 @@ public sealed class SweepCommandTests
         JsonElement[] rows = [.. JsonElement.Parse(outcome.Out).At("points").EnumerateArray()];
 
         Assert.That(rows[2].At("parameters.mttf").GetString(), Is.EqualTo("Infinity"));
-        Assert.That(rows.Select(row => row.At("measures.point.value").GetDouble()), Is.EqualTo((double[])[Unit.Point(2, 1.5), Unit.Point(4, 1.5), 1, 1]).Within(1e-8));
+        Assert.That(
+            rows.Select(row => row.At("measures.point.value").GetDouble()), Is.EqualTo((double[])[Unit.Point(2, 1.5), Unit.Point(4, 1.5), 1, 1]).Within(1e-8));
     }
 
     [Test]
     public void Sweep_MeasuresThatDependOnAVariedSize_HasAColumnForEach()
     {
-        string[][] rows = Cells(Run(Unit.Text + "\nparam n = 1\nfor i in 1..n { measure m[i] = i }\nmeasure failure = 7", "--vary", "n=0,2", "--format", "csv"));
+        string[][] rows =
+            Cells(Run(Unit.Text + "\nparam n = 1\nfor i in 1..n { measure m[i] = i }\nmeasure failure = 7", "--vary", "n=0,2", "--format", "csv"));
 
         Assert.That(string.Join(' ', rows[0]), Is.EqualTo("n point point_error m[1] m[1]_error m[2] m[2]_error failure failure_error failure_"));
         Assert.That(rows[1..].Select(row => string.Join(' ', row[3..])), Is.EqualTo((string[])["    7 0 ", "1 0 2 0 7 0 "]));
@@ -67,7 +70,8 @@ public sealed class SweepCommandTests
     public void Sweep_VerifyWithAPlugin_AddsTheSimulationAfterTheUsualColumns()
     {
         const string Lifetime = "param median = 2\nplace up = 1\ntransition fails ~ loglogistic(median, 2) : up ->\nmeasure a = at(1, #up)";
-        Outcome outcome = Run(Lifetime, "--vary", "median=2,3", "--plugin", typeof(SamplePlugin.LogLogistic).Assembly.Location, "--verify", "--runs=20000", "--format=csv");
+        Outcome outcome =
+            Run(Lifetime, "--vary", "median=2,3", "--plugin", typeof(SamplePlugin.LogLogistic).Assembly.Location, "--verify", "--runs=20000", "--format=csv");
         string[][] rows = Cells(outcome);
 
         Assert.That(string.Join(' ', rows[0]), Is.EqualTo("median a a_error a_simulated a_simulated_error a_agrees failure"), outcome.Error);

@@ -13,7 +13,8 @@ public sealed class SweepGridTests
     [TestCase("1e-3:100:log6", new[] { 1e-3, 0.01, 0.1, 1, 10, 100 })]
     [TestCase("64:2:log6", new[] { 64.0, 32, 16, 8, 4, 2 })]
     [TestCase(" 7, 1:2 ,inf", new[] { 7, 1, 2, double.PositiveInfinity })]
-    public void Vary_Text_GivesExactlyTheNumbersAsWritten(string text, double[] expected) => Assert.That(new SweepGrid().Vary("x", text).ValuesOf(0), Is.EqualTo(expected));
+    public void Vary_Text_GivesExactlyTheNumbersAsWritten(string text, double[] expected) =>
+        Assert.That(new SweepGrid().Vary("x", text).ValuesOf(0), Is.EqualTo(expected));
 
     [Test]
     public void Vary_RandomDecimalSteps_NeverDriftsAndReachesTheEnd()

@@ -108,7 +108,8 @@ public sealed class SweepTests
                 """).WithMeasures("tokens", "flow", "moved = firings(horizon, swept)");
             foreach (SweepRow row in model.Sweep(new SweepGrid().Vary("horizon", 0.3, 1.1).Vary("speed", 0.7, 0, 3)))
             {
-                foreach ((string name, Estimate alone) in model.With("speed", row.Parameters["speed"]).With("horizon", row.Parameters["horizon"]).Solve().Measures)
+                Solution single = model.With("speed", row.Parameters["speed"]).With("horizon", row.Parameters["horizon"]).Solve();
+                foreach ((string name, Estimate alone) in single.Measures)
                 {
                     Estimate swept = row.Solution![name];
                     Assert.That(swept.Value, Is.EqualTo(alone.Value).Within(swept.Error + alone.Error), $"seed {seed}, {row.Label}, {name}");

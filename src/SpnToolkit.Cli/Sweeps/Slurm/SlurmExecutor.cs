@@ -2,7 +2,9 @@ using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Cli.Sweeps.Slurm;
 
-/// <summary>Solves a sweep's points as Slurm job arrays. A task is lost if it has left the queue and some of its rows are missing, whatever the cause.</summary>
+/// <summary>
+/// Solves a sweep's points as Slurm job arrays. A task is lost if it has left the queue and some of its rows are missing, whatever the cause.
+/// </summary>
 internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder folder)
 {
     private const int MostFruitlessTries = 3;
@@ -54,8 +56,8 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
         try
         {
             int[][] units = Units(missing.Except(tasks.SelectMany(task => task.Points)));
-            int shares = Math.Min(job.Tasks, units.Length);
-            Submit(job, [.. units.Index().GroupBy(unit => (long)unit.Index * shares / units.Length).Select(share => (share.SelectMany(unit => unit.Item).ToArray(), 0))]);
+            var shares = units.Index().GroupBy(unit => (long)unit.Index * Math.Min(job.Tasks, units.Length) / units.Length);
+            Submit(job, [.. shares.Select(share => (share.SelectMany(unit => unit.Item).ToArray(), 0))]);
             onSubmitted();
             while (missing.Count > 0)
             {
@@ -169,7 +171,8 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
             QueuedTask[] waiting = [.. queued.Values.Where(task => !task.IsRunning)];
             string reason = waiting.FirstOrDefault(task => task.Reason != "None") is { } explained ? $" ({explained.Reason})" : "";
             string ids = string.Join(", ", queued.Values.Select(task => task.Job).Distinct());
-            plan.Options.Progress?.Report($"Slurm job {ids}: {Numbers.Count(queued.Count - waiting.Length)} running, {Numbers.Count(waiting.Length)} waiting{reason}");
+            plan.Options.Progress?.Report(
+                $"Slurm job {ids}: {Numbers.Count(queued.Count - waiting.Length)} running, {Numbers.Count(waiting.Length)} waiting{reason}");
             silentSince = null;
             return queued;
         }
@@ -207,7 +210,8 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
         catch (Exception failure) when (failure is ModelException or OperationCanceledException)
         {
             string cause = failure is ModelException refusal ? refusal.Diagnostics[0].Message : "Slurm does not answer";
-            call.Warn($"the sweep's Slurm tasks may still be queued ({cause}); end them with: scancel {(jobs.Count > 0 ? string.Join(' ', jobs) : "--name=spn-sweep")}");
+            string which = jobs.Count > 0 ? string.Join(' ', jobs) : "--name=spn-sweep";
+            call.Warn($"the sweep's Slurm tasks may still be queued ({cause}); end them with: scancel {which}");
             return false;
         }
     }

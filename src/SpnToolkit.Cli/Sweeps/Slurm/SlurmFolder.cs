@@ -96,7 +96,8 @@ internal sealed partial class SlurmFolder(string? output, Func<string, SavedSwee
         string[] logs = [FormattableString.Invariant($"{PathOf(first)}-{task.Number - first}.out"), $"{PathOf(task.Number)}.log"];
         string?[] lines = [.. logs.Where(File.Exists).Select(log => TextFile.Read(log).Split('\n', StringSplitOptions.RemoveEmptyEntries))
             .Select(log => log.LastOrDefault(line => line.Contains("error", StringComparison.Ordinal)) ?? log.LastOrDefault())];
-        return lines.FirstOrDefault(line => line is not null) ?? (lines.Length == 0 ? "it never started, or its node cannot write to the folder" : "it left no message");
+        return lines.FirstOrDefault(line => line is not null)
+            ?? (lines.Length == 0 ? "it never started, or its node cannot write to the folder" : "it left no message");
     }
 
     /// <summary>Deletes what the sweep put here, and the folder if that was all.</summary>

@@ -19,17 +19,19 @@ internal sealed class SlurmJob
     public SlurmJob(IEnumerable<string> sweepOptions, string modelPath, IEnumerable<string> sbatchTexts, int? tasks, CancellationToken cancellation)
     {
         (this.sweepOptions, this.modelPath, sbatchOptions) = ([.. sweepOptions], modelPath, [.. sbatchTexts.SelectMany(CommandLineParser.SplitCommandLine)]);
-        if (Array.Find(Reserved, name => sbatchOptions.Any(option => option.Split('=')[0] == name || (name.Length == 2 && option.StartsWith(name, StringComparison.Ordinal))))
-            is { } reserved)
+        if (Array.Find(Reserved, name => sbatchOptions.Any(word => word.Split('=')[0] == name || (word.Length > 2 && word[..2] == name))) is { } reserved)
         {
-            throw new ModelException($"--sbatch cannot take '{reserved}', since spn makes and watches the array itself; use --tasks for its size, and SLURM_CLUSTERS for another cluster");
+            throw new ModelException(
+                $"--sbatch cannot take '{reserved}', since spn makes and watches the array itself; "
+                + "use --tasks for its size, and SLURM_CLUSTERS for another cluster");
         }
 
         // sbatch would take a bare word for the script to run.
-        if (sbatchOptions.Where((word, i) => !word.StartsWith('-') && (i == 0 || !sbatchOptions[i - 1].StartsWith('-') || sbatchOptions[i - 1].Contains('='))).FirstOrDefault()
-            is { } stray)
+        bool MayBeValue(int i) => i > 0 && sbatchOptions[i - 1].StartsWith('-') && !sbatchOptions[i - 1].Contains('=');
+        if (sbatchOptions.Where((word, i) => !word.StartsWith('-') && !MayBeValue(i)).FirstOrDefault() is { } stray)
         {
-            throw new ModelException($"'{stray}' is no option of sbatch; write --sbatch '--partition=short', with double quotes around a value that holds spaces");
+            throw new ModelException(
+                $"'{stray}' is no option of sbatch; write --sbatch '--partition=short', with double quotes around a value that holds spaces");
         }
 
         arrayLimit = SlurmTools.ArrayLimit(cancellation);

@@ -38,7 +38,11 @@ internal static partial class SlurmTools
         .. Run("squeue", ["--noheader", "--all", "--array", $"--user={Environment.UserName}", $"--format=%F|%K|%T|%r|%o{EndOfRecord}"], cancellation)
             .Split(EndOfRecord, StringSplitOptions.TrimEntries).Select(record => record.Split('|', 5)).Where(fields => fields.Length == 5)
             .Select(fields => new QueuedTask(
-                fields[0], int.TryParse(fields[1], CultureInfo.InvariantCulture, out int element) ? element : null, fields[2] != "PENDING", fields[3], fields[4])),
+                Job: fields[0],
+                Element: int.TryParse(fields[1], CultureInfo.InvariantCulture, out int element) ? element : null,
+                IsRunning: fields[2] != "PENDING",
+                Reason: fields[3],
+                Script: fields[4])),
     ];
 
     public static void Cancel(IEnumerable<string> ids, CancellationToken cancellation)
@@ -68,9 +72,8 @@ internal static partial class SlurmTools
             Task<string> output = process.StandardOutput.ReadToEndAsync(cancellation), error = process.StandardError.ReadToEndAsync(cancellation);
             process.WaitForExitAsync(cancellation).GetAwaiter().GetResult();
             cancellation.ThrowIfCancellationRequested();
-            return process.ExitCode == 0
-                ? output.GetAwaiter().GetResult()
-                : throw new ModelException($"{tool} failed: {(error.GetAwaiter().GetResult() + output.GetAwaiter().GetResult()).Trim().ReplaceLineEndings("; ")}");
+            (string said, string complaint) = (output.GetAwaiter().GetResult(), error.GetAwaiter().GetResult());
+            return process.ExitCode == 0 ? said : throw new ModelException($"{tool} failed: {(complaint + said).Trim().ReplaceLineEndings("; ")}");
         }
         catch (Win32Exception)
         {

@@ -31,7 +31,9 @@ public sealed class SweepGrid
     /// <exception cref="ModelException">The parameter is varied already, there is no value, or there are over a million points.</exception>
     public SweepGrid Vary(string parameter, params IEnumerable<double> values) => Vary([parameter], values.Select(value => new[] { value }));
 
-    /// <summary>The same, with the values as <c>--vary</c> takes them: <c>a:b</c>, <c>a:b:step</c>, <c>a:b:logN</c>, or a list of these and of numbers.</summary>
+    /// <summary>
+    /// The same, with the values as <c>--vary</c> takes them: <c>a:b</c>, <c>a:b:step</c>, <c>a:b:logN</c>, or a list of these and of numbers.
+    /// </summary>
     /// <exception cref="ModelException">The text is wrong.</exception>
     public SweepGrid Vary(string parameter, string values) => Vary(parameter, SweepRange.Parse(parameter, values));
 
@@ -44,7 +46,8 @@ public sealed class SweepGrid
         string[] names = [.. Parameters, .. parameters];
         IReadOnlyList<double>[] table = [.. rows.Take(MostPoints + 1)];
         string these = $"'{string.Join("', '", parameters)}'";
-        string? fault = names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } twice ? $"'{twice}' is varied twice; give all its values in one list"
+        string? twice = names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key;
+        string? fault = twice is not null ? $"'{twice}' is varied twice; give all its values in one list"
             : parameters.Count == 0 ? "a table of points needs at least one parameter"
             : table.Length == 0 ? $"there is no value for {these}"
             : table.Any(row => row.Count != parameters.Count || row.Any(double.IsNaN)) ? $"every point needs one number for each of {these}"

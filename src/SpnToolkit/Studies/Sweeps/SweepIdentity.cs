@@ -17,12 +17,14 @@ internal static class SweepIdentity
     public static SortedDictionary<string, string> Of(SweepPlan plan, IEnumerable<string> pluginFiles)
     {
         (Model model, SolveOptions options) = (plan.Model, plan.Options);
-        IEnumerable<string> overrides = model.Settings.Overrides.OrderBy(set => set.Name.Split('[')[0], StringComparer.Ordinal).Select(set => $"{set.Name}={set.Value}");
+        IEnumerable<string> overrides = model.Settings.Overrides.OrderBy(set => set.Name.Split('[')[0], StringComparer.Ordinal)
+            .Select(set => $"{set.Name}={set.Value}");
+        IEnumerable<string> data = plan.DataFiles.Select(file => $"{HashOfText(file.Written)}:{HashOfFile(file.Value)}");
         (string Part, string? Value)[] parts =
         [
             ("the model", HashOfText(model.Source.Files[0].Text)),
             ("an included file", string.Join(' ', model.Source.Files.Skip(1).Select(file => HashOfText(file.Text)))),
-            ("a data file", string.Join(' ', plan.DataFiles.Select(file => $"{HashOfText(file.Written)}:{HashOfFile(file.Value)}").Order(StringComparer.Ordinal))),
+            ("a data file", string.Join(' ', data.Order(StringComparer.Ordinal))),
             ("a plug-in", string.Join(' ', pluginFiles.Select(HashOfFile).Distinct().Order(StringComparer.Ordinal))),
             ("the list of varied parameters", string.Join(' ', plan.Grid.Parameters)),
             ("the grid", HashOfGrid(plan.Grid)),

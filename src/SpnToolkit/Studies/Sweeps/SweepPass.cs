@@ -38,7 +38,8 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
             }
 
             members.Add(new Member(point, net.Measures));
-            rewards.UnionWith(points.Length == 1 ? [] : net.Measures.SelectMany(measure => measure.Value.Nodes()).OfType<Query>().Select(query => query.AtTime(0)));
+            rewards.UnionWith(
+                points.Length == 1 ? [] : net.Measures.SelectMany(measure => measure.Value.Nodes()).OfType<Query>().Select(query => query.AtTime(0)));
             (process, mostRewards) = process is null ? (net, rewards.Count + MostAddedRewards) : (process, mostRewards);
         }
 
@@ -54,7 +55,8 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
     private IEnumerable<SweepRow> Solve(Net process, Member[] members)
     {
         bool isShared = members.Length > 1;
-        Net net = process with { Measures = [.. members.SelectMany(member => member.Measures.Select(m => isShared ? m with { Name = m.Name + Tag(member) } : m))] };
+        IEnumerable<Measure> tagged = members.SelectMany(member => member.Measures.Select(measure => measure with { Name = measure.Name + Tag(member) }));
+        Net net = process with { Measures = isShared ? [.. tagged] : members[0].Measures };
         Problem? problem = null;
         PointOutcome outcome = solve((work, cache) => problem = new Problem(net, plan.Options, work, cache)
         {
@@ -89,7 +91,8 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
         Solution part = whole with
         {
             Details = $"{whole.Details}; one pass for {Numbers.Count(sharing)} points",
-            Measures = new OrderedDictionary<string, Estimate>(member.Measures.Select(measure => KeyValuePair.Create(measure.Name, whole[measure.Name + tag]))),
+            Measures = new OrderedDictionary<string, Estimate>(
+                member.Measures.Select(measure => KeyValuePair.Create(measure.Name, whole[measure.Name + tag]))),
             Verification = checks.Count == 0 ? [] : [.. member.Measures.Select(measure => checks[measure.Name + tag] with { Measure = measure.Name })],
         };
         return new PointOutcome(part, null);

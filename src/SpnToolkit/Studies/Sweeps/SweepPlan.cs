@@ -69,14 +69,16 @@ internal sealed class SweepPlan
     /// <summary>Requires a parameter that is one number, or an item of a list.</summary>
     public static void CheckName(Model model, string name, SourceLocation? place)
     {
-        string[] known = [.. model.Net.Parameters.SelectMany(p => p.IsList ? p.Values.Select((_, i) => FormattableString.Invariant($"{p.Name}[{i}]")) : [p.Name])];
+        string[] known =
+            [.. model.Net.Parameters.SelectMany(p => p.IsList ? p.Values.Select((_, i) => FormattableString.Invariant($"{p.Name}[{i}]")) : [p.Name])];
         if (!known.Contains(name))
         {
             string hint = Spelling.Hint(name, known) is { Length: > 0 } near ? near
                 : known.Length == 0 ? "; the model has none"
                 : $"; the model has {string.Join(", ", known.Take(20))}{(known.Length > 20 ? ", ..." : "")}";
-            throw new ModelException(
-                model.Net.Parameters.Any(p => p.Name == name) ? $"'{name}' is a list; vary one of its items, such as '{name}[0]'" : $"unknown parameter '{name}'{hint}", place);
+            throw model.Net.Parameters.Any(p => p.Name == name)
+                ? new ModelException($"'{name}' is a list; vary one of its items, such as '{name}[0]'", place)
+                : new ModelException($"unknown parameter '{name}'{hint}", place);
         }
     }
 
@@ -153,7 +155,8 @@ internal sealed class SweepPlan
     {
         double[] values = Grid.ValuesOf(parameter);
         double[] samples = [.. Enumerable.Range(0, 5).Select(quarter => values[(values.Length - 1) * quarter / 4]).Distinct()];
-        Net[][] trials = [.. new[] { 0, Grid.Count / 2, Grid.Count - 1 }.Select(point => samples.Select(value => NetWith(point, value)).OfType<Net>().ToArray())];
+        int[] points = [0, Grid.Count / 2, Grid.Count - 1];
+        Net[][] trials = [.. points.Select(point => samples.Select(value => NetWith(point, value)).OfType<Net>().ToArray())];
         return trials.Any(nets => nets.Length > 1) && trials.All(nets => nets.All(net => SweepPass.HaveOneProcess(net, nets[0])));
 
         Net? NetWith(int point, double value)
