@@ -15,8 +15,13 @@ internal static class SweepGridOptions
 
     public static Symbol[] All => [Vary, Points, .. DataOptions.ForNumbers];
 
-    /// <summary>Reads the grid and the model, and checks that they fit.</summary>
-    public static (Model Model, SweepGrid Grid) LoadSweep(this Invocation call)
+    /// <summary>Reads the grid for a model that is loaded already.</summary>
+    public static SweepGrid ReadGrid(this Invocation call, Model model) => Read(call, _ => model).Grid;
+
+    /// <summary>Reads the grid, and a model that is solved only on it.</summary>
+    public static (Model Model, SweepGrid Grid) LoadSweep(this Invocation call) => Read(call, grid => LoadModel(call, grid));
+
+    private static (Model Model, SweepGrid Grid) Read(Invocation call, Func<SweepGrid, Model> load)
     {
         var grid = new SweepGrid();
         CsvTable? table = call.Get(Points) is { } path ? call.ReadCsv(path, file => file.ReadAll(), allowsInfinity: true) : null;
@@ -32,22 +37,22 @@ internal static class SweepGridOptions
                 : throw new ModelException($"--vary needs NAME=VALUES, such as delta=100:1000:50, not '{text}'");
         }
 
-        string[] given = call.Get(SharedOptions.Set) ?? [];
         Model model = grid.Parameters.Count > 0
-            ? LoadModel(call, grid, given)
+            ? load(grid)
             : throw new ModelException("nothing is varied; give --vary NAME=VALUES, such as delta=100:1000:50, or --points FILE.csv");
         table?.Names.ToList().ForEach(name => SweepPlan.CheckName(model, name, table.HeaderPlace));
+        return (model, grid);
+    }
+
+    // A varied parameter may have no usable value of its own, as a template of a GreatSPN net has none. Then an end of the grid stands in.
+    private static Model LoadModel(Invocation call, SweepGrid grid)
+    {
+        string[] given = call.Get(SharedOptions.Set) ?? [];
         foreach (string name in grid.Parameters.Intersect(given.Select(set => set.Split('=')[0].Trim())))
         {
             call.Warn($"'{name}' is varied, so its --set has no effect");
         }
 
-        return (model, grid);
-    }
-
-    // A varied parameter may have no usable value of its own, as a template of a GreatSPN net has none. Then an end of the grid stands in.
-    private static Model LoadModel(Invocation call, SweepGrid grid, string[] given)
-    {
         ModelException? fault = null;
         foreach (double[] values in (double[][])[[], grid.ValuesAt(0), grid.ValuesAt(grid.Count - 1)])
         {

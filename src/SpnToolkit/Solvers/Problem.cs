@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics.Stationary;
 using SpnToolkit.Reachability;
@@ -49,18 +48,8 @@ internal sealed class Problem(Net net, SolveOptions options, Work work, SolverCa
     }
 }
 
-/// <summary>
-/// What the solves of one study hand on to each other: graphs, expansions, the last solution as a starting point.
-/// A hint may change a result only within its error. Several threads use it at once.
-/// </summary>
+/// <summary>What the solves of one study hand on to each other. It never changes a result. Several threads use it at once.</summary>
 internal sealed class SolverCache
 {
-    private readonly ConcurrentDictionary<object, object> items = new();
-
     public GraphCache Graphs { get; } = new();
-
-    public T? Find<T>(object key)
-        where T : class => items.GetValueOrDefault(key) as T;
-
-    public void Keep(object key, object item) => items[key] = item;
 }

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Runtime.ExceptionServices;
 using System.Text.RegularExpressions;
-using SpnToolkit.Nets;
 using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Studies;
@@ -22,17 +21,11 @@ internal sealed class PointSolver(Model model, SolveOptions options)
     /// <summary>One outcome a point, in order, each as soon as it and those before it are done. Leaving the loop early stops the rest.</summary>
     /// <exception cref="OperationCanceledException">The options' token was cancelled.</exception>
     public IEnumerable<PointOutcome> Solve(IEnumerable<IReadOnlyDictionary<string, double>> points) =>
-        pool.Map(points, (point, share) => Attempt(() => At(point).Net, share));
-
-    /// <summary>As <see cref="Solve"/>, for variants that differ in more than single numbers, such as in the items of a list.</summary>
-    public IEnumerable<PointOutcome> SolveVariants(IEnumerable<Func<Model>> variants) =>
-        pool.Map(variants, (variant, share) => Attempt(() => variant().Net, share));
+        pool.Map(points, (point, share) => Attempt((work, shared) => new Problem(At(point).Net, options, work, shared), share));
 
     /// <summary>Runs jobs that each pose any number of problems, one after another, and gives their results as they come.</summary>
     public IEnumerable<TResult> Run<TJob, TResult>(IReadOnlyList<TJob> jobs, Func<TJob, Func<Pose, PointOutcome>, IEnumerable<TResult>> run) =>
         pool.Run(jobs, (job, share) => run(job, pose => Attempt(pose, share)));
-
-    private PointOutcome Attempt(Func<Net> net, WorkPool.Share share) => Attempt((work, shared) => new Problem(net(), options, work, shared), share);
 
     private PointOutcome Attempt(Pose pose, WorkPool.Share share)
     {
