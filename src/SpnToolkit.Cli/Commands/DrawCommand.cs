@@ -6,9 +6,11 @@ namespace SpnToolkit.Cli.Commands;
 internal sealed class DrawCommand : SpnCommand
 {
     private readonly Option<string?> graph = SharedOptions.Choice("--graph", "What to draw; the net by default.", "net", "reachability");
-    private readonly Option<string?> group = SharedOptions.Choice("--group", "Which markings share a box; auto groups a large graph.", "auto", "none", "clocks");
+    private readonly Option<string?> group =
+        SharedOptions.Choice("--group", "Which markings share a box; auto groups a large graph.", "auto", "none", "clocks");
     private readonly Option<string[]> groupBy = SharedOptions.Repeated("--group-by", "PLACE", "Groups the markings by the tokens in this place; repeats.");
-    private readonly Option<string?> format = SharedOptions.Choice("--format", "The form of the picture; SVG, or what the extension of --output says.", "svg", "dot");
+    private readonly Option<string?> format =
+        SharedOptions.Choice("--format", "The form of the picture; SVG, or what the extension of --output says.", "svg", "dot");
 
     public DrawCommand()
         : base(

@@ -13,7 +13,8 @@ internal sealed record Figure(string Title, IReadOnlyList<FigureNode> Nodes, IRe
     public int First { get; init; }
 
     public ILookup<int, int> Neighbours() =>
-        Arcs.SelectMany(arc => new (int Node, int Next)[] { (arc.From, arc.To), (arc.To, arc.From) }).Distinct().ToLookup(pair => pair.Node, pair => pair.Next);
+        Arcs.SelectMany(arc => new (int Node, int Next)[] { (arc.From, arc.To), (arc.To, arc.From) })
+            .Distinct().ToLookup(pair => pair.Node, pair => pair.Next);
 
     /// <summary>For each node the first node of its connected part, once some nodes are left out; -1 for those.</summary>
     public int[] Parts(Func<int, bool> isLeftOut)
@@ -53,7 +54,11 @@ internal sealed record FigureNode(NodeShape Shape, TextBlock Text)
     public bool IsTransition => Shape is NodeShape.Immediate or NodeShape.Exponential or NodeShape.General;
 }
 
-internal sealed record FigureArc(int From, int To, ArcStyle Style, TextBlock? Label = null);
+internal sealed record FigureArc(int From, int To, ArcStyle Style, TextBlock? Label = null)
+{
+    /// <summary>Its nodes, the same in either direction.</summary>
+    public (int, int) Ends => (Math.Min(From, To), Math.Max(From, To));
+}
 
 internal enum NodeShape
 {

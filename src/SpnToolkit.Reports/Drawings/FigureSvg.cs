@@ -15,17 +15,22 @@ internal static class FigureSvg
     private const float NoteSize = 12;
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
+    private static readonly string[] Tints = ["#dcebf8", "#fdebd0", "#dbf2e3", "#f5e0ee", "#fbf6cf", "#e4e0f7", "#d8f1f2", "#f8dedb"];
 
     public static string Render(FigureLayout layout)
     {
         Box bounds = layout.Bounds;
         string[] note = [.. TextBlock.Wrap(ChartText.Plain(layout.Figure.Note, 1000), NoteSize, MathF.Max(bounds.Size.X, 480))];
         Vector2 noteStart = new(bounds.Least.X, bounds.Most.Y + 30);
-        bounds = note.Index().Aggregate(bounds, (box, line) => box.Union(new Box(noteStart, noteStart + new Vector2(TextBlock.WidthOf(line.Item, NoteSize), 16 * line.Index))));
+        bounds = note.Index().Aggregate(
+            bounds,
+            (box, line) => box.Union(new Box(noteStart, noteStart + new Vector2(TextBlock.WidthOf(line.Item, NoteSize), 16 * line.Index))));
         Vector2 origin = Vector2.Round(bounds.Least - new Vector2(Margin)), size = Vector2.Round(bounds.Size + new Vector2(2 * Margin));
         XElement root = Element("svg", ("width", size.X), ("height", size.Y), ("viewBox", $"{Pair(origin)} {Pair(size)}"), ("role", "img"),
             ("font-family", "Helvetica, Arial, Liberation Sans, sans-serif"));
-        root.Add(new XElement(Svg + "title", ChartText.Plain(layout.Figure.Title, 200)), Rectangle(new Box(origin, origin + size), ("rx", 6), ("fill", "#fff")));
+        root.Add(
+            new XElement(Svg + "title", ChartText.Plain(layout.Figure.Title, 200)),
+            Rectangle(new Box(origin, origin + size), ("rx", 6), ("fill", "#fff")));
         root.Add(layout.Arcs.Select(ArcOf), layout.Nodes.Select(NodeOf));
         root.Add(note.Select((line, i) => Text(line, noteStart + new Vector2(0, 16 * i), NoteSize, Grey, "start")));
         return root.ToString();
@@ -42,7 +47,7 @@ internal static class FigureSvg
     public static string FillOf(FigureNode node) => node.Shape switch
     {
         NodeShape.Immediate or NodeShape.General => Ink,
-        NodeShape.State when node.Tint > 0 => ((string[])["#dcebf8", "#fdebd0", "#dbf2e3", "#f5e0ee", "#fbf6cf", "#e4e0f7", "#d8f1f2", "#f8dedb"])[(node.Tint - 1) % 8],
+        NodeShape.State when node.Tint > 0 => Tints[(node.Tint - 1) % Tints.Length],
         _ => "#ffffff",
     };
 
@@ -58,7 +63,8 @@ internal static class FigureSvg
     private static XElement Rectangle(Box box, params (string, object)[] more) =>
         Element("rect", [("x", box.Least.X), ("y", box.Least.Y), ("width", box.Size.X), ("height", box.Size.Y), .. more]);
 
-    private static XElement Circle(Vector2 centre, float radius, params (string, object)[] more) => Element("circle", [("cx", centre.X), ("cy", centre.Y), ("r", radius), .. more]);
+    private static XElement Circle(Vector2 centre, float radius, params (string, object)[] more) =>
+        Element("circle", [("cx", centre.X), ("cy", centre.Y), ("r", radius), .. more]);
 
     private static XElement Text(string text, Vector2 baseline, float size, string colour, string anchor)
     {
@@ -73,7 +79,12 @@ internal static class FigureSvg
         float top = box.Centre.Y - (text.Size.Y / 2), x = box.Centre.X - (side * box.Size.X / 2);
         foreach (TextLine line in text.Lines)
         {
-            yield return Text(line.Text, new Vector2(x, top + line.FontSize), line.FontSize, colour ?? (line.IsHeading ? Ink : Grey), side > 0 ? "start" : side < 0 ? "end" : "middle");
+            yield return Text(
+                line.Text,
+                new Vector2(x, top + line.FontSize),
+                line.FontSize,
+                colour ?? (line.IsHeading ? Ink : Grey),
+                side > 0 ? "start" : side < 0 ? "end" : "middle");
             top += line.Height;
         }
     }
@@ -82,15 +93,17 @@ internal static class FigureSvg
     {
         FigureNode node = placed.Node;
         float pen = node.IsInitial ? 3 : node.Shape is NodeShape.Immediate or NodeShape.State ? 1 : 1.5f;
-        (string, object)[] paint = [("fill", FillOf(node)), ("stroke", Ink), ("stroke-width", pen), .. node.IsRepeated ? [("stroke-dasharray", "4 3")] : ((string, object)[])[]];
+        (string, object)[] paint =
+            [("fill", FillOf(node)), ("stroke", Ink), ("stroke-width", pen), .. node.IsRepeated ? [("stroke-dasharray", "4 3")] : ((string, object)[])[]];
         XElement group = Element("g", ("class", node.Shape.ToString().ToLowerInvariant()));
         group.Add(new XElement(Svg + "title", node.Text.Whole));
         group.Add(node.Shape switch
         {
-            NodeShape.Place => [Circle(placed.Shape.Centre, Glyph.Radius, paint), .. TokensOf(node.Tokens, placed.Shape.Centre), .. Lines(node.Text, placed.Caption, placed.Side.X)],
-            NodeShape.State => [Rectangle(placed.Shape, [("rx", 6), .. paint]), .. Lines(node.Text, placed.Shape, 0)],
-            _ => (XElement[])[Rectangle(placed.Shape, paint), .. Lines(node.Text, placed.Caption, placed.Side.X)],
+            NodeShape.Place => [Circle(placed.Shape.Centre, Glyph.Radius, paint), .. TokensOf(node.Tokens, placed.Shape.Centre)],
+            NodeShape.State => [Rectangle(placed.Shape, [("rx", 6), .. paint])],
+            _ => (XElement[])[Rectangle(placed.Shape, paint)],
         });
+        group.Add(node.Shape == NodeShape.State ? Lines(node.Text, placed.Shape, 0) : Lines(node.Text, placed.Caption, placed.Side.X));
         return group;
     }
 
@@ -118,7 +131,8 @@ internal static class FigureSvg
         const float HeadLength = 9, Ring = 4;
         ArcStyle style = placed.Arc.Style;
         string colour = ColourOf(style);
-        Vector2 tip = placed.Points[^1], forward = placed.Segments.Last().Direction, aside = Segment.Normal(forward) * 3.5f, neck = tip - (forward * HeadLength);
+        Vector2 tip = placed.Points[^1], forward = placed.Segments.Last().Direction;
+        Vector2 aside = Segment.Normal(forward) * 3.5f, neck = tip - (forward * HeadLength);
         (string, object)[] pen = [("stroke", colour), ("stroke-width", style == ArcStyle.Clock ? 2f : 1.2f), ("stroke-linejoin", "round")];
         XElement group = Element("g", ("class", $"arc {style.ToString().ToLowerInvariant()}"));
         group.Add(Element("polyline", [("points", Points([.. CourseWithoutTip(placed), neck + forward])), ("fill", "none"), .. pen]));
@@ -129,7 +143,9 @@ internal static class FigureSvg
         {
             Vector2 nearest = Enumerable.Range(0, 41).Select(step => placed.At(step / 40f).Start).MinBy(point => Vector2.Distance(point, placed.Label.Centre));
             float offset = placed.Label.Centre.X - nearest.X;
-            group.Add(new XElement(Svg + "title", label.Whole), Lines(label, placed.Label, MathF.Abs(offset) > placed.Label.Size.X / 3 ? MathF.Sign(offset) : 0, colour));
+            group.Add(
+                new XElement(Svg + "title", label.Whole),
+                Lines(label, placed.Label, MathF.Abs(offset) > placed.Label.Size.X / 3 ? MathF.Sign(offset) : 0, colour));
         }
 
         return group;
@@ -143,7 +159,8 @@ internal static class FigureSvg
         }
 
         Vector2 along = placed.Segments.ElementAt(index).Direction, aside = Segment.Normal(along) * 4.4f;
-        IEnumerable<Vector2> zigzag = ((Vector2[])[new(-8, 0), new(-6, 1), new(-2, -1), new(2, 1), new(6, -1), new(8, 0)]).Select(step => middle + (along * step.X) + (aside * step.Y));
+        IEnumerable<Vector2> zigzag = ((Vector2[])[new(-8, 0), new(-6, 1), new(-2, -1), new(2, 1), new(6, -1), new(8, 0)])
+            .Select(step => middle + (along * step.X) + (aside * step.Y));
         return [.. placed.Points[..(index + 1)], .. zigzag, .. placed.Points[(index + 1)..^1]];
     }
 }

@@ -46,7 +46,8 @@ internal sealed class ReachabilityFigure
     /// <exception cref="LimitException">There are too many boxes for any program to draw.</exception>
     public static Figure Of(TangibleGraph graph, StateGroups groups, string name, Work work) => groups.Count <= MostBoxes
         ? new ReachabilityFigure(graph, groups, work).Build(name, work)
-        : throw new LimitException($"the picture would have {Numbers.Count(groups.Count)} boxes, and the limit is {Numbers.Count(MostBoxes)}; group the markings more coarsely");
+        : throw new LimitException(
+            $"the picture would have {Numbers.Count(groups.Count)} boxes, and the limit is {Numbers.Count(MostBoxes)}; group the markings more coarsely");
 
     private static string Some(IEnumerable<string> items, int most)
     {
@@ -54,11 +55,14 @@ internal sealed class ReachabilityFigure
         return all.Length <= most ? string.Join(", ", all) : $"{string.Join(", ", all.Take(most - 1))}, {Numbers.Count(all.Length - most + 1)}\u00A0more";
     }
 
+    private static string Range(int least, int most) => least == most ? Numbers.Exact(least) : $"{Numbers.Exact(least)}..{Numbers.Exact(most)}";
+
     private Figure Build(string name, Work work)
     {
         ILookup<int, int> loops = steps.Keys.Where(step => step.From == step.To).ToLookup(step => step.From, step => step.Transition);
         ILookup<int, double> starts = graph.Initial.ToLookup(start => groups.GroupOf[start.State], start => start.Probability);
-        FigureNode[] nodes = [.. Enumerable.Range(0, groups.Count).Select(group => NodeOf(group, loops[group], starts.Count > 1 ? starts[group].Sum() : 0, work) with { IsInitial = starts.Contains(group) })];
+        IEnumerable<FigureNode> nodes = Enumerable.Range(0, groups.Count)
+            .Select(group => NodeOf(group, loops[group], starts.Count > 1 ? starts[group].Sum() : 0, work) with { IsInitial = starts.Contains(group) });
         IEnumerable<FigureArc> arcs = steps.Where(step => step.Key.From != step.Key.To).OrderBy(step => step.Key)
             .GroupBy(step => (step.Key.From, step.Key.To))
             .Select(arc => new FigureArc(
@@ -70,7 +74,7 @@ internal sealed class ReachabilityFigure
             + (IsGrouped ? $", grouped by {groups.Basis}." : graph.Kinds.All(kind => kind.IsClock) ? "." : ", with the rates between them.")
             + " The heavy frame marks the start."
             + (graph.Clocks.Length > 0 ? " A thick arrow is a step that a clock can make." : "");
-        return new Figure($"The reachability graph of {name}", nodes, [.. arcs]) { Note = note };
+        return new Figure($"The reachability graph of {name}", [.. nodes], [.. arcs]) { Note = note };
     }
 
     private string NameOf(int transition) => graph.Net.Transitions[transition].Name;
@@ -90,11 +94,12 @@ internal sealed class ReachabilityFigure
             Some(summary.ClockSets.Select(set => of(set).Select(clock => clock.Transition)).Aggregate((a, b) => a.Intersect(b).ToArray()).Select(NameOf), 8);
         (string running, string held) = (Clocks(set => set.Running), Clocks(set => set.Held));
         string Tokens(int place) => summary.Least[place] == 1 && summary.Most[place] == 1 && groups.Places.Count == 0 ? graph.Net.Places[place].Name
-            : $"{graph.Net.Places[place].Name}={Numbers.Exact(summary.Least[place])}{(summary.Least[place] == summary.Most[place] ? "" : $"..{Numbers.Exact(summary.Most[place])}")}";
+            : $"{graph.Net.Places[place].Name}={Range(summary.Least[place], summary.Most[place])}";
 
         bool isNamedByClocks = IsGrouped && groups.Places.Count == 0;
         string clocks = running.Length > 0 ? $"running: {running}" : "";
-        string heading = isNamedByClocks ? (clocks.Length > 0 ? clocks : summary.ClockSets.All(set => set.Running.Count == 0) ? "no clock runs" : "other clocks run")
+        string heading =
+            isNamedByClocks ? (clocks.Length > 0 ? clocks : summary.ClockSets.All(set => set.Running.Count == 0) ? "no clock runs" : "other clocks run")
             : string.Join(", ", (IsGrouped ? groups.Places : marked).Select(Tokens));
         var text = new TextBlock(
             heading.Length > 0 ? heading : "no tokens",

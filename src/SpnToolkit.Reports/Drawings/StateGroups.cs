@@ -51,7 +51,8 @@ internal sealed record StateGroups(int[] GroupOf, int Count, string Basis)
         foreach (int transition in graph.Clocks.Select(clock => clock.Transition).Distinct().Order().TakeWhile(_ => groups.Count <= MostChosenGroups / 2))
         {
             int[] runs = [.. graph.ClockSets.Select(set => set.Running.Any(clock => clock.Transition == transition) ? 1 : 0)];
-            groups = groups.Split($"whether {graph.Net.Transitions[transition].Name} runs", state => runs[graph.ClocksOf(state).Id], MostChosenGroups, work) ?? groups;
+            groups = groups.Split($"whether {graph.Net.Transitions[transition].Name} runs", state => runs[graph.ClocksOf(state).Id], MostChosenGroups, work)
+                ?? groups;
         }
 
         return groups;

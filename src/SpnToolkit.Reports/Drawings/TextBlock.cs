@@ -32,9 +32,11 @@ internal sealed class TextBlock
     /// <summary>The text without the cuts, a paragraph a line.</summary>
     public string Whole => string.Join('\n', Heading.Length > 0 ? Details.Prepend(Heading) : Details);
 
-    public IReadOnlyList<TextLine> Lines => lines ??= [.. LinesOf(Heading, isHeading: true), .. Details.SelectMany(detail => LinesOf(detail, isHeading: false))];
+    public IReadOnlyList<TextLine> Lines =>
+        lines ??= [.. LinesOf(Heading, isHeading: true), .. Details.SelectMany(detail => LinesOf(detail, isHeading: false))];
 
-    public Vector2 Size => size ??= new Vector2(Lines.Select(line => WidthOf(line.Text, line.FontSize)).DefaultIfEmpty().Max(), Lines.Sum(line => line.Height));
+    public Vector2 Size =>
+        size ??= new Vector2(Lines.Select(line => WidthOf(line.Text, line.FontSize)).DefaultIfEmpty().Max(), Lines.Sum(line => line.Height));
 
     /// <summary>A width that the text does not exceed in any usual sans-serif font: letters are sorted into classes as wide as in DejaVu Sans.</summary>
     public static float WidthOf(string text, float fontSize) => fontSize * text.EnumerateRunes().Sum(rune => rune.Value switch
@@ -94,7 +96,10 @@ internal sealed class TextBlock
         float fontSize = isHeading ? HeadingSize : DetailSize;
         string[] wrapped = [.. Wrap(paragraph, fontSize, WidthOf(paragraph, fontSize) > 3 * Widest ? 1.5f * Widest : Widest).Take(MostLinesOfAParagraph + 1)];
         return wrapped.Take(MostLinesOfAParagraph)
-            .Select((text, i) => new TextLine(i == MostLinesOfAParagraph - 1 && wrapped.Length > MostLinesOfAParagraph ? text + " …" : text, fontSize, isHeading));
+            .Select((text, i) => new TextLine(
+                i == MostLinesOfAParagraph - 1 && wrapped.Length > MostLinesOfAParagraph ? text + " …" : text,
+                fontSize,
+                isHeading));
     }
 }
 

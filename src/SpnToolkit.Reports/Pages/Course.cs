@@ -25,9 +25,11 @@ internal sealed record Course(string Name, ChartAxis Axis, double[] Times, IRead
     /// <param name="method">How they were found.</param>
     public Chart ToChart(Estimate[][] values, Method method)
     {
-        double[] finite = [.. values.SelectMany(line => line).Select(point => point.Value).Append(Limit ?? double.NaN).Where(double.IsFinite).DefaultIfEmpty()];
+        double[] finite =
+            [.. values.SelectMany(line => line).Select(point => point.Value).Append(Limit ?? double.NaN).Where(double.IsFinite).DefaultIfEmpty()];
         double visible = Math.Max(0.005 * (finite.Max() - finite.Min()), 1e-9 * Math.Abs(finite.Max()));
-        List<ChartSeries> series = [.. Lines.Select((line, i) => new ChartSeries(line.Name, Times, [.. values[i].Select(point => point.Value)]) { Colour = i })];
+        List<ChartSeries> series =
+            [.. Lines.Select((line, i) => new ChartSeries(line.Name, Times, [.. values[i].Select(point => point.Value)]) { Colour = i })];
         if (Limit is { } limit)
         {
             series.Add(new ChartSeries("long run", [Times[0], Times[^1]], [limit, limit], SeriesStyle.Dashed) { Colour = 6 });
@@ -38,7 +40,9 @@ internal sealed record Course(string Name, ChartAxis Axis, double[] Times, IRead
         double room = finite.Max() > finite.Min() ? (finite.Max() - finite.Min()) / 2 : double.MaxValue;
         foreach (int sign in showsErrors ? [-1, 1] : (int[])[])
         {
-            series.InsertRange(0, values.Select(line => new ChartSeries("", Times, [.. line.Select(point => Within(point.Value + (sign * point.Error)))]) { IsFaint = true }));
+            series.InsertRange(
+                0,
+                values.Select(line => new ChartSeries("", Times, [.. line.Select(point => Within(point.Value + (sign * point.Error)))]) { IsFaint = true }));
         }
 
         string errors = showsErrors ? $"grey lines: {(method == Method.Simulate ? "99% confidence" : "error")} bounds" : "errors too small to see";

@@ -31,11 +31,16 @@ internal sealed class CoursePlanner(Model model, Work work)
             }
 
             double[] times = UpTo(value);
-            Dictionary<string, Measure>[] variants = [.. times.Select(time => Asking(parameter, time)).TakeWhile(variant => variant is not null).Select(variant => variant!)];
+            Dictionary<string, Measure>[] variants =
+                [.. times.Select(time => Asking(parameter, time)).TakeWhile(variant => variant is not null).Select(variant => variant!)];
             if (variants.Length == times.Length)
             {
                 var axis = new ChartAxis(parameter, AxisScale.Linear) { Minimum = 0 };
-                courses.AddRange(moved.Select(measure => new Course(measure.Name, axis, times, [("", [.. variants.Select(variant => variant[measure.Name].Value)])])));
+                courses.AddRange(moved.Select(measure => new Course(
+                    measure.Name,
+                    axis,
+                    times,
+                    [("", [.. variants.Select(variant => variant[measure.Name].Value)])])));
                 left.RemoveAll(moved.Contains);
             }
         }
@@ -61,7 +66,8 @@ internal sealed class CoursePlanner(Model model, Work work)
             Expr[] Over(Func<double, Reward, Expr> standIn) =>
                 [.. times.Select(time => measure.Value.Replace(node => node is LongRun query ? standIn(time, query.Reward) : null))];
 
-            List<(string, Expr[])> lines = [("from averages up to t", Over((time, reward) => new Binary(BinaryOperator.Divide, new Accumulated(time, reward), new Constant(time))))];
+            List<(string, Expr[])> lines =
+                [("from averages up to t", Over((time, reward) => new Binary(BinaryOperator.Divide, new Accumulated(time, reward), new Constant(time))))];
 
             // With clocks the value at an instant may have spikes that the samples would hit or miss by chance.
             if (solution.Class == NetClass.Ctmc && QueriesIn(measure).All(query => query is LongRun { Reward: MarkingReward }))

@@ -20,7 +20,9 @@ internal static class CurveSections
     {
         SweepRow[] failed = [.. rows.Where(row => row.Failure is not null)];
         IEnumerable<string> warnings = rows.SelectMany(row => (row.Solution?.Warnings ?? []).Select(warning => $"At {row.Label}: {warning}"));
-        string[] problems = [.. failed.Select(row => $"No result at {row.Label}: {row.Failure}"), .. warnings];
+        string path = plan.Model.Source.Path;
+        IEnumerable<string> failures = failed.Select(row => $"No result at {row.Label}: {row.Failure}");
+        string[] problems = [.. failures.Select(failure => failure.Replace($"{path}:", $"{Path.GetFileName(path)}:", StringComparison.Ordinal)), .. warnings];
         string methods = string.Join(", ", rows.Select(row => row.Solution?.Method).OfType<Method>().Distinct().Select(Solvers.Names.Of));
         IEnumerable<object?[]> cells = rows.Take(MostRows).Select(row => (object?[])
         [
@@ -30,11 +32,16 @@ internal static class CurveSections
                 : Join(row.Failure is null ? "" : "failed")),
         ]);
         return Join(
-            Tag("p.aside", $"{Numbers.Count(rows.Count - failed.Length)} of {Numbers.Count(rows.Count)} points solved{(methods.Length > 0 ? $", by {methods}" : "")}."),
+            Tag(
+                "p.aside",
+                $"{Numbers.Count(rows.Count - failed.Length)} of {Numbers.Count(rows.Count)} points solved{(methods.Length > 0 ? $", by {methods}" : "")}."),
             problems.Take(MostFailures).Select(problem => Tag("p.problem", problem)),
             problems.Length > MostFailures ? Tag("p.problem", $"And {Numbers.Count(problems.Length - MostFailures)} more, which spn sweep lists.") : null,
             Charts(SweepCharts.Of(plan.Grid, rows)),
-            Tag("details", Tag("summary", rows.Count > MostRows ? $"The first {Numbers.Count(MostRows)} points" : "The numbers"), Table("sweep", [.. plan.Grid.Parameters, .. plan.Measures], cells)));
+            Tag(
+                "details",
+                Tag("summary", rows.Count > MostRows ? $"The first {Numbers.Count(MostRows)} points" : "The numbers"),
+                Table("sweep", [.. plan.Grid.Parameters, .. plan.Measures], cells)));
     }
 
     private static Markup Charts(IEnumerable<Chart> charts) => Tag("div.columns", charts.Select(chart => Tag("figure", new Markup(ChartSvg.Render(chart)))));

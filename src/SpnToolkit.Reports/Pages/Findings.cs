@@ -66,7 +66,8 @@ internal sealed class Findings
         Timed is { IsFailure: true } ? Timed.Remarks[0] : null,
         TowardsLimits is { IsFailure: true } ? TowardsLimits.Remarks[0] : null,
         Rows.FirstOrDefault(row => row.Failure is not null) is { } first
-            ? $"{Numbers.Count(Rows.Count(row => row.Failure is not null))} of {Numbers.Count(Rows.Count)} points failed, the first at {first.Label}: {first.Failure}"
+            ? $"{Numbers.Count(Rows.Count(row => row.Failure is not null))} of {Numbers.Count(Rows.Count)} points failed, "
+                + $"the first at {first.Label}: {first.Failure}"
             : null,
     }.OfType<string>();
 

@@ -4,7 +4,8 @@ namespace SpnToolkit.Reports.Pages;
 internal static class PageStyle
 {
     public const string Css = """
-        :root { color-scheme: light dark; --page: #f4f6f9; --card: #fff; --ink: #1c2430; --grey: #56616f; --line: #dfe4ea; --accent: #1769aa; --warn: #b8431f; --tint: #fdf3ec; }
+        :root { color-scheme: light dark; --page: #f4f6f9; --card: #fff; --ink: #1c2430; --grey: #56616f;
+          --line: #dfe4ea; --accent: #1769aa; --warn: #b8431f; --tint: #fdf3ec; }
         @media screen and (prefers-color-scheme: dark) {
           :root { --page: #12161c; --card: #1b212a; --ink: #e5e9ef; --grey: #9ba6b4; --line: #303946; --accent: #74b6ee; --warn: #f0a07c; --tint: #33261f; }
         }
@@ -36,7 +37,8 @@ internal static class PageStyle
         .scroll { max-width: 100%; overflow-x: auto; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
         th { font-size: .8rem; font-weight: 600; }
-        th, td { padding: .35rem 1.75rem .35rem 0; text-align: left; vertical-align: baseline; border-bottom: 1px solid var(--line); overflow-wrap: break-word; }
+        th, td { padding: .35rem 1.75rem .35rem 0; text-align: left; vertical-align: baseline;
+          border-bottom: 1px solid var(--line); overflow-wrap: break-word; }
         th:last-child, td:last-child { padding-right: 0; }
         tbody tr:last-child td { border-bottom: 0; }
         .results { width: 100%; }

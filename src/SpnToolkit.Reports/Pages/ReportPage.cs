@@ -15,8 +15,12 @@ internal sealed class ReportPage(Findings findings)
     // Scaled down to the page, a wider picture could not be read, so it scrolls.
     private const float WidestFitted = 1700;
 
-    private const string Key = "Circles are places, with their initial tokens. Thin bars are immediate transitions, white boxes exponential and black boxes general. "
+    private const string Key = "Circles are places, with their initial tokens. "
+        + "Thin bars are immediate transitions, white boxes exponential and black boxes general. "
         + "A guard stands in brackets. An arc that ends in a circle inhibits, and one with a zigzag takes every token.";
+
+    private const string AboutTimed = "Each curve joins 100 computed points. A swing that is over between two of them does not show.";
+    private const string AboutLimits = "Each measure with the average from the start up to a time t in place of every long-run average and throughput.";
 
     private Net Net => findings.Model.Net;
 
@@ -24,6 +28,7 @@ internal sealed class ReportPage(Findings findings)
 
     public string Render()
     {
+        string varied = string.Join(", ", findings.Sweep?.Grid.Parameters ?? []);
         (string Id, string Title, Markup? Body)[] all =
         [
             ("results", "Results", Results()),
@@ -31,10 +36,9 @@ internal sealed class ReportPage(Findings findings)
             ("method", "Class and method", ClassAndMethod()),
             ("parameters", "Parameters", Parameters()),
             ("net", "Net", PictureOf(findings.Net, Key)),
-            ("sweep", $"Varying {string.Join(", ", findings.Sweep?.Grid.Parameters ?? [])}", findings.Sweep is { } plan ? CurveSections.Sweep(plan, findings.Rows) : null),
-            ("time", "Over time", CurveSections.OverTime(findings.Timed, "Each curve joins 100 computed points. A swing that is over between two of them does not show.")),
-            ("limits", "Towards the long run", CurveSections.OverTime(
-                findings.TowardsLimits, "Each measure with the average from the initial marking up to a time t in place of every long-run average and throughput.")),
+            ("sweep", $"Varying {varied}", findings.Sweep is { } plan ? CurveSections.Sweep(plan, findings.Rows) : null),
+            ("time", "Over time", CurveSections.OverTime(findings.Timed, AboutTimed)),
+            ("limits", "Towards the long run", CurveSections.OverTime(findings.TowardsLimits, AboutLimits)),
             ("structure", "Structure", Structure()),
             ("states", "Reachability graph", findings.States is { } states ? PictureOf(states, null) : null),
             ("model", "Model", ModelListing.Of(findings.Model.Source)),
@@ -65,10 +69,14 @@ internal sealed class ReportPage(Findings findings)
     }
 
     private static Markup PictureOf(Picture picture, string? caption) => picture.Layout is { } layout
-        ? Tag("figure", Tag(layout.Bounds.Size.X > WidestFitted ? "div.large" : "div.picture", new Markup(FigureSvg.Render(layout))), caption is null ? null : Tag("figcaption", caption))
+        ? Tag(
+            "figure",
+            Tag(layout.Bounds.Size.X > WidestFitted ? "div.large" : "div.picture", new Markup(FigureSvg.Render(layout))),
+            caption is null ? null : Tag("figcaption", caption))
         : Tag("p.problem", $"It is not drawn: {picture.Failure}.");
 
-    private static Markup? Rest(int count) => count > MostListed ? Tag("p.aside", $"And {Numbers.Count(count - MostListed)} more, which spn check --format json lists.") : null;
+    private static Markup? Rest(int count) =>
+        count > MostListed ? Tag("p.aside", $"And {Numbers.Count(count - MostListed)} more, which spn check --format json lists.") : null;
 
     private Markup Results()
     {
@@ -80,25 +88,29 @@ internal sealed class ReportPage(Findings findings)
         var writer = new ExprWriter(Net);
         Dictionary<string, Verification> checks = solution.Verification.ToDictionary(check => check.Measure);
         bool isSimulated = solution.Method == Method.Simulate;
+        string meaning = isSimulated ? "is the half-width of a 99% confidence interval" : "estimates the distance from the true value of the model as written";
         string[] header = ["Measure", "Value", isSimulated ? "Error (99%)" : "Error", .. checks.Count > 0 ? ["Simulated"] : (string[])[]];
         return Join(
             Table("results", header, Net.Measures.Select(measure => Row(measure, solution[measure.Name]))),
-            Tag("p.aside", "Values show only the digits that the error supports. "
-                + (isSimulated ? "The error is the half-width of a 99% confidence interval." : "The error estimates the distance from the true value of the model as written.")));
+            Tag("p.aside", $"Values show only the digits that the error supports. The error {meaning}."));
 
         object?[] Row(Measure measure, Estimate estimate)
         {
             string formula = Plots.ChartText.Plain(writer.Write(measure.Value), LongestFormula);
             object?[] row =
             [
-                Join(Tag("span.name", measure.Name), Tag("small", Tag("code", formula)), estimate.Note is null ? null : Tag("small", Tag("strong", estimate.Note))),
+                Join(
+                    Tag("span.name", measure.Name),
+                    Tag("small", Tag("code", formula)),
+                    estimate.Note is null ? null : Tag("small", Tag("strong", estimate.Note))),
                 Tag("span.value", Numbers.Supported(estimate.Value, estimate.Error)),
                 Tag("span.error", $"± {Numbers.RoundedUp(estimate.Error)}"),
             ];
-            return checks.TryGetValue(measure.Name, out Verification? check)
-                ? [.. row, Join(Tag("span.error", check.Simulated.ToString()), Tag("small", check.Agrees ? check.Simulated.Note ?? "agrees" : Tag("strong", "DISAGREES")))]
-                : row;
+            return checks.TryGetValue(measure.Name, out Verification? check) ? [.. row, Verdict(check)] : row;
         }
+
+        static Markup Verdict(Verification check) =>
+            Join(Tag("span.error", check.Simulated.ToString()), Tag("small", check.Agrees ? check.Simulated.Note ?? "agrees" : Tag("strong", "DISAGREES")));
     }
 
     private Markup? Warnings()
@@ -110,7 +122,9 @@ internal sealed class ReportPage(Findings findings)
             .. (Solution?.Warnings ?? []).Select(warning => new Diagnostic(warning, IsWarning: true)),
         ];
         return warnings.Length == 0 ? null : Join(
-            warnings.Take(MostListed).Select(warning => Tag("pre.problem", (warning with { Location = warning.Location is { } at ? at with { File = Path.GetFileName(at.File) } : null }).ToString())),
+            warnings.Take(MostListed)
+                .Select(warning => warning.Location is { } at ? warning with { Location = at with { File = Path.GetFileName(at.File) } } : warning)
+                .Select(warning => Tag("pre.problem", warning.ToString())),
             Rest(warnings.Length));
     }
 
@@ -119,8 +133,10 @@ internal sealed class ReportPage(Findings findings)
     {
         SolveOptions options = findings.Options;
         bool isRandom = Solution is { Method: Method.Simulate } or { Verification.Count: > 0 };
-        (string Name, double? Value)[] settings = [("tolerance", options.Tolerance), ("phases", options.Phases), ("step", options.Step), ("runs", options.Runs)];
-        IEnumerable<string> given = settings.Where(setting => setting.Value is not null).Select(setting => $"{setting.Name} {Numbers.Exact(setting.Value!.Value)}");
+        (string Name, double? Value)[] settings =
+            [("tolerance", options.Tolerance), ("phases", options.Phases), ("step", options.Step), ("runs", options.Runs)];
+        IEnumerable<string> given = settings.Where(setting => setting.Value is not null)
+            .Select(setting => $"{setting.Name} {Numbers.Exact(setting.Value!.Value)}");
         string netClass = findings.Check.Classification is { } known ? $"{Names.Of(known.Class)}: {known.Reason}"
             : Solution is { Class: NetClass.Ctmc } ? "ctmc: every timed transition is exponential"
             : "unknown: the reachability graph was not built";
@@ -139,7 +155,8 @@ internal sealed class ReportPage(Findings findings)
         HashSet<string> replaced = [.. findings.Model.Settings.Overrides.Select(setting => setting.Name.Split('[')[0])];
         object?[] Row(Parameter parameter)
         {
-            string values = string.Join(", ", parameter.Values.Take(MostListed).Select(value => Numbers.Short(value, parameter.IsList ? 8 : 15))) + (parameter.Values.Count > MostListed ? ", …" : "");
+            string values = string.Join(", ", parameter.Values.Take(MostListed).Select(value => Numbers.Short(value, parameter.IsList ? 8 : 15)))
+                + (parameter.Values.Count > MostListed ? ", …" : "");
             string remark = replaced.Contains(parameter.Name) ? "set for this report" : parameter.IsDerived ? "follows from others" : "";
             return [parameter.Name, parameter.IsList ? $"[{values}]" : values, Tag("small", remark)];
         }
@@ -155,8 +172,13 @@ internal sealed class ReportPage(Findings findings)
             Tag(
                 "div",
                 Facts(text.Facts().Where(fact => fact[0] is not ("Class" or "States" or ""))),
-                findings.Check.Limit is { } limit ? Tag("p.aside", $"Without the reachability graph, only what the arcs show is given: {limit.Message}.") : null,
-                text.Invariants().Select(list => Join(Tag("h3", list.Heading), Tag("ul", list.Invariants.Take(MostListed).Select(sum => Tag("li", Tag("code", sum)))), Rest(list.Count)))),
+                findings.Check.Limit is { } limit
+                    ? Tag("p.aside", $"Without the reachability graph, only what the arcs show is given: {limit.Message}.")
+                    : null,
+                text.Invariants().Select(list => Join(
+                    Tag("h3", list.Heading),
+                    Tag("ul", list.Invariants.Take(MostListed).Select(sum => Tag("li", Tag("code", sum)))),
+                    Rest(list.Count)))),
             Tag("div", Table("places", NetCheckText.PlaceHeader, text.Places().Take(MostListed)), Rest(Net.Places.Count)));
     }
 }

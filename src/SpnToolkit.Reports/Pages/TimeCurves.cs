@@ -54,7 +54,9 @@ internal sealed class TimeCurves(Model model, Problem solved, Solution solution,
         }
 
         Course[] courses = [.. all.Take(MostCharts)];
-        List<string> remarks = all.Count > MostCharts ? [$"Only the first {Numbers.Count(MostCharts)} of {Numbers.Count(all.Count)} are drawn; --measure picks others."] : [];
+        List<string> remarks = all.Count > MostCharts
+            ? [$"Only the first {Numbers.Count(MostCharts)} of {Numbers.Count(all.Count)} are drawn; --measure picks others."]
+            : [];
         pass = Solve(courses, Preferred, out string? cause);
         if (pass is null && Preferred != Method.Simulate)
         {
@@ -71,11 +73,15 @@ internal sealed class TimeCurves(Model model, Problem solved, Solution solution,
     private Pass? Solve(Course[] courses, Method method, out string? cause)
     {
         IEnumerable<Measure> points = courses.SelectMany((course, chart) => course.Lines.SelectMany((line, index) => line.Formulas.Select((formula, step) =>
-            new Measure(FormattableString.Invariant($"{course.Name}, curve {chart + 1}.{index + 1}, at {Numbers.Short(course.Times[step])}"), formula, null))));
+            new Measure(
+                FormattableString.Invariant($"{course.Name}, curve {chart + 1}.{index + 1}, at {Numbers.Short(course.Times[step])}"),
+                formula,
+                null))));
         using var timer = new CancellationTokenSource(patience.TotalDays < 20 ? patience : Timeout.InfiniteTimeSpan);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(solved.Work.Cancellation, timer.Token);
         SolveOptions options = solved.Options with { Method = method, Tolerance = ToleranceOf(method), Verify = false, Cancellation = stop.Token };
-        var problem = new Problem(model.Net with { Measures = [.. points] }, options, solved.Work with { Cancellation = stop.Token }, solved.Cache) { AllowsUndefined = true };
+        Net asking = model.Net with { Measures = [.. points] };
+        var problem = new Problem(asking, options, solved.Work with { Cancellation = stop.Token }, solved.Cache) { AllowsUndefined = true };
         try
         {
             PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(problem));

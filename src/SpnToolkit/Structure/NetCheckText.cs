@@ -21,7 +21,9 @@ internal sealed class NetCheckText(NetCheck check)
         string kinds = $"{Kind<ImmediateTiming>("immediate")}, {Kind<ExponentialTiming>("exponential")}, {Kind<GeneralTiming>("general")}";
         yield return ["Places", Numbers.Count(Net.Places.Count)];
         yield return ["Transitions", $"{Numbers.Count(Net.Transitions.Count)}: {kinds}"];
-        yield return ["Class", check.Classification is { } known ? $"{Names.Of(known.Class)}: {known.Reason}" : "unknown: the reachability graph could not be built"];
+        yield return ["Class", check.Classification is { } known
+            ? $"{Names.Of(known.Class)}: {known.Reason}"
+            : "unknown: the reachability graph could not be built"];
         if (check.Classification?.VaryingClock is { } varying)
         {
             yield return ["", $"it needs simulation: {varying}"];
@@ -30,8 +32,10 @@ internal sealed class NetCheckText(NetCheck check)
         if (check.Survey is { } survey)
         {
             yield return ["States", check.States!.Describe()];
-            yield return ["Dead transitions", survey.DeadTransitions.Count == 0 ? "none" : Some([.. survey.DeadTransitions.Select(transition => transition.Name)])];
-            yield return ["Deadlocks", survey.Deadlocks == 0 ? "none" : Numbers.Count(survey.Deadlocks) + (check.Deadlock is null ? "" : $"; the nearest is {Describe(check.Deadlock)}")];
+            string[] dead = [.. survey.DeadTransitions.Select(transition => transition.Name)];
+            string nearest = check.Deadlock is null ? "" : $"; the nearest is {Describe(check.Deadlock)}";
+            yield return ["Dead transitions", dead.Length == 0 ? "none" : Some(dead)];
+            yield return ["Deadlocks", survey.Deadlocks == 0 ? "none" : Numbers.Count(survey.Deadlocks) + nearest];
         }
 
         if (check.IsSearched)
@@ -43,13 +47,17 @@ internal sealed class NetCheckText(NetCheck check)
     public IEnumerable<string[]> Places()
     {
         static string Count(long? tokens) => tokens?.ToString(CultureInfo.InvariantCulture) ?? "-";
-        return Net.Places.Select((place, index) => new[] { place.Name, Count(place.InitialTokens), Count(check.Survey?.Bounds[index]), Count(check.Structure.Bounds[index]) });
+        return Net.Places.Select((place, index) =>
+            new[] { place.Name, Count(place.InitialTokens), Count(check.Survey?.Bounds[index]), Count(check.Structure.Bounds[index]) });
     }
 
     /// <summary>The place invariants, then the transition invariants.</summary>
     public (string Heading, int Count, IEnumerable<string> Invariants)[] Invariants() =>
     [
-        List("Place invariants", check.Structure.PlaceInvariants, weights => $"{Sum(weights, place => $"#{Net.Places[place].Name}")} = {check.Structure.TotalOf(weights)}"),
+        List(
+            "Place invariants",
+            check.Structure.PlaceInvariants,
+            weights => $"{Sum(weights, place => $"#{Net.Places[place].Name}")} = {check.Structure.TotalOf(weights)}"),
         List(
             check.Structure.HasComputedArcs ? "Transition invariants, without the transitions whose arcs read the marking" : "Transition invariants",
             check.Structure.TransitionInvariants,
@@ -80,9 +88,12 @@ internal sealed class NetCheckText(NetCheck check)
                 end++;
             }
 
-            runs.AddRange(end - first > 5 ? [$"{sequence.Firings[first]} ({Numbers.Count(end - first)} times)"] : Enumerable.Repeat(sequence.Firings[first], end - first));
+            runs.AddRange(end - first > 5
+                ? [$"{sequence.Firings[first]} ({Numbers.Count(end - first)} times)"]
+                : Enumerable.Repeat(sequence.Firings[first], end - first));
         }
 
-        return $"{Net.Describe(sequence.Marking)}{(sequence.IsVanishing ? " (vanishing)" : "")}, {(runs.Count == 0 ? "the initial marking" : $"after {Some(runs)}")}";
+        string way = runs.Count == 0 ? "the initial marking" : $"after {Some(runs)}";
+        return $"{Net.Describe(sequence.Marking)}{(sequence.IsVanishing ? " (vanishing)" : "")}, {way}";
     }
 }

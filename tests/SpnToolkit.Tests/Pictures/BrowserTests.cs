@@ -40,7 +40,9 @@ public sealed class BrowserTests : IDisposable
             Assert.Ignore("needs Chromium: there is no chromium on the path");
         }
 
-        report = Report.Create(Model.Parse(Text, FileName), new ReportOptions { Grid = new SweepGrid().Vary("mending", -1, 1, 2, 4), TimeForCurves = TimeSpan.MaxValue });
+        report = Report.Create(
+            Model.Parse(Text, FileName),
+            new ReportOptions { Grid = new SweepGrid().Vary("mending", -1, 1, 2, 4), TimeForCurves = TimeSpan.MaxValue });
         report.Save(folder.PathOf("report.html"));
 
         playwright = await Playwright.CreateAsync();
@@ -92,7 +94,9 @@ public sealed class BrowserTests : IDisposable
         Estimate availability = report.Solution!["availability"];
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(await page.Locator("#results .value").First.InnerTextAsync(), Does.StartWith("0.7500000").And.EqualTo(availability.ToString().Split(' ')[0]));
+            Assert.That(
+                await page.Locator("#results .value").First.InnerTextAsync(),
+                Does.StartWith("0.7500000").And.EqualTo(availability.ToString().Split(' ')[0]));
             Assert.That(await page.EvaluateAsync<bool>("[...document.querySelectorAll('nav a')].every(link => document.querySelector(link.hash))"));
             foreach (string section in (string[])["net", "sweep", "time", "limits", "states"])
             {
@@ -109,7 +113,9 @@ public sealed class BrowserTests : IDisposable
     {
         await page.SetViewportSizeAsync(width, 800);
         Assert.That(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), Is.LessThanOrEqualTo(width));
-        Assert.That(await page.EvaluateAsync<double>("Math.max(...[...document.querySelectorAll('#results .error, svg')].map(e => e.getBoundingClientRect().right))"), Is.LessThanOrEqualTo(width));
+        Assert.That(
+            await page.EvaluateAsync<double>("Math.max(...[...document.querySelectorAll('#results .error, svg')].map(e => e.getBoundingClientRect().right))"),
+            Is.LessThanOrEqualTo(width));
     }
 
     // The tests of collisions rest on these widths.

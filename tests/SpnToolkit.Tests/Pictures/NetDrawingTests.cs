@@ -18,7 +18,8 @@ public sealed class NetDrawingTests
         """;
 
     private static IEnumerable<string> ShippedModels() => Directory.GetFiles(Repository.PathOf("models"), "*.spn", SearchOption.AllDirectories)
-        .Where(path => Path.GetDirectoryName(Path.GetDirectoryName(path)) == Repository.PathOf("models")).Order().Select(path => Path.GetRelativePath(Repository.Root, path));
+        .Where(path => Path.GetDirectoryName(Path.GetDirectoryName(path)) == Repository.PathOf("models"))
+        .Order().Select(path => Path.GetRelativePath(Repository.Root, path));
 
     [Test]
     public void OfNet_UsesTheFieldsNotation()
@@ -64,7 +65,8 @@ public sealed class NetDrawingTests
             string Term(string place) => random.GetItems(["", "", "2*", $"(1 + #{places[0]})*"], 1)[0] + place;
             (string[] inputs, string[] outputs, string[] inhibitors) = (Some(0), Some(0), Some(1));
             string timing = random.GetItems(["immediate", "exp(1)", "lognormal(mean = 10, cv = 0.25, phases = 20)"], 1)[0];
-            lines.Add($"transition t{i} ~ {timing} : {string.Join(" + ", inputs.Select(Term))} -> {string.Join(" + ", outputs.Select(Term))} inhibit {string.Join(", ", inhibitors.Select(Term))}");
+            lines.Add($"transition t{i} ~ {timing} : {string.Join(" + ", inputs.Select(Term))} -> {string.Join(" + ", outputs.Select(Term))}");
+            lines.Add($"inhibit {string.Join(", ", inhibitors.Select(Term))}");
             arcs.AddRange([.. inputs.Concat(inhibitors).Select(place => $"{place}>t{i}"), .. outputs.Select(place => $"t{i}>{place}")]);
         }
 
@@ -100,7 +102,9 @@ public sealed class NetDrawingTests
             """)));
         Assert.That(picture.Collisions(), Is.Empty);
         Assert.That(picture.Groups("place").Count(place => SvgPicture.TextsOf(place) is ["crew"]), Is.EqualTo(40));
-        Assert.That(picture.Connections().Where(arc => arc.StartsWith("crew", StringComparison.Ordinal)), Is.EquivalentTo(Enumerable.Range(0, 40).Select(i => $"crew>fail[{i}]")));
+        Assert.That(
+            picture.Connections().Where(arc => arc.StartsWith("crew", StringComparison.Ordinal)),
+            Is.EquivalentTo(Enumerable.Range(0, 40).Select(i => $"crew>fail[{i}]")));
     }
 
     [Test]
@@ -130,7 +134,8 @@ public sealed class NetDrawingTests
     [Test]
     public void OfNet_UsersText_StaysText()
     {
-        Drawing drawing = Drawing.OfNet(Model.Parse("place 队列, node transition größe ~ exp(1) : 队列 -> node when #node < 1 && #队列 > 0", "<b>\"&amp;\\N\u0001.spn"));
+        Drawing drawing =
+            Drawing.OfNet(Model.Parse("place 队列, node transition größe ~ exp(1) : 队列 -> node when #node < 1 && #队列 > 0", "<b>\"&amp;\\N\u0001.spn"));
         var picture = new SvgPicture(drawing.ToSvg());
         using (Assert.EnterMultipleScope())
         {

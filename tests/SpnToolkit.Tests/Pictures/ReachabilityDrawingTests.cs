@@ -18,7 +18,8 @@ public sealed class ReachabilityDrawingTests
             transition mend ~ det(1) : down -> up
             """));
         SvgPicture picture = SvgPicture.Hasty(drawing);
-        IEnumerable<string> arcs = picture.Connections().Zip(picture.Groups("arc"), (ends, arc) => $"{ends}: {SvgPicture.TextsOf(arc)[0].Replace('\u00A0', ' ')}");
+        IEnumerable<string> arcs = picture.Connections()
+            .Zip(picture.Groups("arc"), (ends, arc) => $"{ends}: {SvgPicture.TextsOf(arc)[0].Replace('\u00A0', ' ')}");
         using (Assert.EnterMultipleScope())
         {
             Assert.That(Boxes(drawing), Is.EquivalentTo(new[] { "up", "down\nrunning: mend", "dead" }));
@@ -33,14 +34,18 @@ public sealed class ReachabilityDrawingTests
     public void OfReachability_LargeGraph_IsGroupedByRunningClocks()
     {
         string[] boxes = Boxes(Drawing.OfReachability(Repository.Model("papers/garg-1996-time")));
-        Assert.That(boxes.Select(box => string.Join('|', box.Split('\n').Take(2))), Is.EqualTo(new[] { "running: timeout|42 markings", "no clock runs|63 markings" }));
+        Assert.That(
+            boxes.Select(box => string.Join('|', box.Split('\n').Take(2))),
+            Is.EqualTo(new[] { "running: timeout|42 markings", "no clock runs|63 markings" }));
     }
 
     [Test]
     public void OfReachability_LargeChain_IsGroupedByRangesOfTokens()
     {
         Model queue = Model.Parse("place q transition a ~ exp(1) : -> q inhibit 1000*q transition s ~ exp(2) : q ->");
-        Assert.That(Boxes(Drawing.OfReachability(queue)), Is.EqualTo(new[] { "q=0\n1 marking", "q=1..500\n500 markings", "q=501..999\n499 markings", "q=1000\n1 marking" }));
+        Assert.That(
+            Boxes(Drawing.OfReachability(queue)),
+            Is.EqualTo(new[] { "q=0\n1 marking", "q=1..500\n500 markings", "q=501..999\n499 markings", "q=1000\n1 marking" }));
     }
 
     [Test]
@@ -66,5 +71,7 @@ public sealed class ReachabilityDrawingTests
 
     [Test]
     public void OfReachability_RandomNets_HaveNoCollision([Range(1, 8)] int seed) =>
-        Assert.That(SvgPicture.Hasty(Drawing.OfReachability(Model.Parse(RandomNets.Text(seed, (RandomClocks)(seed % 3)))), care: 0.02f).Collisions(), Is.Empty);
+        Assert.That(
+            SvgPicture.Hasty(Drawing.OfReachability(Model.Parse(RandomNets.Text(seed, (RandomClocks)(seed % 3)))), care: 0.02f).Collisions(),
+            Is.Empty);
 }

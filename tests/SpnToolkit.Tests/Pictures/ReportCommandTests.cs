@@ -7,7 +7,8 @@ namespace SpnToolkit.Tests.Pictures;
 
 public sealed partial class ReportCommandTests
 {
-    private const string Lamp = "param rate = 2, unused = 1 place lit = 1 transition blow ~ exp(rate) : lit -> measure life = mean_time_to(#lit == 0) measure left = at(1, #lit)";
+    private const string Lamp =
+        "param rate = 2, unused = 1 place lit = 1 transition blow ~ exp(rate) : lit -> measure life = mean_time_to(#lit == 0) measure left = at(1, #lit)";
 
     [Test]
     public void Report_ShowsWhatSolveAndCheckPrint()
@@ -24,7 +25,9 @@ public sealed partial class ReportCommandTests
                 Assert.That(page, Does.Contain(cell));
             }
 
-            Assert.That(page, Does.Contain("rate 3 set for this report").And.Contain("warning: ").And.Contain("at(t, #lit)").And.Contain("blow ~ exp(rate) : lit ->"));
+            Assert.That(
+                page,
+                Does.Contain("rate 3 set for this report").And.Contain("warning: ").And.Contain("at(t, #lit)").And.Contain("blow ~ exp(rate) : lit ->"));
         }
     }
 
@@ -49,7 +52,9 @@ public sealed partial class ReportCommandTests
         string model = folder.Write("q.spn", "place q transition a ~ exp(1) : -> q measure n = at(2, #q)"), path = folder.Write("r.html", "old");
         Assert.That((Spn.Run("report", model, "--output", path).ExitCode, File.ReadAllText(path)), Is.EqualTo((3, "old")));
         Assert.That(Spn.Run("report", model, "--method", "simulate", "--runs", "200", "--curve-seconds", "0", "--output", path).ExitCode, Is.Zero);
-        Assert.That(TextOf(File.ReadAllText(path)), Does.Contain("Error (99%)").And.Contain("runs 200, seed 1").And.Contain("Without the reachability graph").And.Not.Contain("Over time"));
+        Assert.That(
+            TextOf(File.ReadAllText(path)),
+            Does.Contain("Error (99%)").And.Contain("runs 200, seed 1").And.Contain("Without the reachability graph").And.Not.Contain("Over time"));
     }
 
     [Test]
@@ -57,7 +62,11 @@ public sealed partial class ReportCommandTests
     {
         using var folder = new TemporaryFolder();
         folder.Write("parts/places.spn", "place p[1300] // a part");
-        Outcome outcome = Spn.Run("report", folder.Write("big.spn", "include \"parts/places.spn\" transition t ~ exp(1) : p[0] -> measure m = steady(#p[0])"), "--curve-seconds", "0");
+        Outcome outcome = Spn.Run(
+            "report",
+            folder.Write("big.spn", "include \"parts/places.spn\" transition t ~ exp(1) : p[0] -> measure m = steady(#p[0])"),
+            "--curve-seconds",
+            "0");
         Assert.That((outcome.ExitCode, outcome.Error.Contains("the net is not drawn", StringComparison.Ordinal)), Is.EqualTo((0, true)));
         Assert.That(TextOf(outcome.Out), Does.Contain("It is not drawn").And.Contain("// a part").And.Not.Contain(folder.Path));
     }

@@ -13,7 +13,8 @@ internal sealed class SvgPicture(string svg)
     public XElement Root { get; } = XElement.Parse(svg);
 
     /// <summary>With little care the nodes stand worse, which asks more of the routing and the labels.</summary>
-    public static SvgPicture Hasty(Drawing drawing, float care = 0.04f) => new(FigureSvg.Render(new FigureLayout(drawing.Figure, Work.Default with { Threads = 1 }, care)));
+    public static SvgPicture Hasty(Drawing drawing, float care = 0.04f) =>
+        new(FigureSvg.Render(new FigureLayout(drawing.Figure, Work.Default with { Threads = 1 }, care)));
 
     public static IEnumerable<XElement> Parts(XElement group, string name) => group.Elements().Where(element => element.Name.LocalName == name);
 
@@ -24,7 +25,8 @@ internal sealed class SvgPicture(string svg)
     public XElement Node(string name) => Nodes().Single(group => Parts(group, "title").Single().Value.Split('\n')[0] == name);
 
     /// <summary>Each arc as "from>to", by the nodes that its ends touch.</summary>
-    public IEnumerable<string> Connections(string style = "arc") => Groups(style).Select(arc => $"{NameAt(CourseOf(arc)[0], 1)}>{NameAt(CourseOf(arc)[^1], 9)}");
+    public IEnumerable<string> Connections(string style = "arc") =>
+        Groups(style).Select(arc => $"{NameAt(CourseOf(arc)[0], 1)}>{NameAt(CourseOf(arc)[^1], 9)}");
 
     /// <summary>All that touches what it should not, or lies outside the picture.</summary>
     public List<string> Collisions()
@@ -39,20 +41,27 @@ internal sealed class SvgPicture(string svg)
         {
             faults.AddRange(page.Contains(boxes[i]) ? [] : [$"'{text.Value}' is off the page"]);
             faults.AddRange(texts.Where((_, j) => j < i && boxes[i].IntersectsWith(boxes[j])).Select(other => $"'{text.Value}' is on '{other.Value}'"));
-            faults.AddRange(shapes.Where(shape => shape.Box.IntersectsWith(boxes[i]) && !(shape.Group == text.Parent && shape.Box.Contains(boxes[i]))).Select(_ => $"'{text.Value}' is on a node"));
+            faults.AddRange(shapes.Where(shape => shape.Box.IntersectsWith(boxes[i]) && !(shape.Group == text.Parent && shape.Box.Contains(boxes[i])))
+                .Select(_ => $"'{text.Value}' is on a node"));
         }
 
         faults.AddRange(shapes.Where((shape, i) => shapes.Take(i).Any(other => other.Box.IntersectsWith(shape.Box))).Select(_ => "two nodes overlap"));
         foreach (XElement arc in Groups("arc"))
         {
             PointF[] course = CourseOf(arc);
-            PointF[] head = Parts(arc, "circle").Select(ShapeOfCircle).Select(ring => new[] { ring.Location, ring.Location + ring.Size }).FirstOrDefault() ?? PointsOf(Parts(arc, "polygon").Single());
+            PointF[] head = Parts(arc, "circle").Select(ShapeOfCircle).Select(ring => new[] { ring.Location, ring.Location + ring.Size }).FirstOrDefault()
+                ?? PointsOf(Parts(arc, "polygon").Single());
             PointF[] ink = [.. Sampled(course), .. Sampled([.. head, head[0]])];
-            RectangleF extent = RectangleF.FromLTRB(ink.Min(point => point.X) - 1, ink.Min(point => point.Y) - 1, ink.Max(point => point.X) + 1, ink.Max(point => point.Y) + 1);
+            RectangleF extent = RectangleF.FromLTRB(
+                ink.Min(point => point.X) - 1,
+                ink.Min(point => point.Y) - 1,
+                ink.Max(point => point.X) + 1,
+                ink.Max(point => point.Y) + 1);
             bool Enters(RectangleF box) => box.IntersectsWith(extent) && ink.Any(box.Contains);
             faults.AddRange(page.Contains(extent) ? [] : ["an arc is off the page"]);
             faults.AddRange(texts.Where((_, i) => Enters(boxes[i])).Select(text => $"an arc runs through '{text.Value}'"));
-            faults.AddRange(shapes.Where(shape => Enters(shape.Box) && !Touches(shape.Box, course[0], 1) && !Touches(shape.Box, course[^1], 9)).Select(_ => "an arc runs through a node"));
+            faults.AddRange(shapes.Where(shape => Enters(shape.Box) && !Touches(shape.Box, course[0], 1) && !Touches(shape.Box, course[^1], 9))
+                .Select(_ => "an arc runs through a node"));
         }
 
         return faults;
@@ -83,7 +92,10 @@ internal sealed class SvgPicture(string svg)
     }
 
     private static RectangleF ShapeOfCircle(XElement circle) =>
-        RectangleF.Inflate(new RectangleF((float)circle.Attribute("cx")!, (float)circle.Attribute("cy")!, 0, 0), (float)circle.Attribute("r")!, (float)circle.Attribute("r")!);
+        RectangleF.Inflate(
+            new RectangleF((float)circle.Attribute("cx")!, (float)circle.Attribute("cy")!, 0, 0),
+            (float)circle.Attribute("r")!,
+            (float)circle.Attribute("r")!);
 
     private static RectangleF ShapeOf(XElement node) => Parts(node, "rect").FirstOrDefault() is { } box
         ? new RectangleF((float)box.Attribute("x")!, (float)box.Attribute("y")!, (float)box.Attribute("width")!, (float)box.Attribute("height")!)
@@ -91,5 +103,6 @@ internal sealed class SvgPicture(string svg)
 
     private IEnumerable<XElement> Nodes() => Parts(Root, "g").Except(Groups("arc"));
 
-    private string NameAt(PointF point, float reach) => Parts(Nodes().Single(node => Touches(ShapeOf(node), point, reach)), "title").Single().Value.Split('\n')[0];
+    private string NameAt(PointF point, float reach) =>
+        Parts(Nodes().Single(node => Touches(ShapeOf(node), point, reach)), "title").Single().Value.Split('\n')[0];
 }

@@ -19,7 +19,8 @@ public sealed class TimeCurvesTests
         return new TimeCurves(model, problem, Engine.Solve(problem), patience ?? TimeSpan.MaxValue);
     }
 
-    private static void AssertFollows(ChartSeries series, Func<double, double> exact, double within = 1e-7) => Assert.That(series.Y, Is.EqualTo(series.X.Select(exact)).Within(within));
+    private static void AssertFollows(ChartSeries series, Func<double, double> exact, double within = 1e-7) =>
+        Assert.That(series.Y, Is.EqualTo(series.X.Select(exact)).Within(within));
 
     [Test]
     public void Timed_TimeIsAParameter_VariesItThroughoutTheMeasure()
@@ -33,7 +34,9 @@ public sealed class TimeCurvesTests
     public void Timed_TimeIsANumber_DrawsOnlyTheFunctionThatTakesIt()
     {
         IReadOnlyList<Chart> charts = CurvesOf(Machine + "measure share = accumulated(5, #up) / 5 for i in 1..3 { measure a[i] = at(i, #up) }").Timed().Charts;
-        Assert.That(charts.Select(chart => (chart.Title, chart.Series.Single().X[^1])), Is.EqualTo(new[] { ("accumulated(t, #up)", 5.0), ("at(t, #up)", 3.0) }));
+        Assert.That(
+            charts.Select(chart => (chart.Title, chart.Series.Single().X[^1])),
+            Is.EqualTo(new[] { ("accumulated(t, #up)", 5.0), ("at(t, #up)", 3.0) }));
         AssertFollows(charts[0].Series[0], Uptime);
         AssertFollows(charts[1].Series[0], Available);
     }
@@ -48,7 +51,8 @@ public sealed class TimeCurvesTests
     [Test]
     public void TowardsLimits_Chain_GivesTheAverageTheInstantAndTheLimit()
     {
-        IReadOnlyList<Chart> charts = CurvesOf(Machine + "measure lost = 1 - steady(#up) measure failures = throughput(fail) measure life = mean_time_to(#down)").TowardsLimits().Charts;
+        IReadOnlyList<Chart> charts =
+            CurvesOf(Machine + "measure lost = 1 - steady(#up) measure failures = throughput(fail) measure life = mean_time_to(#down)").TowardsLimits().Charts;
         Assert.That(charts.Select(chart => (chart.Title, chart.Series.Count)), Is.EqualTo(new[] { ("lost", 3), ("failures", 2) }));
         AssertFollows(charts[0].Series[0], t => 1 - (Uptime(t) / t));
         AssertFollows(charts[0].Series[1], t => 1 - Available(t));
@@ -59,7 +63,8 @@ public sealed class TimeCurvesTests
     [Test]
     public void TowardsLimits_PeriodicNet_GivesOnlyTheAverage()
     {
-        Chart chart = CurvesOf("place up = 1, down transition stop ~ det(3) : up -> down transition go ~ det(1) : down -> up measure a = steady(#up)").TowardsLimits().Charts.Single();
+        Chart chart = CurvesOf("place up = 1, down transition stop ~ det(3) : up -> down transition go ~ det(1) : down -> up measure a = steady(#up)")
+            .TowardsLimits().Charts.Single();
         Assert.That(chart.Series, Has.Count.EqualTo(2));
         AssertFollows(chart.Series[0], t => ((3 * Math.Floor(t / 4)) + Math.Min(t % 4, 3)) / t, 1e-3);
     }

@@ -93,7 +93,8 @@ internal sealed class Annealer(Arrangement layout, float pitch, int stream)
         if (other != node)
         {
             Begin([node, other]);
-            (layout.Poses[node], layout.Poses[other]) = (before[node] with { Centre = before[other].Centre }, before[other] with { Centre = before[node].Centre });
+            (layout.Poses[node], layout.Poses[other]) =
+                (before[node] with { Centre = before[other].Centre }, before[other] with { Centre = before[node].Centre });
             Settle();
             End();
         }

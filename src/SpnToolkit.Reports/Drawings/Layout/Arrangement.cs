@@ -12,7 +12,8 @@ internal sealed class Arrangement
     {
         (Figure, Poses, Arcs) = (figure, poses, [.. figure.Arcs]);
         Glyphs = [.. figure.Nodes.Select(node => new Glyph(node))];
-        ILookup<int, int> ends = Arcs.Index().SelectMany(arc => new[] { (arc.Item.From, arc.Index), (arc.Item.To, arc.Index) }).ToLookup(end => end.Item1, end => end.Index);
+        ILookup<int, int> ends = Arcs.Index().SelectMany(arc => new[] { (arc.Item.From, arc.Index), (arc.Item.To, arc.Index) })
+            .ToLookup(end => end.Item1, end => end.Index);
         ArcsAt = [.. Enumerable.Range(0, poses.Length).Select(node => ends[node].ToArray())];
         (Lanes, Spots, Lines, LabelBoxes) = (new float[Arcs.Length], spots ?? new int[Arcs.Length], new Segment[Arcs.Length], new int[Arcs.Length]);
         int boxes = 2 * poses.Length;
@@ -75,7 +76,7 @@ internal sealed class Arrangement
     // Labelled arcs take the outer lanes, where there is room for the label.
     private void AssignLanes()
     {
-        foreach (IGrouping<(int, int), int> bundle in Enumerable.Range(0, Arcs.Length).GroupBy(arc => (Math.Min(Arcs[arc].From, Arcs[arc].To), Math.Max(Arcs[arc].From, Arcs[arc].To))))
+        foreach (IGrouping<(int, int), int> bundle in Enumerable.Range(0, Arcs.Length).GroupBy(arc => Arcs[arc].Ends))
         {
             int[] arcs = [.. bundle.OrderBy(arc => Arcs[arc].Label is null).ThenBy(arc => Arcs[arc].From)];
             float width = MathF.Min(Glyph.LaneWidth, 24f / Math.Max(1, arcs.Length - 1));

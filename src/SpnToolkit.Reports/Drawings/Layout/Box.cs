@@ -33,6 +33,8 @@ internal readonly struct Box
 
     public Box Padded(float margin) => new(sides - Vector128.Create(margin));
 
+    public static Box Around(IEnumerable<Box> boxes) => boxes.Aggregate(Empty, (all, box) => all.Union(box));
+
     public Box Union(Box other) => new(Vector128.MinNative(sides, other.sides));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -139,7 +139,9 @@ internal sealed class Clutter(Arrangement layout)
         {
             if (wide.Meets(all[other]) && !(isBoxSelected[other] && other <= index))
             {
-                cost += Math.Max(index, other) >= firstLabel ? (near.Meets(all[other]) ? LabelOverlap : 0.2f) : index / 2 == other / 2 ? 0 : float.PositiveInfinity;
+                cost += Math.Max(index, other) >= firstLabel
+                    ? (near.Meets(all[other]) ? LabelOverlap : 0.2f)
+                    : index / 2 == other / 2 ? 0 : float.PositiveInfinity;
             }
         }
 
@@ -221,7 +223,8 @@ internal sealed class Clutter(Arrangement layout)
             Vector2 theirs = layout.Poses[otherFar].Centre - pose.Centre;
             float cosine = Vector2.Dot(own, theirs) / (MathF.Sqrt(own.LengthSquared() * theirs.LengthSquared()) + 1);
             cost += cosine > 0.85f ? (cosine - 0.85f) * 12 : 0;
-            if (layout.Glyphs[node].IsTransition && (layout.Arcs[arc].To == node) != (layout.Arcs[other].To == node) && (pose.IsFlat ? own.Y * theirs.Y : own.X * theirs.X) > 0)
+            if (layout.Glyphs[node].IsTransition && (layout.Arcs[arc].To == node) != (layout.Arcs[other].To == node)
+                && (pose.IsFlat ? own.Y * theirs.Y : own.X * theirs.X) > 0)
             {
                 cost += layout.Arcs[arc].Style == layout.Arcs[other].Style ? 0.45f : 0.15f;
             }

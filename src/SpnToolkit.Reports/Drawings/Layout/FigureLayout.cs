@@ -28,7 +28,9 @@ internal sealed class FigureLayout
         figure = SharedPlaces.Repeat(figure);
         if (figure.Nodes.Count > MostNodes || figure.Arcs.Count > MostArcs)
         {
-            (int count, string what, int most) = figure.Nodes.Count > MostNodes ? (figure.Nodes.Count, "nodes", MostNodes) : (figure.Arcs.Count, "arcs", MostArcs);
+            (int count, string what, int most) = figure.Nodes.Count > MostNodes
+                ? (figure.Nodes.Count, "nodes", MostNodes)
+                : (figure.Arcs.Count, "arcs", MostArcs);
             throw new LimitException($"the picture would have {Numbers.Count(count)} {what}, and the limit is {Numbers.Count(most)}; {Advice}");
         }
 
@@ -48,7 +50,7 @@ internal sealed class FigureLayout
         }
 
         Arcs = [.. arcs.Select(arc => arc.Arc.Style == ArcStyle.Flush ? arc with { Zigzag = ZigzagOn(arc) } : arc)];
-        Bounds = obstacles.Concat(drawn.Select(line => line.Bounds)).Aggregate(Box.Empty, (all, box) => all.Union(box)) is { IsEmpty: false } bounds ? bounds : default;
+        Bounds = Box.Around(obstacles.Concat(drawn.Select(line => line.Bounds))) is { IsEmpty: false } bounds ? bounds : default;
     }
 
     public Figure Figure => layout.Figure;
@@ -114,7 +116,8 @@ internal sealed class FigureLayout
         Box foreseen = layout.Boxes[layout.LabelBoxes[index]];
         IEnumerable<Box> spots = Enumerable.Range(3, 15).Select(step => placed.At(step / 20f))
             .SelectMany(tangent => (Box[])[tangent.Beside(0, 1, placed.Arc.Label!.Size), tangent.Beside(0, -1, placed.Arc.Label.Size)]);
-        return spots.Where(spot => FreeSpace.Holds(spot.Padded(PathFinder.Clearance), obstacles, drawn) && FreeSpace.Holds(spot.Padded(PathFinder.Clearance), [], own))
+        return spots.Where(spot => FreeSpace.Holds(spot.Padded(PathFinder.Clearance), obstacles, drawn)
+            && FreeSpace.Holds(spot.Padded(PathFinder.Clearance), [], own))
             .OrderBy(spot => (3 * OthersNear(spot.Padded(PathFinder.Clearance))) + OthersNear(spot.Padded(Clutter.Gap)))
             .ThenBy(spot => Vector2.Distance(spot.Centre, foreseen.Centre))
             .Cast<Box?>().FirstOrDefault();

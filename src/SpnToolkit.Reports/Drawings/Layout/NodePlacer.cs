@@ -26,7 +26,7 @@ internal static class NodePlacer
     public static Arrangement? Place(Figure figure, float care, float share, Work work)
     {
         var dot = new FigureNode(NodeShape.Place, new TextBlock(""));
-        FigureArc[] links = [.. figure.Arcs.OrderBy(arc => arc.Style).DistinctBy(arc => (Math.Min(arc.From, arc.To), Math.Max(arc.From, arc.To)))];
+        FigureArc[] links = [.. figure.Arcs.OrderBy(arc => arc.Style).DistinctBy(arc => arc.Ends)];
         Figure bare = figure with { Nodes = [.. figure.Nodes.Select(_ => dot)], Arcs = [.. links.Select(arc => arc with { Label = null })] };
         Pose[] shape = OnGrid(bare, Shape(bare, work), CoarsePitch, work);
         Vector2 room = RoomFor(figure) / CoarsePitch;
@@ -50,7 +50,8 @@ internal static class NodePlacer
             work.For(from.Length, attempt =>
             {
                 var layout = new Arrangement(what, [.. from[attempt]]);
-                results[attempt] = (new Annealer(layout, pitch, attempt).Run(hottest, (int)(care * visits), (long)(care * share * effort / from.Length), work), layout);
+                results[attempt] =
+                    (new Annealer(layout, pitch, attempt).Run(hottest, (int)(care * visits), (long)(care * share * effort / from.Length), work), layout);
             });
             return [.. results.OrderBy(result => result.Clutter)];
         }
@@ -69,15 +70,19 @@ internal static class NodePlacer
         var settings = new MdsLayoutSettings { ScaleX = 1.2 * CoarsePitch, ScaleY = 1.2 * CoarsePitch, RemoveOverlaps = false, RunInParallel = false };
 
         // MSAGL does not look at a cancellation token while it iterates, so an interrupted run is left to end by itself.
-        Task.Factory.StartNew(new MdsGraphLayout(settings, graph).Run, work.Cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).Wait(work.Cancellation);
-        return Oriented([.. nodes.Select(node => double.IsFinite(node.Center.Length) ? new Vector2((float)node.Center.X, (float)node.Center.Y) : Vector2.Zero)], figure.First);
+        Task.Factory.StartNew(new MdsGraphLayout(settings, graph).Run, work.Cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .Wait(work.Cancellation);
+        return Oriented(
+            [.. nodes.Select(node => double.IsFinite(node.Center.Length) ? new Vector2((float)node.Center.X, (float)node.Center.Y) : Vector2.Zero)],
+            figure.First);
     }
 
     /// <summary>The points about their middle, turned to be wider than high, and mirrored so that the first is up and to the left.</summary>
     private static Vector2[] Oriented(Vector2[] points, int first)
     {
-        Box bounds = points.Aggregate(Box.Empty, (box, point) => box.Union(new Box(point, point)));
-        Vector2[] turned = [.. points.Select(point => point - bounds.Centre).Select(point => bounds.Size.Y > bounds.Size.X ? new Vector2(point.Y, point.X) : point)];
+        Box bounds = Box.Around(points.Select(point => new Box(point, point)));
+        Vector2[] turned =
+            [.. points.Select(point => point - bounds.Centre).Select(point => bounds.Size.Y > bounds.Size.X ? new Vector2(point.Y, point.X) : point)];
         var mirror = new Vector2(turned[first].X > 0 ? -1 : 1, turned[first].Y > 0 ? -1 : 1);
         return Array.ConvertAll(turned, point => point * mirror);
     }

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace SpnToolkit.Reports.Drawings.Layout;
 
-/// <summary>Sets the connected parts of a figure in rows, in the model's order. Parts that are alike, as from a loop, are arranged once and look alike.</summary>
+/// <summary>Sets the connected parts of a figure in rows, in the model's order. Parts that are alike, as from a loop, look alike.</summary>
 internal static class PartPlacer
 {
     private const float Gap = 44;
@@ -12,7 +12,8 @@ internal static class PartPlacer
     {
         int[] partOf = figure.Parts(_ => false);
         ILookup<int, int> arcsOf = Enumerable.Range(0, figure.Arcs.Count).ToLookup(arc => partOf[figure.Arcs[arc].From]);
-        Part[] parts = [.. Enumerable.Range(0, partOf.Length).GroupBy(node => partOf[node]).Select(nodes => new Part(figure, [.. nodes], [.. arcsOf[nodes.Key]]))];
+        Part[] parts =
+            [.. Enumerable.Range(0, partOf.Length).GroupBy(node => partOf[node]).Select(nodes => new Part(figure, [.. nodes], [.. arcsOf[nodes.Key]]))];
         IGrouping<ValueList<int>, Part>[] kinds = [.. parts.GroupBy(part => part.Pattern())];
         float distinctNodes = kinds.Sum(kind => kind.First().Nodes.Length);
         var arranged = new Dictionary<Part, Arrangement>();
@@ -20,8 +21,11 @@ internal static class PartPlacer
         {
             // Room for the widest caption in each position is room for all of them.
             Figure typical = kind.First().Alone();
-            typical = typical with { Nodes = [.. typical.Nodes.Select((_, i) => kind.Select(part => figure.Nodes[part.Nodes[i]]).MaxBy(node => node.Text.Size.X)!)] };
-            Arrangement? layout = typical.Nodes.Count == 1 ? new Arrangement(typical, new Pose[1]) : NodePlacer.Place(typical, care, typical.Nodes.Count / distinctNodes, work);
+            FigureNode Widest(int position) => kind.Select(part => figure.Nodes[part.Nodes[position]]).MaxBy(node => node.Text.Size.X)!;
+            typical = typical with { Nodes = [.. Enumerable.Range(0, typical.Nodes.Count).Select(Widest)] };
+            Arrangement? layout = typical.Nodes.Count == 1
+                ? new Arrangement(typical, new Pose[1])
+                : NodePlacer.Place(typical, care, typical.Nodes.Count / distinctNodes, work);
             if (layout is null)
             {
                 return null;
@@ -31,7 +35,7 @@ internal static class PartPlacer
         }
 
         (var poses, int[] spots) = (new Pose[figure.Nodes.Count], new int[figure.Arcs.Count]);
-        foreach ((Part part, Vector2 shift) in parts.Zip(InRows([.. parts.Select(part => arranged[part].Boxes.Aggregate(Box.Empty, (all, box) => all.Union(box)))])))
+        foreach ((Part part, Vector2 shift) in parts.Zip(InRows([.. parts.Select(part => Box.Around(arranged[part].Boxes))])))
         {
             part.Nodes.Zip(arranged[part].Poses).ToList().ForEach(pair => poses[pair.First] = pair.Second with { Centre = pair.Second.Centre + shift });
             part.Arcs.Zip(arranged[part].Spots).ToList().ForEach(pair => spots[pair.First] = pair.Second);
@@ -67,10 +71,11 @@ internal static class PartPlacer
 
         public int[] Arcs => arcs;
 
-        public Figure Alone() => new("", [.. nodes.Select(node => whole.Nodes[node])], [.. arcs.Select(arc => whole.Arcs[arc]).Select(arc => arc with { From = Local(arc.From), To = Local(arc.To) })])
+        public Figure Alone()
         {
-            First = Math.Max(0, Local(whole.First)),
-        };
+            IEnumerable<FigureArc> own = arcs.Select(arc => whole.Arcs[arc]).Select(arc => arc with { From = Local(arc.From), To = Local(arc.To) });
+            return new Figure("", [.. nodes.Select(node => whole.Nodes[node])], [.. own]) { First = Math.Max(0, Local(whole.First)) };
+        }
 
         /// <summary>All that its arrangement depends on, but for the widths of its texts.</summary>
         public ValueList<int> Pattern() =>

@@ -51,13 +51,16 @@ internal sealed class PathFinder(List<Box> obstacles, Work work)
             int[] near = Within(Box.Around(corners[i], new Vector2(260)));
 
             // The last stretch stays straight for the arrowhead.
-            float behind = MathF.Min(120, i == 1 ? back.Length - 8 : back.Length / 2), ahead = MathF.Min(120, i == corners.Count - 2 ? on.Length - 14 : on.Length / 2);
+            float behind = MathF.Min(120, i == 1 ? back.Length - 8 : back.Length / 2);
+            float ahead = MathF.Min(120, i == corners.Count - 2 ? on.Length - 14 : on.Length / 2);
             Vector2[] bend = [corners[i]];
             for (float share = 1; bend.Length == 1 && share > 0.02f && MathF.Min(behind, ahead) > 0; share *= 0.7f)
             {
                 float most = share * MathF.Max(behind, ahead);
-                Vector2 corner = corners[i], start = corner + (back.Direction * MathF.Min(behind, most)), end = corner + (on.Direction * MathF.Min(ahead, most));
-                Vector2[] curve = [.. Enumerable.Range(0, Pieces + 1).Select(piece => (float)piece / Pieces).Select(t => Vector2.Lerp(Vector2.Lerp(start, corner, t), Vector2.Lerp(corner, end, t), t))];
+                Vector2 corner = corners[i];
+                Vector2 start = corner + (back.Direction * MathF.Min(behind, most)), end = corner + (on.Direction * MathF.Min(ahead, most));
+                Vector2[] curve = [.. Enumerable.Range(0, Pieces + 1).Select(piece => (float)piece / Pieces)
+                    .Select(t => Vector2.Lerp(Vector2.Lerp(start, corner, t), Vector2.Lerp(corner, end, t), t))];
                 bend = curve.Zip(curve.Skip(1)).All(pair => IsClear(new Segment(pair.First, pair.Second), near, -1, -1)) ? curve : bend;
             }
 

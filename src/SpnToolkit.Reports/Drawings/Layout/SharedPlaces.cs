@@ -21,7 +21,8 @@ internal static class SharedPlaces
         foreach (int place in Enumerable.Range(0, isShared.Length).Where(node => isShared[node]))
         {
             // A part that itself uses the place too often gets one for each transition.
-            foreach (int[] users in neighbours[place].GroupBy(user => partOf[user]).SelectMany(part => part.Chunk(part.Count() > MostNeighbours ? 1 : MostNeighbours)))
+            foreach (int[] users in neighbours[place].GroupBy(user => partOf[user])
+                .SelectMany(part => part.Chunk(part.Count() > MostNeighbours ? 1 : MostNeighbours)))
             {
                 Array.ForEach(users, user => copies[(place, user)] = nodes.Count);
                 nodes.Add(figure.Nodes[place] with { IsRepeated = true });
@@ -29,7 +30,8 @@ internal static class SharedPlaces
         }
 
         int Renumbered(int node, int neighbour) => isShared[node] ? copies[(node, neighbour)] : Array.BinarySearch(kept, node);
-        return new Figure(figure.Title, nodes, [.. figure.Arcs.Select(arc => arc with { From = Renumbered(arc.From, arc.To), To = Renumbered(arc.To, arc.From) })])
+        FigureArc[] arcs = [.. figure.Arcs.Select(arc => arc with { From = Renumbered(arc.From, arc.To), To = Renumbered(arc.To, arc.From) })];
+        return new Figure(figure.Title, nodes, arcs)
         {
             Note = "Dashed circles with the same name are one place.",
             First = Math.Max(0, Array.BinarySearch(kept, figure.First)),
