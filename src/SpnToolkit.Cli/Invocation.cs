@@ -161,6 +161,25 @@ internal sealed class Invocation : IDisposable
         }
     }
 
+    /// <summary>Writes part of the results to standard output while the work goes on.</summary>
+    public void WritePart(string text)
+    {
+        if (status is null)
+        {
+            Emit();
+        }
+        else
+        {
+            status.StepAside(Emit);
+        }
+
+        void Emit()
+        {
+            Terminal.Out.Write(text);
+            Terminal.Out.Flush();
+        }
+    }
+
     /// <summary>Removes the progress line; call it before writing to the terminal.</summary>
     public void ClearStatus() => status?.Clear();
 

@@ -35,6 +35,17 @@ internal sealed class StatusLine : IProgress<string>, IDisposable
         }
     }
 
+    /// <summary>Erases the line for a write, and lets it come back at once, so that a stream of rows does not keep it away.</summary>
+    public void StepAside(Action write)
+    {
+        lock (gate)
+        {
+            terminal.Write(isShown ? EraseLine : "");
+            isShown = false;
+            write();
+        }
+    }
+
     public void Dispose()
     {
         lock (gate)

@@ -123,11 +123,9 @@ internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? s
     // In a file each piece comes with the end of the document, and the next one overwrites that end. So the file is whole after a kill too.
     private void Write(string text)
     {
-        call.ClearStatus();
         if (file is null)
         {
-            call.Terminal.Out.Write(text);
-            call.Terminal.Out.Flush();
+            call.WritePart(text);
             return;
         }
 
