@@ -30,16 +30,25 @@ internal struct CurveWindow()
         return new Estimate(start + (share * rise) - sag, Doubt * Math.Abs(sag));
     }
 
-    /// <summary>The least value from the start of the middle step up to a share of it, if that is below what is known.</summary>
+    /// <summary>Takes in the middle step, up to a share of it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Estimate Lowest(double share, Estimate known)
-    {
-        if (start - Math.Abs(rise) - Math.Abs(riseAfter - rise) >= known.Value)
-        {
-            return known;
-        }
+    public readonly Trough Lowest(double share, Trough known) => start - Math.Abs(rise) - Math.Abs(riseAfter - rise) >= known.AtTicks ? known : new(
+        Math.Min(known.Value, Least(share, Bend)),
+        Math.Min(known.Floor, Least(share, Bend + Math.Abs(Bend))),
+        Math.Min(known.AtTicks, share == 1 ? start + Math.Min(0, rise) : start));
 
-        Estimate least = At(Bend > 0 ? Math.Clamp(0.5 - (rise / Bend), 0, share) : At(share).Value < start ? share : 0);
-        return least.Value < known.Value ? least : known;
+    private readonly double Least(double share, double bend)
+    {
+        double where = bend > 0 ? Math.Clamp(0.5 - (rise / bend), 0, share) : share;
+        return Math.Min(start, start + (where * rise) - (where * (1 - where) * bend / 2));
     }
+}
+
+/// <summary>The least value of a curve so far.</summary>
+/// <param name="Value">The best guess.</param>
+/// <param name="Floor">What it would be if the curve sagged twice as much between ticks.</param>
+/// <param name="AtTicks">The least at the ticks themselves.</param>
+internal readonly record struct Trough(double Value, double Floor, double AtTicks)
+{
+    public static Trough None { get; } = new(double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
 }

@@ -27,12 +27,11 @@ internal sealed class Ladder
     public Ladder(Questions questions, StepPlan plan)
     {
         (this.questions, problem, this.plan, groups) = (questions, questions.Problem, plan, QueryGroup.Of(questions));
-        Trends = [.. questions.Queries.Select((_, index) => new Trend(plan.LongestStep(index), plan.Fastest))];
+        Trends = [.. questions.Queries.Select((_, index) => new Trend(plan.LongestStep(index), plan.Fastest, Negligible))];
         (results, open) = (groups.ToDictionary(group => group, _ => new List<StepResult>()), [.. Enumerable.Range(0, Trends.Length)]);
-        Aim = problem.Options.Tolerance ?? Refinement.DefaultAim;
     }
 
-    public double Aim { get; }
+    public double Aim => problem.Options.Tolerance ?? Refinement.DefaultAim;
 
     /// <summary>One for each query.</summary>
     public Trend[] Trends { get; }
@@ -42,6 +41,8 @@ internal sealed class Ladder
 
     /// <summary>For each chain, what it gave at the step that was given, or else at the finest.</summary>
     public IEnumerable<StepResult> Results => groups.SelectMany(group => given.TryGetValue(group, out StepResult? result) ? [result] : results[group].TakeLast(1));
+
+    private double Negligible => Math.Clamp(Aim * 1e-4, 1e-13, 5e-9);
 
     /// <summary>Solves at a step that was given. The ladder then serves to measure the miss.</summary>
     public void SolveAt(double step)
@@ -70,8 +71,8 @@ internal sealed class Ladder
     private static double Distance(StepResult one, StepResult other) => one.Distribution!.Zip(other.Distribution!, (a, b) => Math.Abs(a - b)).Sum();
 
     // Few states are saved by lumping the tail of a clock that runs alone, so there it is kept for the sake of rare events.
-    private Mesh MeshOf(double step) => new(
-        step, Math.Clamp(Aim * 1e-4, 1e-13, 5e-9), problem.Classification.Class == NetClass.NonMarkovian ? Math.Clamp(2 * Aim, 1e-9, 1e-4) : 1e-12);
+    private Mesh MeshOf(double step) =>
+        new(step, Negligible, Math.Clamp(2 * Aim, 1e-9, 1e-4) * (problem.Classification.Class == NetClass.NonMarkovian ? 1 : 1e-4));
 
     private Allowance AllowanceOf(double cost) => new(problem.Options.MaxStates ?? double.PositiveInfinity, cost);
 

@@ -11,7 +11,7 @@ internal sealed class Neighbourhood
     /// <param name="flow">The graph.</param>
     /// <param name="start">The node at place 0.</param>
     /// <param name="step">The step.</param>
-    /// <param name="negligible">The chance of leaving a node below which it is a border.</param>
+    /// <param name="negligible">The chance of leaving a node, once the start is left, below which it is a border.</param>
     /// <param name="mostInner">The most nodes that are no border.</param>
     public Neighbourhood(FlowGraph flow, int start, double step, double negligible, int mostInner)
     {
@@ -21,7 +21,7 @@ internal sealed class Neighbourhood
         while (inner.Count < mostInner && waiting.TryDequeue(out var next, out double key))
         {
             FlowEdges edges = flow.EdgesOf(Nodes[next.Place]);
-            double chance = -key, leaves = chance * Math.Min(1, edges.Exit * step / (next.Depth + 1));
+            double chance = -key, leaves = next.Depth == 0 ? 1 : chance * Math.Min(1, edges.Exit * step / (next.Depth + 1));
             if (leaves >= negligible || next.Depth < 2)
             {
                 inner[next.Place] = edges;

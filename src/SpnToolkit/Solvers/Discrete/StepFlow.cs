@@ -28,7 +28,7 @@ internal sealed class StepFlows(Watch watch, FlowGraph graph, Mesh mesh, bool ke
 
     public long Bytes => bytes + graph.Bytes;
 
-    /// <summary>The greatest chance, over the starts, that the border of a neighbourhood held up a firing.</summary>
+    /// <summary>The greatest share of a step's firings, over the starts, that the border of a neighbourhood held up.</summary>
     public double HeldUp { get; private set; }
 
     public StepFlow From(in AgedState state)
@@ -44,7 +44,7 @@ internal sealed class StepFlows(Watch watch, FlowGraph graph, Mesh mesh, bool ke
         Arrangement origin = graph[start].Arrangement;
         var (ends, times) = (new List<FlowEnd>(), new List<(int, double)>());
         double[] gains = new double[watch.Channels.Length];
-        double heldUp = 0;
+        double heldUp = 0, firings = 0;
         RunningSum total = default, duration = default;
         foreach (var (place, node) in near.Nodes.Index())
         {
@@ -59,6 +59,7 @@ internal sealed class StepFlows(Watch watch, FlowGraph graph, Mesh mesh, bool ke
                 FlowEdges edges = graph.EdgesOf(node);
                 double time = exponential.Times[place] * (mesh.Step / duration.Value);
                 heldUp += time * (edges.Exit - near.Exits[place]);
+                firings += time * edges.Exit;
                 times.AddRange(keepsTimes ? [(state.Arrangement.Marking, time)] : []);
                 for (int channel = 0; channel < gains.Length; channel++)
                 {
@@ -73,7 +74,7 @@ internal sealed class StepFlows(Watch watch, FlowGraph graph, Mesh mesh, bool ke
             }
         }
 
-        HeldUp = Math.Max(HeldUp, heldUp);
+        HeldUp = Math.Max(HeldUp, heldUp > 0 ? heldUp / firings : 0);
         Cost += exponential.Cost + (1000 * near.Nodes.Count);
         bytes += 200 + (100 * ends.Count) + (16 * times.Count);
         return new StepFlow([.. ends], gains, [.. times]);

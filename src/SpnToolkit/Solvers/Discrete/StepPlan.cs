@@ -14,6 +14,7 @@ internal sealed class StepPlan
 {
     private readonly Questions questions;
     private readonly TangibleGraph graph;
+    private readonly double steepestStart;
 
     // How far a fixed delay off the lattice is from changing the order of two firings, and each query's time from a jump that it causes.
     private readonly double closestCall = double.PositiveInfinity;
@@ -22,9 +23,10 @@ internal sealed class StepPlan
     public StepPlan(Questions questions)
     {
         (this.questions, graph) = (questions, questions.Graph);
-        Fastest = FastestRate((_, _) => true);
+        Fastest = FastestRate((_, _, _) => true);
         double[] times = [.. questions.Queries.Where(Questions.IsTimed).Select(Questions.TimeIn)];
         Lattice = Lattice.Cheap(graph, times, Fastest);
+        steepestStart = graph.Clocks.Select(LongestStepForStart).Append(double.PositiveInfinity).Min();
         if (graph.Clocks.All(Lattice.Holds) && Lattice.HoldsBounds(graph))
         {
             return;
@@ -57,7 +59,7 @@ internal sealed class StepPlan
     public double LongestStep(int index)
     {
         Query query = questions.Queries[index];
-        double time = Questions.TimeIn(query), longest = Math.Min(closestCall, closestJumps.GetValueOrDefault(index, double.PositiveInfinity));
+        double time = Questions.TimeIn(query), longest = Math.Min(Math.Min(steepestStart, closestCall), closestJumps.GetValueOrDefault(index, double.PositiveInfinity));
         if (double.IsFinite(time) && !Lattice.Divides(Lattice.Coarsest, time))
         {
             // What fast rates do after a jump is over before the next tick.
@@ -66,10 +68,30 @@ internal sealed class StepPlan
         }
 
         double[]? levels = query is Lowest && time > 0 ? questions.RewardOf(query).Rates : null;
-        return levels is null ? longest : Math.Min(longest, 4 / FastestRate((from, to) => levels[to] > levels[from]));
+        return levels is null ? longest : Math.Min(longest, 4 / FastestRate((from, _, to) => levels[to] > levels[from]));
     }
 
-    private double FastestRate(Func<int, int, bool> counts)
+    // A clock whose density falls steeply from 0 can win against a fast rate more often than a long step shows.
+    private double LongestStepForStart(Clock clock)
+    {
+        double MeanDensity(double time) => (clock.Delay.Cdf(time) - clock.Delay.Cdf(0)) / time;
+        double step = Lattice.Coarsest;
+        if (Fastest * step <= 1 || MeanDensity(1 / Fastest) <= 2 * MeanDensity(step))
+        {
+            return double.PositiveInfinity;
+        }
+
+        double brief = 1 / FastestRate((from, kind, to) => graph.ClocksOf(from).Running.Contains(clock)
+            && !(graph.ClocksOf(to).Running.Contains(clock) && kind.Carries(clock.Transition, graph.ClocksOf(from), graph.ClocksOf(to))));
+        while (step > brief && MeanDensity(brief) > 2 * MeanDensity(step))
+        {
+            step /= 2;
+        }
+
+        return step;
+    }
+
+    private double FastestRate(Func<int, EdgeKind, int, bool> counts)
     {
         double fastest = 0;
         for (int state = 0; state < graph.Count; state++)
@@ -79,7 +101,7 @@ internal sealed class StepPlan
             double rate = 0;
             for (int edge = 0; edge < row.Length; edge++)
             {
-                rate += graph.Kinds[row.Label(edge)] is { IsClock: false } kind && counts(state, row.Targets[edge]) ? kind.Weight : 0;
+                rate += graph.Kinds[row.Label(edge)] is { IsClock: false } kind && counts(state, kind, row.Targets[edge]) ? kind.Weight : 0;
             }
 
             fastest = Math.Max(fastest, rate);

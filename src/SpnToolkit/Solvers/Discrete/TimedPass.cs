@@ -36,7 +36,7 @@ internal sealed class TimedPass
         long[] stops = [.. due.SelectMany(group => Enumerable.Range(0, 4).Select(back => group.Key - back)).Where(tick => tick >= 0).Distinct().Order()];
         var answers = new Estimate?[queries.Length];
         var (windows, curves) = (NewWindows(watch.Channels.Length), NewWindows(followed.Length));
-        Estimate[] least = [.. followed.Select(_ => new Estimate(double.PositiveInfinity, 0))];
+        Trough[] least = [.. followed.Select(_ => Trough.None)];
         double[] sizes = new double[windows.Length];
         long tick = 0, nextReport = 0;
         foreach (long stop in stops)
@@ -81,7 +81,7 @@ internal sealed class TimedPass
         work.Report(() => $"discrete time, step {Numbers.Short(step)}: {Numbers.Count(tick)} of {Numbers.Count(last)} steps");
 
     // The least value covers the steps before the one in the middle of the window.
-    private void Follow(CurveWindow[] curves, Estimate[] least, long tick)
+    private void Follow(CurveWindow[] curves, Trough[] least, long tick)
     {
         for (int curve = 0; curve < curves.Length; curve++)
         {
@@ -90,7 +90,7 @@ internal sealed class TimedPass
         }
     }
 
-    private Estimate Answer(int index, CurveWindow window, Estimate least)
+    private Estimate Answer(int index, CurveWindow window, Trough least)
     {
         double time = TimeOf(index), share = Lattice.Divides(step, time) ? 1 : (time / step) - Math.Floor(time / step);
         Estimate now = share == 1 ? new Estimate(window.End, 0) : window.At(share);
@@ -100,7 +100,9 @@ internal sealed class TimedPass
         }
 
         least = window.Lowest(share, least);
-        return least.Value < now.Value ? least : now;
+        double bottom = watch.Channels[queries[index].Channel].Reward.Rates.Min(), value = Math.Max(bottom, Math.Min(least.Value, now.Value));
+        double floor = Math.Max(bottom, Math.Min(least.Floor, now.Value - now.Error)), ceiling = Math.Min(least.AtTicks, now.Value + now.Error);
+        return new Estimate(value, Math.Max(value - floor, ceiling - value));
     }
 
     private Estimate WithRounding(Estimate answer, int channel, double size, long steps)

@@ -5,7 +5,8 @@ namespace SpnToolkit.Solvers.Discrete;
 /// <summary>The answers to one query as the step is halved, and their limit.</summary>
 /// <param name="longestStep">Answers at longer steps do not count.</param>
 /// <param name="fastest">The greatest exponential rate.</param>
-internal sealed class Trend(double longestStep, double fastest)
+/// <param name="negligible">The relative accuracy to which each chain is built and solved.</param>
+internal sealed class Trend(double longestStep, double fastest, double negligible)
 {
     private const int MostUsed = 6;
 
@@ -21,11 +22,16 @@ internal sealed class Trend(double longestStep, double fastest)
     public bool IsSettled => double.IsFinite(Limit.Error);
 
     /// <summary>Whether the step no longer shows beside the errors of solving.</summary>
-    public bool IsFlat => IsSettled && Limit.Error <= 16 * counted.Take(3).Max(level => level.Answer.Error);
+    public bool IsFlat => IsSettled && (!double.IsFinite(Limit.Value) || Limit.Error <= 16 * Noise);
 
     public int Count => counted.Count;
 
     public double LongestStep => longestStep;
+
+    private double Size => Math.Max(Math.Abs(counted[0].Answer.Value), counted[0].Answer.Magnitude);
+
+    // The rest of an answer's own error is interpolation, which shrinks with the step.
+    private double Noise => Math.Min(counted.Take(3).Max(level => level.Answer.Error), 10 * negligible * Size);
 
     public void Add(double step, Estimate answer, bool counts)
     {
@@ -47,17 +53,17 @@ internal sealed class Trend(double longestStep, double fastest)
 
     private Estimate Extrapolate(Estimate finest)
     {
-        var levels = counted.Take(MostUsed).ToList();
+        // While a rate is fast against the step, the miss follows a power of the step only until the two are alike, so nothing is extrapolated.
+        var levels = counted.Take(fastest * counted[0].Step <= 1 ? MostUsed : 3).ToList();
         double[] values = [.. levels.Select(level => level.Answer.Value)], counts = [.. levels.Select(level => levels[^1].Step / level.Step)];
-        double noise = levels.Take(3).Select((level, index) => level.Answer.Error / (1 << (2 * index))).Max(), size = Math.Max(Math.Abs(finest.Value), finest.Magnitude);
-        var (value, error) = Extrapolation.Limit([.. counts.Select(count => count * count)], values, noise, size);
+        var (value, error) = Extrapolation.Limit([.. counts.Select(count => count * count)], values, Noise, Size);
 
-        // While a rate is fast against the step, a miss that looks proportional to the step levels off later.
-        if (fastest * levels[2].Step <= 1 && Extrapolation.Limit(counts, values, noise, size) is var linear && linear.Error < error)
+        // Lumped tails, and clocks that tie after being held, leave a miss of first order.
+        if (fastest * levels[2].Step <= 1 && Extrapolation.Limit(counts, values, Noise, Size) is var linear && linear.Error < error)
         {
             (value, error) = linear;
         }
 
-        return finest with { Value = value, Error = error };
+        return finest with { Value = value, Error = error + finest.Error };
     }
 }
