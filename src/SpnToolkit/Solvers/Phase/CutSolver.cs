@@ -11,16 +11,17 @@ internal sealed class CutSolver(Sweep sweep, Work work)
 {
     // An iteration and its check take about this many passes.
     private const int TypicalPasses = 100;
+    private const int LeastBalanced = 16;
     private const double CheapOperations = 3e7;
     private const double MostOperations = 2e11;
     private const long MostEntries = 20_000_000;
 
     private readonly double[] crossed = new double[sweep.CutSize];
     private RegionUse[]? rows;
-    private double eliminationCost;
+    private double otherCost;
 
     /// <summary>About how many operations it has taken.</summary>
-    public double Cost => (sweep.Passes * (sweep.Cost + (20.0 * sweep.CutSize))) + eliminationCost;
+    public double Cost => (sweep.Passes * (sweep.Cost + (20.0 * sweep.CutSize))) + otherCost;
 
     public string Details { get; private set; } = "";
 
@@ -38,16 +39,42 @@ internal sealed class CutSolver(Sweep sweep, Work work)
         bool canWrite = size * sweep.Cost <= MostOperations;
         try
         {
-            double[] start = new double[size];
-            Array.Fill(start, 1);
-            var (flows, details) = FixedPoint.Solve(start, (before, after) => sweep.Run(before, after), trial => shortfall(UseOf(trial)), work);
-            RegionUse use = UseOf(flows);
-            Details = $"block Gauss-Seidel with {details}";
+            RegionUse use = Balanced(shortfall) ?? Iterate(shortfall, null);
             return shortfall(use) > 1e4 && canWrite ? Eliminate(shortfall) ?? use : use;
         }
         catch (LimitException unsettled) when (canWrite)
         {
             return Eliminate(shortfall) ?? throw unsettled;
+        }
+    }
+
+    /// <summary>Null if the markings are too few to need it or too entangled, or if it does not converge.</summary>
+    private RegionUse? Balanced(Func<RegionUse, double> shortfall)
+    {
+        var balancer = new Balancer(sweep, work);
+        try
+        {
+            return sweep.Expansion.Region.Count >= LeastBalanced && balancer.IsCheap() && Iterate(shortfall, balancer) is var use && shortfall(use) <= 100 ? use : null;
+        }
+        catch (LimitException)
+        {
+            return null;
+        }
+    }
+
+    private RegionUse Iterate(Func<RegionUse, double> shortfall, Balancer? balancer)
+    {
+        double[] start = new double[sweep.CutSize];
+        Array.Fill(start, 1);
+        var (flows, details) = FixedPoint.Solve(start, Multiply, trial => shortfall(UseOf(trial)), work);
+        Details = $"block Gauss-Seidel {(balancer is null ? "with" : "with aggregation and")} {details}";
+        return UseOf(flows);
+
+        void Multiply(double[] before, double[] after)
+        {
+            sweep.Run(before, after);
+            balancer?.Balance(after);
+            otherCost += balancer?.Cost ?? 0;
         }
     }
 
@@ -82,7 +109,7 @@ internal sealed class CutSolver(Sweep sweep, Work work)
             }
         }
 
-        eliminationCost += entries * (50.0 + (unit.Length / 3));
+        otherCost += entries * (50.0 + (unit.Length / 3));
         Details = $"exact passes between {Numbers.Count(unit.Length)} restart {(unit.Length == 1 ? "point" : "points")}";
         return UseOf(unit.Length == 1 ? new StateWeights([1], 0) : LongRunSolver.Distribution(chain.Build(), [new(0, 1)], trial => shortfall(UseOf(trial)), work).Weights);
     }

@@ -82,6 +82,8 @@ internal sealed unsafe class Sweep : IDisposable
 
     public int CutSize { get; }
 
+    public IReadOnlyList<Hub> Hubs => hubs;
+
     /// <summary>About how many operations a pass takes.</summary>
     public double Cost { get; }
 
