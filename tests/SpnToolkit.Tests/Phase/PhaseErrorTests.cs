@@ -46,6 +46,23 @@ internal sealed class PhaseErrorTests
     }
 
     [Test]
+    public void Solve_EventThatOnlyTheFarTailBringsAbout_ErrorCoversTheMiss([Values(20, 50, 100)] int room)
+    {
+        Model model = Repository.Model("classic/mg1k").With("K", room).With("lambda", 0.5).WithMeasures("blocking");
+        Estimate blocking = model.Solve(Options with { Phases = 32 })["blocking"];
+        Assert.That(blocking.Value, Is.EqualTo(model.Solve(Options with { Method = Method.Mrgp })["blocking"].Value).Within(blocking.Error));
+        Assert.That(blocking.Error, Is.LessThan(1e-7));
+    }
+
+    [Test]
+    public void Solve_LongQueue_HasTheMeanOfPollaczekAndKhinchine()
+    {
+        Solution solution = Repository.Model("classic/mg1k").With("K", 1500).WithMeasures("customers").Solve(Options);
+        solution["customers"].Matches(0.8 + (0.64 * 1.25 / 0.4), 1e-4);
+        Assert.That(solution.Details, Does.Contain("aggregation"));
+    }
+
+    [Test]
     public void Solve_FixedDelay_IsExtrapolatedToTheToleranceAskedFor()
     {
         Model model = Model.Parse("""

@@ -42,6 +42,10 @@ internal sealed class Fits(Problem problem)
         ? Of(clock, choice).Delay.Value.Cdf(time) - clock.Delay.Cdf(time)
         : clock.Delay.Survival(time) - Of(clock, choice).Delay.Value.Survival(time);
 
+    /// <summary>The far tail that a clock's fit leaves out, if any.</summary>
+    public FarTail? TailOf(Clock clock, PhaseChoice choice) =>
+        clock.Delay is { PhaseType: null, Maximum: double.PositiveInfinity } ? FarTail.Of(clock.Delay, Of(clock, choice).Delay.Value) : null;
+
     private (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay) Of(Clock clock, PhaseChoice choice)
     {
         if (!made.TryGetValue((clock.Id, choice[clock]), out var entry))

@@ -35,6 +35,9 @@ internal sealed class Levels(Questions questions, Family[] families, double tole
         PhaseChoice coarse = families.Where(family => !family.AreFixed).Aggregate(choice, (lower, family) => lower.Halved(family));
         PhaseChoice[] own = [.. families.Select(family => coarse.With(family, clock => choice[clock]))];
         FitError?[] judges = [.. families.Select((family, index) => family.AreFixed ? null : new FitError(questions.Graph, fits, family, Finest(family, own[index])))];
+        FarTail?[] tails = [.. questions.Graph.Clocks.Select(clock => fits.TailOf(clock, choice))];
+        Level tailed = tails.All(tail => tail is null) ? At(coarse)
+            : new Level(questions, [.. fits.AxesOf(coarse).Zip(tails, (axis, tail) => tail?.AddedTo(axis) ?? axis)], tolerance, findsRoughness: false, knownTimed);
         return [.. main.Answers.Select((answer, query) => double.IsFinite(answer.Value) && (knownTimed is null || !Questions.IsTimed(questions.Queries[query]))
             ? Assess(answer, query)
             : new Assessment(answer, new double[families.Length]))];
@@ -60,6 +63,7 @@ internal sealed class Levels(Questions questions, Family[] families, double tole
 
             // What the fits do only together is laid on those that do most alone, and a rough curve on the delays that are blurred.
             Blame(shares, Math.Abs(unexplained), family => !family.AreFixed);
+            Blame(shares, Math.Abs(tailed.Answers[query].Value - ValueAt(coarse)), family => family.Clocks.Any(clock => tails[clock.Id] is not null));
             Blame(shares, main.Roughness[query], family => family.Clocks.Any(clock => Fits.Blurs(clock, choice[clock])));
             return new Assessment(answer with { Value = value, Error = answer.Error + shares.Sum() }, shares);
 
