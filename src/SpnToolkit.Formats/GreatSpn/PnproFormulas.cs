@@ -45,7 +45,7 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
         _ => throw formula.Error("this cannot stand in an expression"),
     };
 
-    private static Expr Truncated(Expr value) => new Conditional(
+    private static Conditional Truncated(Expr value) => new(
         Algebra.Infix(value, ">=", Expr.Zero), new Unary(UnaryOperator.Floor, value), new Unary(UnaryOperator.Ceil, value));
 
     private static Expr Repeatable(Formula formula, Expr value) =>

@@ -140,12 +140,12 @@ internal sealed class FlatNet
     private Named Let(Named let)
     {
         string name = names[let.Name];
-        if (!Lets.ContainsKey(name))
+        if (!Lets.TryGetValue(name, out Expr? body))
         {
-            Expr body = Flatten(let.Body);
+            body = Flatten(let.Body);
             Lets.Add(name, body);
         }
 
-        return new Named(name, Lets[name]);
+        return new Named(name, body);
     }
 }

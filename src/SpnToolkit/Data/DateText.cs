@@ -61,9 +61,9 @@ internal struct DateText
 
         (int year, int month, int day) = (namedMonth, fields, firstDigits, lastDigits) switch
         {
-            (> 0, 1, 4, _) => (first, namedMonth, 1),
-            (> 0, 2, 4, <= 2) => (first, namedMonth, second),
-            (> 0, 2, <= 2, 2 or 4) => (Century(second), namedMonth, first),
+            ( > 0, 1, 4, _) => (first, namedMonth, 1),
+            ( > 0, 2, 4, <= 2) => (first, namedMonth, second),
+            ( > 0, 2, <= 2, 2 or 4) => (Century(second), namedMonth, first),
             (0, 2, 4, <= 2) when !IsDotted => (first, second, 1),
             (0, 3, 4, <= 2) => (first, second, third),
             (0, 3, <= 2, 2 or 4) when order == DateOrder.Dmy => (Century(third), second, first),

@@ -5,19 +5,17 @@ using SpnToolkit.Tests.Support;
 namespace SpnToolkit.Tests.Simulation;
 
 /// <summary>Sets every method that applies against the others on random nets.</summary>
-public class AllMethodsTests
+internal sealed class AllMethodsTests
 {
-    private static IEnumerable<TestCaseData> Nets(int first, int count) =>
-        from clocks in Enum.GetValues<RandomClocks>()
-        from seed in Enumerable.Range(first, count)
-        select new TestCaseData(clocks.ToString(), seed);
+    [Test]
+    public void Methods_AgreeWithinTheirErrors([Values] RandomClocks clocks, [Range(1, 6)] int seed) => Compare(NetOf(clocks, seed), 300_000);
 
-    [TestCaseSource(nameof(Nets), [1, 6])]
-    public void Methods_AgreeWithinTheirErrors(string clocks, int seed) => Compare(RandomNets.Text(seed, Enum.Parse<RandomClocks>(clocks)), 300_000);
-
+    [Test]
     [Explicit("Takes minutes.")]
-    [TestCaseSource(nameof(Nets), [101, 60])]
-    public void Methods_AgreeOnManyMoreNets(string clocks, int seed) => Compare(RandomNets.Text(seed, Enum.Parse<RandomClocks>(clocks)), 1_500_000);
+    public void Methods_AgreeOnManyMoreNets([Values] RandomClocks clocks, [Range(101, 160)] int seed) => Compare(NetOf(clocks, seed), 1_500_000);
+
+    // Only simulation knows a repeated clock, so nothing could be set against it.
+    private static string NetOf(RandomClocks clocks, int seed) => RandomNets.Text(seed, clocks).Replace("memory repeat", "memory resume", StringComparison.Ordinal);
 
     private static void Compare(string text, long effort)
     {

@@ -5,7 +5,7 @@ using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Structure;
 
-public sealed class NetCheckTests
+internal sealed class NetCheckTests
 {
     [Test]
     public void Invariants_Kanban_AreThePublishedOnes()

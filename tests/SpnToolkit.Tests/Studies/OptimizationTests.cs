@@ -63,7 +63,8 @@ public class OptimizationTests
 
         Assert.That(optimum.Solution.Method, Is.EqualTo(method));
         Assert.That(optimum.Best["period"], Is.EqualTo(5).Within(distance));
-        Assert.That(5, Is.InRange(optimum.Flat["period"].Low, optimum.Flat["period"].High));
+        Assert.That(optimum.Flat["period"].Low, Is.AtMost(5));
+        Assert.That(optimum.Flat["period"].High, Is.AtLeast(5));
         optimum.Solution["cost"].Matches(0.8, distance / 10);
     }
 

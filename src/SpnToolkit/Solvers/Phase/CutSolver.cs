@@ -42,9 +42,14 @@ internal sealed class CutSolver(Sweep sweep, Work work)
             RegionUse use = Balanced(shortfall) ?? Iterate(shortfall, null);
             return shortfall(use) > 1e4 && canWrite ? Eliminate(shortfall) ?? use : use;
         }
-        catch (LimitException unsettled) when (canWrite)
+        catch (LimitException) when (canWrite)
         {
-            return Eliminate(shortfall) ?? throw unsettled;
+            if (Eliminate(shortfall) is { } exact)
+            {
+                return exact;
+            }
+
+            throw;
         }
     }
 

@@ -1,4 +1,3 @@
-using SpnToolkit.Distributions;
 using SpnToolkit.Reachability;
 
 namespace SpnToolkit.Solvers.Phase;
