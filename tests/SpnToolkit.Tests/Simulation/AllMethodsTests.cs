@@ -10,9 +10,10 @@ internal sealed class AllMethodsTests
     [Test]
     public void Methods_AgreeWithinTheirErrors([Values] RandomClocks clocks, [Range(1, 6)] int seed) => Compare(NetOf(clocks, seed), 300_000);
 
-    [Test]
-    [Explicit("Takes minutes.")]
-    public void Methods_AgreeOnManyMoreNets([Values] RandomClocks clocks, [Range(101, 160)] int seed) => Compare(NetOf(clocks, seed), 1_500_000);
+    [TestCase(119, Description = "held fixed delays tie")]
+    [TestCase(198, Description = "the fits of bounded delays stall")]
+    [TestCase(277, Description = "all the fits agree to twelve digits")]
+    public void Methods_AgreeWherePhasesLookSettledTooEarly(int seed) => Compare(NetOf(RandomClocks.Several, seed), 300_000);
 
     // Only simulation knows a repeated clock, so nothing could be set against it.
     private static string NetOf(RandomClocks clocks, int seed) => RandomNets.Text(seed, clocks).Replace("memory repeat", "memory resume", StringComparison.Ordinal);

@@ -29,6 +29,19 @@ internal static class Extrapolation
         return spread < plain.Error || (change > 0.2 * size && Math.Abs(values[0]) > Math.Abs(values[1])) ? (limit, spread) : plain;
     }
 
+    /// <summary>
+    /// How far a value may be from the limit when delays tie. Phases put about 1/√n between them, so the series is in that, and its first
+    /// two terms may cancel and look settled.
+    /// </summary>
+    public static double MissAtTies(double value, double[] phases, double[] values)
+    {
+        double[] roots = Array.ConvertAll(phases, count => 1 / Math.Sqrt(count));
+        double limit = Through(roots.Length);
+        return Tail * (Math.Abs(value - limit) + Math.Abs(limit - Through(roots.Length - 1)));
+
+        double Through(int points) => MathNet.Numerics.Interpolate.Polynomial(roots[..points], values[..points]).Interpolate(0);
+    }
+
     private static (double Value, double Error) Best(double[] phases, double[] column, double noise, double negligible)
     {
         (double Value, double Error) best = (column[0], double.PositiveInfinity);

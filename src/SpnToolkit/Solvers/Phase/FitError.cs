@@ -57,6 +57,9 @@ internal sealed class FitError
             error = Math.Max(error, Math.Abs(values[0] - values[1]) * Math.Min(6, 1.5 / Math.Max(0, ratio - 1)));
         }
 
+        // Fits follow the edge of a bounded delay least evenly, and no fit knows its delay's moments better than the quadrature behind it.
+        error = (family.Clocks.Any(clock => double.IsFinite(clock.Delay.Maximum)) ? 1.5 * error : error) + (1e-10 * size);
+
         // All the fits may share a fault, at an edge, an atom or far out in a tail. It matters where the delay is compared with a fixed time,
         // and there it can be read off: the answer is taken to be as far from the truth, for its movement, as the distribution function.
         foreach (Clock clock in family.Clocks)

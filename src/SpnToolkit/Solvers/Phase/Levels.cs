@@ -6,7 +6,7 @@ namespace SpnToolkit.Solvers.Phase;
 internal sealed record Assessment(Estimate Answer, double[] Shares);
 
 /// <summary>Solves a problem at any choice of phases, and judges a choice by those around it.</summary>
-internal sealed class Levels(Questions questions, Family[] families, double tolerance, Estimate[]? knownTimed = null)
+internal sealed class Levels(Questions questions, Family[] families, bool hasTies, double tolerance, Estimate[]? knownTimed = null)
 {
     private readonly Fits fits = new(questions.Problem);
     private readonly Dictionary<PhaseChoice, Level> solved = [];
@@ -86,6 +86,7 @@ internal sealed class Levels(Questions questions, Family[] families, double tole
         }
 
         Recipes[(choice, query)] = recipe;
+        error = hasTies ? Math.Max(error, Extrapolation.MissAtTies(value, phases, values)) : error;
 
         // Beside a jump the answers move ever faster at first, but no further than the roughness allows.
         double change = Math.Abs(answers[0].Value - answers[1].Value);

@@ -39,7 +39,7 @@ internal sealed class PhaseSolver : ISolver
     public SolverResult Solve(Problem problem)
     {
         Analysis analysis = Analyse(problem);
-        var refinement = new Refinement(analysis.Questions, analysis.Synchrony.LeastPhases, analysis.Jumps.Keys);
+        var refinement = new Refinement(analysis.Questions, analysis.Synchrony, analysis.Jumps.Keys);
         var (choice, answers, details, distribution) = refinement.Run();
         string states = Numbers.Count((long)refinement.StatesOf(choice));
         foreach (var (query, jump) in analysis.Jumps)

@@ -27,7 +27,7 @@ internal sealed class Refinement
     private readonly Problem problem;
     private readonly TangibleGraph graph;
     private readonly Family[] families;
-    private readonly IReadOnlyDictionary<int, int> leastPhases;
+    private readonly Synchrony synchrony;
     private readonly HashSet<int> hopeless;
     private readonly int[] markingsOfSet;
     private readonly double aim;
@@ -36,12 +36,12 @@ internal sealed class Refinement
     private Levels levels;
 
     /// <param name="questions">What to answer.</param>
-    /// <param name="leastPhases">By transition, the phases below which no error can be told.</param>
+    /// <param name="synchrony">The close calls between the delays.</param>
     /// <param name="hopeless">The queries that more phases do not improve.</param>
-    public Refinement(Questions questions, IReadOnlyDictionary<int, int> leastPhases, IEnumerable<int> hopeless)
+    public Refinement(Questions questions, Synchrony synchrony, IEnumerable<int> hopeless)
     {
         (this.questions, this.hopeless) = (questions, [.. hopeless]);
-        (problem, graph, families, this.leastPhases) = (questions.Problem, questions.Graph, Family.Of(questions.Graph), leastPhases);
+        (problem, graph, families, this.synchrony) = (questions.Problem, questions.Graph, Family.Of(questions.Graph), synchrony);
         markingsOfSet = new int[graph.ClockSets.Length];
         for (int state = 0; state < graph.Count; state++)
         {
@@ -50,7 +50,7 @@ internal sealed class Refinement
 
         aim = problem.Options.Tolerance ?? (IsExact ? 1e-8 : DefaultAim);
         budget = problem.Options.Tolerance is null ? DefaultEffort : FullEffort;
-        levels = new Levels(questions, families, SolvingTolerance);
+        levels = new Levels(questions, families, synchrony.HasTies, SolvingTolerance);
     }
 
     /// <summary>Whether every clock is phase-type already.</summary>
@@ -84,7 +84,7 @@ internal sealed class Refinement
         }
 
         // Time steps cost far more than the long run, which should not stop where they have to.
-        levels = new Levels(questions, families, SolvingTolerance, knownTimed: result.Answers);
+        levels = new Levels(questions, families, synchrony.HasTies, SolvingTolerance, knownTimed: result.Answers);
         Refined further = Refine(first, start);
         RanOutOfBudget = true;
         return further with
@@ -147,7 +147,7 @@ internal sealed class Refinement
         foreach (Family family in families)
         {
             PhaseChoice given = choice;
-            int least = Math.Max(Least(family), separates ? family.Clocks.Max(clock => leastPhases.GetValueOrDefault(clock.Transition)) : 0);
+            int least = Math.Max(Least(family), separates ? family.Clocks.Max(clock => synchrony.LeastPhases.GetValueOrDefault(clock.Transition)) : 0);
             choice = given.With(family, clock => given[clock] >= least ? given[clock] : (int)BitOperations.RoundUpToPowerOf2((uint)least));
 
             // Extrapolation needs every fixed delay's phases to halve exactly in step.

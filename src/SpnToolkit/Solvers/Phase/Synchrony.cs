@@ -24,6 +24,7 @@ internal sealed class Synchrony
         {
             Reach? reach = classes.Edges is null ? null : Reach.Of(classes.Edges, classes.Starts, _ => false, questions.Work);
             Calls = CallsThatMatter(classes, reach);
+            HasTies = classes.Calls.Any(call => call.Gap == 0);
             (Drift, string? effect) = ImpossibleFiring(classes) ?? (HasLongRun ? Lockstep(classes, reach) : null) ?? default;
             Obstacle = Tie() ?? (Drift is null ? null : $"{Drift}, but phases would {effect}");
         }
@@ -33,6 +34,9 @@ internal sealed class Synchrony
 
     /// <summary>The clocks that run out a fixed time apart and whose order matters, the closest first.</summary>
     public IEnumerable<(int State, Clock First, Clock Second, double Gap)> Calls { get; } = [];
+
+    /// <summary>Whether two clocks can run out at the same instant, even if their order does not matter.</summary>
+    public bool HasTies { get; }
 
     /// <summary>What the bounded delays keep up for ever, and any blurring of them would undo; else null.</summary>
     public string? Drift { get; }
