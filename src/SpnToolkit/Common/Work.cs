@@ -20,6 +20,13 @@ internal sealed record Work(int Threads, long MemoryBytes, IProgress<string>? Pr
         Progress?.Report(status());
     }
 
+    /// <summary>Runs over the items in parallel ranges, each given as its first item and its end.</summary>
+    public void ForRanges(int count, Action<int, int> body)
+    {
+        const int RangeSize = 1 << 14;
+        For((count + RangeSize - 1) / RangeSize, range => body(range * RangeSize, Math.Min(count, (range + 1) * RangeSize)));
+    }
+
     /// <summary>Runs the items in parallel; a failure arrives as itself, not wrapped.</summary>
     public void For(int count, Action<int> body)
     {

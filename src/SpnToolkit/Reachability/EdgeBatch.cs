@@ -6,10 +6,10 @@ using SpnToolkit.Reachability.Firing;
 namespace SpnToolkit.Reachability;
 
 /// <summary>
-/// The edges out of some consecutive states. Batches are filled in parallel while the tables stand still, and then add what they
-/// did not find one after another, so that the numbering is the same on any number of threads.
+/// The edges out of some consecutive states. Batches are filled in parallel, and then add what they did not find one after another,
+/// so that the numbering is the same on any number of threads.
 /// </summary>
-internal sealed class EdgeBatch(MarkingStore store, MarkingTable table, KindTable kinds)
+internal sealed class EdgeBatch
 {
     // Enough edges for their prefetches to arrive, few enough to stay in the first-level cache.
     private const int LookupRun = 96;
@@ -17,60 +17,54 @@ internal sealed class EdgeBatch(MarkingStore store, MarkingTable table, KindTabl
     private readonly List<int> rowEnds = [];
     private readonly List<int> readings = [];
     private readonly List<NewKind> newKinds = [];
-    private int[] targets = new int[256], labels = new int[256];
+    private int[] targets = [], labels = [];
     private int edges, words;
 
     // The targets that have no number yet: first those not in the table, then those not looked up.
-    private ulong[] markings = [], hashes = new ulong[256];
-    private int[] edgeOf = new int[256];
+    private ulong[] markings = [];
+    private Target[] unnumbered = [];
     private int missing, pending;
+
+    public int First { get; set; }
+
+    public int End { get; set; }
+
+    /// <summary>The markings that have numbers: before it is filled, and again once it is settled.</summary>
+    public MarkingTable.Snapshot Known { get; set; }
+
+    public bool IsFilled { get; set; }
 
     public int EdgeCount => edges;
 
     /// <summary>What stopped the last <see cref="Fill"/>, to be thrown in the order of the batches.</summary>
     public Exception? Failure { get; private set; }
 
-    public void Fill(Stepper stepper, int first, int end, Work work)
+    public void Fill(Stepper stepper, KindTable kinds, Work work)
     {
         rowEnds.Clear();
         readings.Clear();
         newKinds.Clear();
-        (edges, missing, pending, words, Failure) = (0, 0, 0, store.Layout.Words, null);
-        if (markings.Length < hashes.Length * words)
-        {
-            markings = new ulong[hashes.Length * words];
-        }
-
+        (edges, missing, pending, words, Failure) = (0, 0, 0, stepper.Net.Layout.Words, null);
         try
         {
-            for (int state = first; state < end; state++)
+            while (First + rowEnds.Count < End)
             {
-                AddRow(stepper, state);
-                if (pending - missing >= LookupRun)
-                {
-                    LookUp();
-                    work.Check();
-                }
+                work.Check();
+                AddRows(stepper, kinds);
+                LookUp();
             }
         }
         catch (Exception failure) when (failure is ModelException or LimitException or FieldOverflowException)
         {
             Failure = failure;
         }
-
-        LookUp();
     }
 
     /// <summary>Numbers the new states and kinds.</summary>
-    public void Settle(Work work)
+    public void Settle(MarkingTable table, KindTable kinds, Work work)
     {
-        const int Ahead = 8;
-        for (int i = 0; i < missing; i++)
-        {
-            table.Prefetch(hashes[Math.Min(i + Ahead, missing - 1)]);
-            targets[edgeOf[i]] = table.FindOrAdd(markings.AsSpan(i * words, words), hashes[i], work);
-        }
-
+        AddMissing(table, work);
+        Known = table.Now;
         foreach (NewKind kind in newKinds)
         {
             labels[kind.Edge] = kinds.FindOrAdd(kind.Rule, kind.Effect, kind.Weight);
@@ -83,33 +77,50 @@ internal sealed class EdgeBatch(MarkingStore store, MarkingTable table, KindTabl
         readingsOfStates.AddRange(readings);
     }
 
-    private void AddRow(Stepper stepper, int state)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRows(Stepper stepper, KindTable kinds)
     {
-        stepper.Load(store.Packed(state));
-        for (int firing = 0; firing < stepper.Count; firing++)
+        MarkingTable.Snapshot known = Known;
+        for (int state = First + rowEnds.Count; state < End && pending - missing < LookupRun; state++)
         {
-            FiringRule rule = stepper.Rule(firing);
-            if (rule.Wakes.Length == 0)
+            stepper.Load(known.Packed(state));
+            for (int firing = 0; firing < stepper.Count; firing++)
             {
+                FiringRule rule = stepper.Rule(firing);
+                if (rule.Wakes.Length > 0)
+                {
+                    AddOutcomes(stepper, firing, kinds);
+                    continue;
+                }
+
                 Span<ulong> target = Reserve();
                 rule.Fire(stepper.Source, target);
-                Add(stepper, target, rule, rule.Effect, stepper.Weight(firing));
-                continue;
+                if (!rule.MayStay || !PackedMarking.AreEqual(target, stepper.Source.Words))
+                {
+                    Add(in known, kinds, target, rule, rule.Effect, stepper.Weight(firing));
+                }
             }
 
-            Outcomes outcomes = stepper.Fire(rule);
-            for (int outcome = 0; outcome < outcomes.Count; outcome++)
+            rowEnds.Add(edges);
+            if (stepper.Net.HasClocks)
             {
-                Span<ulong> target = Reserve();
-                PackedMarking.Copy(outcomes.Marking(outcome), target);
-                Add(stepper, target, rule, outcomes.Effect(outcome), Math.Max(double.Epsilon, stepper.Weight(firing) * outcomes.Probability(outcome)));
+                readings.Add(stepper.Readings.Id);
             }
         }
+    }
 
-        rowEnds.Add(edges);
-        if (stepper.Net.HasClocks)
+    private void AddOutcomes(Stepper stepper, int firing, KindTable kinds)
+    {
+        FiringRule rule = stepper.Rule(firing);
+        Outcomes outcomes = stepper.Fire(rule);
+        for (int outcome = 0; outcome < outcomes.Count; outcome++)
         {
-            readings.Add(stepper.Readings.Id);
+            Span<ulong> target = Reserve();
+            PackedMarking.Copy(outcomes.Marking(outcome), target);
+            if (outcomes.Effect(outcome).Id != 0 || !PackedMarking.AreEqual(target, stepper.Source.Words))
+            {
+                Add(Known, kinds, target, rule, outcomes.Effect(outcome), Math.Max(double.Epsilon, stepper.Weight(firing) * outcomes.Probability(outcome)));
+            }
         }
     }
 
@@ -126,45 +137,57 @@ internal sealed class EdgeBatch(MarkingStore store, MarkingTable table, KindTabl
 
     private void Grow()
     {
-        Array.Resize(ref targets, 2 * edges);
-        Array.Resize(ref labels, 2 * edges);
-        Array.Resize(ref hashes, 2 * edges);
-        Array.Resize(ref edgeOf, 2 * edges);
-        Array.Resize(ref markings, 2 * edges * words);
+        int length = Math.Max(256, 2 * edges);
+        Array.Resize(ref targets, length);
+        Array.Resize(ref labels, length);
+        Array.Resize(ref unnumbered, length);
+        Array.Resize(ref markings, length * words);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Add(Stepper stepper, Span<ulong> target, FiringRule rule, ItemSet effect, double weight)
+    private void Add(in MarkingTable.Snapshot known, KindTable kinds, Span<ulong> target, FiringRule rule, ItemSet effect, double weight)
     {
-        if (effect.Id == 0 && PackedMarking.AreEqual(target, stepper.Source.Words))
-        {
-            return;
-        }
-
-        table.Prefetch(hashes[pending] = MarkingTable.Hash(target));
-        edgeOf[pending++] = edges;
+        ulong hash = MarkingTable.Hash(target);
+        known.Prefetch(hash);
+        unnumbered[pending++] = new Target(hash, edges);
         if ((labels[edges++] = kinds.Find(rule.Index, effect.Id, weight)) < 0)
         {
-            newKinds.Add(new NewKind(edges - 1, rule, effect, weight));
+            AddKind(rule, effect, weight);
         }
     }
 
+    private void AddKind(FiringRule rule, ItemSet effect, double weight) => newKinds.Add(new NewKind(edges - 1, rule, effect, weight));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void LookUp()
     {
-        int kept = missing;
-        for (int i = missing; i < pending; i++)
+        (MarkingTable.Snapshot known, ulong[] packed, Target[] open, int[] found) = (Known, markings, unnumbered, targets);
+        int kept = missing, length = words;
+        for (int i = missing, end = pending; i < end; i++)
         {
-            Span<ulong> marking = markings.AsSpan(i * words, words);
-            if ((targets[edgeOf[i]] = table.Find(marking, hashes[i])) < 0)
+            Span<ulong> marking = packed.AsSpan(i * length, length);
+            if ((found[open[i].Edge] = known.Find(marking, open[i].Hash)) < 0)
             {
-                PackedMarking.Copy(marking, markings.AsSpan(kept * words, words));
-                (hashes[kept], edgeOf[kept]) = (hashes[i], edgeOf[i]);
-                kept++;
+                PackedMarking.Copy(marking, packed.AsSpan(kept * length, length));
+                open[kept++] = open[i];
             }
         }
 
         missing = pending = kept;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddMissing(MarkingTable table, Work work)
+    {
+        const int Ahead = 8;
+        for (int i = 0; i < missing; i++)
+        {
+            table.Prefetch(unnumbered[Math.Min(i + Ahead, missing - 1)].Hash);
+            targets[unnumbered[i].Edge] = table.FindOrAdd(markings.AsSpan(i * words, words), unnumbered[i].Hash, work);
+        }
+    }
+
+    private readonly record struct Target(ulong Hash, int Edge);
 
     private readonly record struct NewKind(int Edge, FiringRule Rule, ItemSet Effect, double Weight);
 }

@@ -5,13 +5,14 @@ using SpnToolkit.Reachability.Firing;
 
 namespace SpnToolkit.Reachability;
 
-/// <summary>Builds the tangible graph breadth first, in rounds of batches that are filled in parallel.</summary>
+/// <summary>Builds the tangible graph breadth first. Any thread fills a batch of rows, and the batches are settled one at a time, in order.</summary>
 internal sealed class Explorer
 {
-    private const int BatchesInRound = 32;
-
     // Below this, starting threads costs more than they save.
     private const int StatesBeforeThreads = 20_000;
+
+    // Settling is about a fifth of the work, so more threads would only wait for it.
+    private const int MostThreads = 8;
 
     private readonly Work work;
     private readonly FieldWidths widths;
@@ -21,10 +22,8 @@ internal sealed class Explorer
     private readonly KindTable kinds = new();
     private readonly SparseRowsBuilder rows = new();
     private readonly List<int> readingsOfStates = [];
-    private readonly Stepper?[] steppers;
     private PackedNet net;
-    private EdgeBatch?[] filling = new EdgeBatch?[BatchesInRound], settled = new EdgeBatch?[BatchesInRound];
-    private int settledCount, expanded;
+    private int expanded;
     private long edges;
 
     private Explorer(Net net, long? maxStates, Work work)
@@ -35,7 +34,6 @@ internal sealed class Explorer
         store = new MarkingStore(this.net.Layout);
         table = new MarkingTable(store);
         growth = new GrowthWatch(net, store, maxStates, work);
-        steppers = new Stepper?[Math.Min(work.Threads, BatchesInRound)];
     }
 
     /// <exception cref="ModelException">A fault shows in some marking.</exception>
@@ -50,7 +48,7 @@ internal sealed class Explorer
             try
             {
                 initial ??= Start();
-                Round();
+                Expand();
             }
             catch (FieldOverflowException overflow)
             {
@@ -58,7 +56,6 @@ internal sealed class Explorer
             }
         }
 
-        StoreSettled();
         var graph = new TangibleGraph
         {
             Net = net.Net,
@@ -92,74 +89,51 @@ internal sealed class Explorer
         return [.. initial];
     }
 
-    private void Round()
+    // Goes on until no state is left, or until threads begin to pay.
+    private void Expand()
     {
-        int size = (int)Math.Clamp((1 << 17) / ((net.Timed.Length + 1L) * net.Layout.Words), 1, 512);
-        int end = Math.Min(store.Count, expanded + (BatchesInRound * size)), count = (end - expanded + size - 1) / size;
-        if (count > 1 && steppers.Length > 1 && store.Count > StatesBeforeThreads)
+        int size = (int)Math.Clamp((1 << 17) / ((net.Timed.Length + 1L) * net.Layout.Words), 1, 256);
+        bool isSmall = store.Count < StatesBeforeThreads;
+        int threads = isSmall ? 1 : Math.Min(work.Threads, MostThreads);
+        var line = new BatchLine(table.Now, expanded, size, threads);
+        work.For(threads, _ =>
         {
-            FillInParallel(count, size, end);
-        }
-        else
-        {
-            StoreSettled();
-            for (int batch = 0; batch < count; batch++)
+            try
             {
-                Fill(0, batch, size, end);
-            }
-        }
-
-        (filling, settled) = (settled, filling);
-        for (; settledCount < count; settledCount++)
-        {
-            EdgeBatch batch = settled[settledCount]!;
-            if (batch.Failure is not null)
-            {
-                ExceptionDispatchInfo.Throw(batch.Failure);
-            }
-
-            batch.Settle(work);
-            edges += batch.EdgeCount;
-            expanded = Math.Min(end, expanded + size);
-        }
-
-        growth.Check(edges, kinds.Count);
-    }
-
-    // The first job stores the round before, which takes that copying off the serial path.
-    private void FillInParallel(int count, int size, int end)
-    {
-        int jobs = 0;
-        work.For(steppers.Length, thread =>
-        {
-            for (int job = Interlocked.Increment(ref jobs) - 1; job <= count; job = Interlocked.Increment(ref jobs) - 1)
-            {
-                if (job == 0)
+                var stepper = new Stepper(net, work);
+                for (EdgeBatch? batch = line.Next(null); batch is not null; batch = line.Next(batch))
                 {
-                    StoreSettled();
+                    if (!batch.IsFilled)
+                    {
+                        batch.Fill(stepper, kinds, work);
+                        continue;
+                    }
+
+                    Settle(batch);
+                    if (isSmall && store.Count >= StatesBeforeThreads)
+                    {
+                        break;
+                    }
                 }
-                else
-                {
-                    Fill(thread, job - 1, size, end);
-                }
+            }
+            finally
+            {
+                line.Close();
             }
         });
     }
 
-    private void Fill(int thread, int batch, int size, int end)
+    private void Settle(EdgeBatch batch)
     {
-        int first = expanded + (batch * size);
-        (filling[batch] ??= new EdgeBatch(store, table, kinds)).Fill(steppers[thread] ??= new Stepper(net, work), first, Math.Min(end, first + size), work);
-    }
-
-    private void StoreSettled()
-    {
-        for (int batch = 0; batch < settledCount; batch++)
+        if (batch.Failure is not null)
         {
-            settled[batch]!.MoveTo(rows, readingsOfStates);
+            ExceptionDispatchInfo.Throw(batch.Failure);
         }
 
-        settledCount = 0;
+        batch.Settle(table, kinds, work);
+        batch.MoveTo(rows, readingsOfStates);
+        (edges, expanded) = (edges + batch.EdgeCount, batch.End);
+        growth.Check(edges, kinds.Count);
     }
 
     private void Widen(FieldOverflowException overflow)
@@ -168,6 +142,5 @@ internal sealed class Explorer
         net = new PackedNet(net.Net, widths.Layout(), net);
         store.Repack(net.Layout, work);
         table.Rebuild(work);
-        Array.Clear(steppers);
     }
 }

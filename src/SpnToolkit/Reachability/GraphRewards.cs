@@ -17,15 +17,13 @@ internal sealed record GraphReward(double[] Rates, double[]?[] Impulses, double 
 /// </summary>
 internal static class GraphRewards
 {
-    private const int RangeSize = 1 << 14;
-
     public static double[] Values(this TangibleGraph graph, Expr value, Work work)
     {
         var function = new MarkingFunction(value);
         int[] places = [.. function.Expr.PlacesRead()];
         MarkingLayout.Field[] fields = Array.ConvertAll(places, place => graph.Markings.Layout[place]);
-        double[] values = GC.AllocateUninitializedArray<double>(graph.Count);
-        ForRanges(graph, work, (first, end) =>
+        double[] values = LargeArray.Of<double>(graph.Count);
+        work.ForRanges(graph.Count, (first, end) =>
         {
             int[] marking = new int[graph.Net.Places.Count];
             for (int state = first; state < end; state++)
@@ -51,19 +49,15 @@ internal static class GraphRewards
         ? OfFirings(graph, firings, work)
         : new GraphReward(graph.Values(((MarkingReward)reward).Value, work), new double[graph.Net.Transitions.Count][], 0);
 
-    /// <summary>Runs over the states in parallel ranges, each given as its first state and its end.</summary>
-    public static void ForRanges(this TangibleGraph graph, Work work, Action<int, int> body) =>
-        work.For((graph.Count + RangeSize - 1) / RangeSize, range => body(range * RangeSize, Math.Min(graph.Count, (range + 1) * RangeSize)));
-
     private static GraphReward OfFirings(TangibleGraph graph, FiringReward reward, Work work)
     {
         var net = new PackedNet(graph.Net, graph.Markings.Layout);
         var weight = new MarkingFunction(reward.Weight);
         FiringRule counted = net.Rules[reward.Transition];
         Transition transition = counted.Logic.Transition;
-        double[] rates = new double[graph.Count];
+        double[] rates = LargeArray.Of<double>(graph.Count);
         double[]?[] impulses = new double[net.Rules.Length][];
-        ForRanges(graph, work, transition.Timing is ExponentialTiming ? CountExponential : CountAny);
+        work.ForRanges(graph.Count, transition.Timing is ExponentialTiming ? CountExponential : CountAny);
         return new GraphReward(rates, impulses, new Stepper(net, work, Earn).Start().Earned);
 
         double Earn(FiringRule rule, PackedMarking marking)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace SpnToolkit.Reachability;
 
@@ -9,6 +10,7 @@ namespace SpnToolkit.Reachability;
 internal sealed class MarkingLayout
 {
     private readonly Field[] fields;
+    private readonly ulong[] spare;
 
     /// <param name="widths">Bits for each place, from 1 to 31.</param>
     public MarkingLayout(int[] widths)
@@ -27,6 +29,11 @@ internal sealed class MarkingLayout
         }
 
         Words = word + 1;
+        spare = new ulong[Words];
+        foreach (Field field in fields)
+        {
+            spare[field.Word] |= field.Carry;
+        }
     }
 
     public int Words { get; }
@@ -44,6 +51,19 @@ internal sealed class MarkingLayout
             Field field = fields[place];
             marking[place] = (int)(packed[field.Word] >> field.Shift) & field.Most;
         }
+    }
+
+    /// <summary>Whether no count of a marking is below that of another. One that is borrows its spare bit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Covers(ReadOnlySpan<ulong> one, ReadOnlySpan<ulong> other)
+    {
+        ulong borrowed = 0;
+        for (int word = 0; word < spare.Length; word++)
+        {
+            borrowed |= ~((one[word] | spare[word]) - other[word]) & spare[word];
+        }
+
+        return borrowed == 0;
     }
 
     /// <summary>Packs a marking, unless a count is too large for its field.</summary>

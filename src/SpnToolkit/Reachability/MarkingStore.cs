@@ -14,6 +14,9 @@ internal sealed class MarkingStore(MarkingLayout layout)
 
     public int Count { get; private set; }
 
+    /// <summary>The present pages, for <see cref="In"/>. They keep their markings while more are appended.</summary>
+    public ulong[][] Pages => pages;
+
     /// <summary>A fresh copy of a marking. In a loop, use <see cref="Read"/>.</summary>
     public int[] this[int state]
     {
@@ -28,22 +31,21 @@ internal sealed class MarkingStore(MarkingLayout layout)
     public void Read(int state, Span<int> marking) => Layout.Unpack(Packed(state), marking);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<ulong> Packed(int state) => pages[state >> PageShift].AsSpan((state & PageMask) * Layout.Words, Layout.Words);
+    public static Span<ulong> In(ulong[][] pages, int words, int state) => pages[state >> PageShift].AsSpan((state & PageMask) * words, words);
 
-    /// <summary>Makes room for more states, which the caller then writes through <see cref="Packed"/>.</summary>
-    public void Extend(int count)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<ulong> Packed(int state) => In(pages, Layout.Words, state);
+
+    /// <summary>Makes room for one more state, which the caller then writes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<ulong> Append()
     {
-        for (int page = (Count + PageMask) >> PageShift; page < ((long)count + PageMask) >> PageShift; page++)
+        if ((Count & PageMask) == 0)
         {
-            if (page == pages.Length)
-            {
-                Array.Resize(ref pages, 2 * page);
-            }
-
-            pages[page] = new ulong[Layout.Words << PageShift];
+            AddPage();
         }
 
-        Count = count;
+        return Packed(Count++);
     }
 
     /// <summary>Packs every marking again, in a layout with wider fields.</summary>
@@ -64,5 +66,15 @@ internal sealed class MarkingStore(MarkingLayout layout)
         }
 
         Layout = wider;
+    }
+
+    private void AddPage()
+    {
+        if (Count >> PageShift == pages.Length)
+        {
+            Array.Resize(ref pages, 2 * pages.Length);
+        }
+
+        pages[Count >> PageShift] = new ulong[Layout.Words << PageShift];
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SpnToolkit.Nets;
 using SpnToolkit.Reachability;
 using SpnToolkit.Reachability.Firing;
@@ -21,7 +22,7 @@ internal sealed class GraphSurvey
         Bounds = new int[graph.Net.Places.Count];
         Array.ForEach(graph.Kinds, kind => fires[kind.Transition] = true);
         bool edgesShowAll = !fires.Contains(false);
-        graph.ForRanges(work, (first, end) => Survey(first, end, edgesShowAll));
+        work.ForRanges(graph.Count, (first, end) => Survey(first, end, edgesShowAll));
         DeadTransitions = [.. graph.Net.Transitions.Where((_, index) => !fires[index])];
         Warnings = [.. choices.OrderBy(choice => choice.First).DistinctBy(choice => new ValueList<int>(choice.Transitions))
             .Select(choice => choice.Warning).DistinctBy(warning => warning.Location)];
@@ -65,16 +66,19 @@ internal sealed class GraphSurvey
         }
 
         long deadlocks = 0;
-        for (int state = first; state < end; state++)
+        ulong[] packedBounds = new ulong[net.Layout.Words];
+        for (int state = NextOfNote(first, end, packedBounds, edgesShowAll); state < end; state = NextOfNote(state + 1, end, packedBounds, edgesShowAll))
         {
-            graph.Markings.Read(state, marking);
-            Raise(bounds, marking);
-            if (!edgesShowAll || graph.Edges[state].Length == 0)
+            if (!net.Layout.Covers(packedBounds, graph.Markings.Packed(state)))
             {
-                stepper.Load(graph.Markings.Packed(state));
-                deadlocks += stepper.Count == 0 ? 1 : 0;
-                FireAll(stepper);
+                graph.Markings.Read(state, marking);
+                Raise(bounds, marking);
+                net.Layout.TryPack(bounds, packedBounds);
             }
+
+            stepper.Load(graph.Markings.Packed(state));
+            deadlocks += stepper.Count == 0 ? 1 : 0;
+            FireAll(stepper);
         }
 
         lock (gate)
@@ -83,6 +87,17 @@ internal sealed class GraphSurvey
             Deadlocks += deadlocks;
             choices.AddRange(defaults.Found.Select(found => (first, found.Warning, found.Transitions)));
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int NextOfNote(int state, int end, ulong[] bounds, bool edgesShowAll)
+    {
+        while (edgesShowAll && state < end && graph.Edges[state].Length > 0 && net.Layout.Covers(bounds, graph.Markings.Packed(state)))
+        {
+            state++;
+        }
+
+        return state;
     }
 
     private void FireAll(Stepper stepper)

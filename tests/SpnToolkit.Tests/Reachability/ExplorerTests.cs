@@ -15,13 +15,34 @@ public sealed class ExplorerTests
         Assert.That(Explore(Repository.Model($"classic/{name}").With(parameter, size)).Count, Is.EqualTo(tangible));
 
     [Test]
-    public void Explore_AnyNumberOfThreads_GivesTheSameGraph()
+    public void Explore_AnyNumberOfThreads_GivesTheSameGraph([Values] bool widensLate)
     {
-        Model model = Repository.Model("classic/fms").With("n", 4);
+        // The second net outgrows a field, and meets new rates, long after the threads have started.
+        Model model = !widensLate ? Repository.Model("classic/fms").With("n", 4) : Model.Parse("""
+            place idle[40], p[3], late
+            for i in 0..2 { transition more[i] ~ exp(1 + #p[0] + #p[1] / 64) : -> p[i] inhibit 45*p[i] }
+            transition jump ~ exp(1) : -> 100000*late when #late == 0 && #p[0] + #p[1] + #p[2] > 100
+            """);
         TangibleGraph one = Explore(model, threads: 1), many = Explore(model, threads: 5);
         Assert.That(many.Kinds.SequenceEqual(one.Kinds));
         Assert.That(many.Edges.Blocks.SelectMany(block => block.Targets).SequenceEqual(one.Edges.Blocks.SelectMany(block => block.Targets)));
         Assert.That(many.Edges.Blocks.SelectMany(block => block.Labels).SequenceEqual(one.Edges.Blocks.SelectMany(block => block.Labels)));
+    }
+
+    [Test]
+    public void Explore_ManyRulesOverManyWords_EnablesEachWhereItShould()
+    {
+        // One token on a ring. A step tests places in three words, and is open only while the token is not on its inhibitors.
+        TangibleGraph graph = Explore(Model.Parse("""
+            param n = 150
+            place p[n], key = 1, start = 1
+            transition begin ~ immediate : start -> p[0]
+            for i in 0..n-1 {
+                transition step[i] ~ exp(1) : p[i] + key -> p[mod(i + 1, n)] + key inhibit 2*p[i], p[mod(i + 50, n)]
+                transition never[i] ~ exp(1) : p[i] + key -> inhibit p[mod(i + 50, n)], p[mod(i + 100, n)], key
+            }
+            """));
+        Assert.That((graph.Count, graph.Edges.EntryCount), Is.EqualTo((150, 150L)));
     }
 
     [Test]
@@ -116,6 +137,7 @@ public sealed class ExplorerTests
         Explore(Model.Parse("place p = 2\ntransition t ~ exp(1 / #p) : p ->\ntransition u ~ exp(1) : (#p - 1)*p -> when #p > 0")).Count, Is.EqualTo(3));
 
     [TestCase("transition t ~ exp(1) : -> q\ntransition u ~ exp(#q) : q ->")]
+    [TestCase("transition t ~ exp(1) : -> q inhibit 0*q")]
     [TestCase("transition t ~ exp(1) : p -> r\ntransition u ~ immediate : r -> p + q")]
     [TestCase("transition t ~ exp(1) : -> q\ntransition u ~ immediate : q + p -> r\ntransition v ~ det(2) : r -> p")]
     public void Explore_UnboundedNet_NamesTheGrowingPlace(string transitions) => Assert.That(

@@ -2,14 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace SpnToolkit.Numerics.Stationary;
 
-/// <summary>A quick proof that a chain is irreducible, by passes over the rows in order. It needs no transpose and no stack.</summary>
+/// <summary>A quick proof that a chain is irreducible. It needs no transpose, and reads few rows to their end.</summary>
 internal static class Connectivity
 {
-    private const int MostPasses = 16;
-    private const int LongestDetour = 4;
-
-    // A search that reads more rows than this for each state is slower than finding the components.
-    private const int RowsForState = 8;
+    private const int Reaches = -1;
 
     /// <summary>True only if the chain is irreducible. False if it is not, or if its numbering is too far from breadth first to tell.</summary>
     public static bool IsPlainlyIrreducible(SparseRows rows, Work work)
@@ -47,86 +43,81 @@ internal static class Connectivity
         return true;
     }
 
+    // Tarjan's search (1972), cut short: every open state reaches the path, so all of them are done once the path meets a state that is.
+    // A component that is completed before then is closed.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool AllReachTheFirst(SparseRows rows, Work work)
     {
-        bool[] reaches = new bool[rows.Count];
-        reaches[0] = true;
-        int left = rows.Count - 1;
-        for (int pass = 0, before = int.MaxValue; left > 0 && pass < MostPasses && (left < before || pass == 1); pass++)
+        // 0 is unvisited, and a positive value is one more than the position among the open states.
+        int[] marks = LargeArray.Of<int>(rows.Count);
+        List<int> open = [];
+        Stack<(int State, int Edge, int Low)> path = [];
+        marks[0] = Reaches;
+        for (int root = 1, visits = 0; root < marks.Length; root++)
         {
-            before = left;
-            if (pass == 2 && left > rows.Count / 2)
+            for ((int state, int edge, int low) = (root, 0, 1); marks[root] != Reaches;)
             {
-                left -= MarkByDetours(rows, reaches, work);
-            }
-
-            for (int step = 0; step < rows.Blocks.Length; step++)
-            {
-                work.Check();
-                int block = pass % 2 == 0 ? step : rows.Blocks.Length - 1 - step;
-                left -= MarkPredecessors(rows.Blocks[block], block << SparseRows.BlockShift, pass % 2 == 0, reaches);
-            }
-        }
-
-        return left == 0;
-    }
-
-    // Where the way back starts with a move ahead, a pass gains only a level or two; a short search from each state gains them all.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int MarkByDetours(SparseRows rows, bool[] marked, Work work)
-    {
-        int found = 0;
-        long credit = SparseRows.BlockSize;
-        for (int state = 0; state < marked.Length && credit > 0; state++)
-        {
-            if (state % SparseRows.BlockSize == 0)
-            {
-                work.Check();
-            }
-
-            credit += RowsForState;
-            for (int length = 1; length <= LongestDetour && !marked[state]; length++)
-            {
-                Search(state, length);
-            }
-        }
-
-        return found;
-
-        bool Search(int state, int length)
-        {
-            credit--;
-            foreach (int target in rows[state].Targets)
-            {
-                if (marked[target] || (length > 1 && target > state && Search(target, length - 1)))
+                if (++visits % SparseRows.BlockSize == 0)
                 {
-                    found++;
-                    return marked[state] = true;
+                    work.Check();
                 }
-            }
 
-            return false;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int MarkPredecessors(RowBlock block, int first, bool ascending, bool[] marked)
-    {
-        int[] starts = block.Starts, targets = block.Targets;
-        int found = 0;
-        for (int step = 0; step < block.Count; step++)
-        {
-            int row = ascending ? step : block.Count - 1 - step;
-            for (int edge = starts[row]; !marked[first + row] && edge < starts[row + 1]; edge++)
-            {
-                if (marked[targets[edge]])
+                ReadOnlySpan<int> targets = rows[state].Targets;
+                if (edge == 0 && HasMarked(targets, marks))
                 {
-                    marked[first + row] = true;
-                    found++;
+                    marks[state] = Reaches;
+                    foreach (int member in open)
+                    {
+                        marks[member] = Reaches;
+                    }
+
+                    open.Clear();
+                    path.Clear();
+                    break;
+                }
+
+                if (edge == 0)
+                {
+                    open.Add(state);
+                    low = marks[state] = open.Count;
+                }
+
+                for (; edge < targets.Length && marks[targets[edge]] != 0; edge++)
+                {
+                    low = Math.Min(low, marks[targets[edge]]);
+                }
+
+                if (edge < targets.Length)
+                {
+                    path.Push((state, edge + 1, low));
+                    (state, edge) = (targets[edge], 0);
+                }
+                else if (low == marks[state])
+                {
+                    return false;
+                }
+                else
+                {
+                    (state, edge, int before) = path.Pop();
+                    low = Math.Min(low, before);
                 }
             }
         }
 
-        return found;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool HasMarked(ReadOnlySpan<int> targets, int[] marks)
+    {
+        foreach (int target in targets)
+        {
+            if (marks[target] == Reaches)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

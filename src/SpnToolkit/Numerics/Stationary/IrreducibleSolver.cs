@@ -6,12 +6,13 @@ namespace SpnToolkit.Numerics.Stationary;
 /// </summary>
 internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, double> shortfall, Work work)
 {
-    private const int SweepsInStep = 4;
-
     private readonly long entries = matrix.Rows.EntryCount;
     private Sweeper? sweeper;
     private double[] point = [];
     private WeightsResult? best;
+
+    // Mixing costs by the state and a sweep by the entry, so short rows get more sweeps between two mixings.
+    private int SweepsInStep => (int)Math.Clamp(Math.Round(36.0 * matrix.Count / (entries + 1)), 4, 8);
 
     private Sweeper Sweeper => sweeper ??= new Sweeper(matrix, work);
 
@@ -48,7 +49,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         RequireMemory(0);
         WarmStart.Iterate? last = start?.Last is { } kept && kept.Waiting.Length == matrix.Count ? kept : null;
         point = last is null ? FirstGuess() : [.. last.Waiting];
-        var (weights, steps, amplification, final) = Iterate(new GaussSeidel(Sweeper), DepthFor(4), 40, last?.Amplification ?? 0);
+        var (weights, steps, amplification, final) = Iterate(new GaussSeidel(Sweeper, SweepsInStep), DepthFor(4), 40, last?.Amplification ?? 0);
         if (weights is null)
         {
             Sweeper.ToTimes(point);
@@ -97,7 +98,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
     // Flow that starts in one state is far from every slow mode's balance, so those modes show in the residual.
     private double[] FirstGuess()
     {
-        double[] waiting = new double[matrix.Count];
+        double[] waiting = LargeArray.Of<double>(matrix.Count);
         waiting[0] = Sweeper.Total;
         return waiting;
     }
@@ -125,7 +126,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         }
     }
 
-    private sealed class GaussSeidel(Sweeper sweeper) : IStationaryMap
+    private sealed class GaussSeidel(Sweeper sweeper, int sweeps) : IStationaryMap
     {
         public double Total => Sweeper.Total;
 
@@ -133,7 +134,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
 
         public bool Apply(double[] point, double[] image)
         {
-            sweeper.Sweep(point, image, SweepsInStep);
+            sweeper.Sweep(point, image, sweeps);
             return false;
         }
 

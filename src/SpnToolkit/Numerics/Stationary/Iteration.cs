@@ -29,7 +29,7 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
     private const double Noise = 8 * StateWeights.Roundoff;
 
     private readonly Anderson anderson = new(point.Length, depth, map.Floor, work);
-    private readonly double[] image = new double[point.Length];
+    private readonly double[] image = LargeArray.Of<double>(point.Length);
     private readonly List<(ChangeSize Residual, ChangeSize Step)> history = [];
     private float[]? errors;
     private double goal = FirstGoal;
@@ -115,27 +115,36 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
 
     private StateWeights Result(double typicalResidual)
     {
-        errors ??= new float[point.Length];
-        double factor = Safety * Amplification;
-        for (int state = 0; state < point.Length; state++)
+        float[] errors = this.errors ??= LargeArray.Of<float>(point.Length);
+        double factor = Safety * Amplification, floor = map.Floor;
+        work.ForRanges(point.Length, (first, end) =>
         {
-            image[state] = point[state] * (point[state] < map.Floor ? 1 : factor * anderson.RecentResidual(state));
-        }
+            for (int state = first; state < end; state++)
+            {
+                image[state] = point[state] * (point[state] < floor ? 1 : factor * anderson.RecentResidual(state));
+            }
+        });
 
         // The absolute errors are beyond the range of a float, so their upper halves wait there while the buffer takes the values.
         map.ToDistribution(image);
-        for (int state = 0; state < point.Length; state++)
+        work.ForRanges(point.Length, (first, end) =>
         {
-            errors[state] = BitConverter.Int32BitsToSingle((int)(BitConverter.DoubleToInt64Bits(image[state]) >> 32));
-        }
+            for (int state = first; state < end; state++)
+            {
+                errors[state] = BitConverter.Int32BitsToSingle((int)(BitConverter.DoubleToInt64Bits(image[state]) >> 32));
+                image[state] = point[state];
+            }
+        });
 
-        point.CopyTo(image, 0);
         map.ToDistribution(image);
-        for (int state = 0; state < point.Length; state++)
+        work.ForRanges(point.Length, (first, end) =>
         {
-            double error = BitConverter.Int64BitsToDouble((long)BitConverter.SingleToInt32Bits(errors[state]) << 32);
-            errors[state] = image[state] > 0 ? (float)(error / image[state]) : 0;
-        }
+            for (int state = first; state < end; state++)
+            {
+                double error = BitConverter.Int64BitsToDouble((long)BitConverter.SingleToInt32Bits(errors[state]) << 32);
+                errors[state] = image[state] > 0 ? (float)(error / image[state]) : 0;
+            }
+        });
 
         Kernels.Normalise(image);
         return new StateWeights(image, factor * (typicalResidual + Noise), errors);

@@ -125,7 +125,7 @@ internal static class Kernels
         }
     }
 
-    /// <summary>Clamps the exponents to a size, and sets each result to scale * value * exp(exponent).</summary>
+    /// <summary>Clamps the exponents to a size of at most 8, and sets each result to scale * value * exp(exponent).</summary>
     [MethodImpl(Hot)]
     public static void ScaleByExp(Span<float> exponents, float most, double scale, ReadOnlySpan<double> values, Span<double> results)
     {
@@ -174,14 +174,40 @@ internal static class Kernels
         return Vector.LessThanAll(Vector.Abs(near), new(Small)) ? near : FarLogRatio(top, bottom);
     }
 
-    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
-    private static Vector<double> FarLogRatio(Vector<double> top, Vector<double> bottom) =>
-        Vector.Log(Vector.ClampNative(top / bottom, new(1e-300), new(1e300)));
+    // The ratio is 2^k m with m within a factor of √2 of 1, and log m = 2 atanh((m - 1) / (m + 1)), whose series gives single precision.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> FarLogRatio(Vector<double> top, Vector<double> bottom)
+    {
+        const long RootOfHalf = 0x3FE6A09E667F3BCD, One = 0x3FF0000000000000, TwoToThe52 = 0x4330000000000000;
+        Vector<double> ratio = top / bottom;
+        Vector<long> bits = Vector.AsVectorInt64(Vector.ClampNative(ratio, new(1e-300), new(1e300)));
+        Vector<long> exponent = (bits + new Vector<long>(One - RootOfHalf)) >>> 52;
+        Vector<double> m = Vector.AsVectorDouble(bits - (exponent << 52) + new Vector<long>(One));
+        Vector<double> k = Vector.AsVectorDouble(exponent | new Vector<long>(TwoToThe52)) - new Vector<double>((1L << 52) + 1023);
+        Vector<double> s = (m - Vector<double>.One) / (m + Vector<double>.One), q = s * s;
+        Vector<double> series = Step(2, q, Step(2.0 / 3, q, Step(2.0 / 5, q, Step(2.0 / 7, q, new(2.0 / 9)))));
+        return Vector.ConditionalSelect(Vector.Equals(ratio, ratio), (k * 0.6931471805599453) + (s * series), ratio);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Exp(Vector<double> x) =>
         Vector.LessThanAll(Vector.Abs(x), new(Small)) ? Vector<double>.One + (x * (Vector<double>.One + (x * 0.5))) : FarExp(x);
 
-    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
-    private static Vector<double> FarExp(Vector<double> x) => Vector.Exp(x);
+    // The series of exp(x / 64), squared six times: single precision for |x| up to 8.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> FarExp(Vector<double> x)
+    {
+        x *= 1.0 / 64;
+        Vector<double> y = Step(1, x, Step(1, x, Step(1.0 / 2, x, Step(1.0 / 6, x, Step(1.0 / 24, x, Step(1.0 / 120, x, new(1.0 / 720)))))));
+        y *= y;
+        y *= y;
+        y *= y;
+        y *= y;
+        y *= y;
+        return y * y;
+    }
+
+    // One step of Horner's rule.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Step(double coefficient, Vector<double> x, Vector<double> rest) => new Vector<double>(coefficient) + (x * rest);
 }

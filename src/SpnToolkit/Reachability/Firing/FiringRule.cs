@@ -38,6 +38,7 @@ internal sealed class FiringRule
         Array.Sort(all, (one, other) => one.Place - other.Place);
         computed = [.. all.Where(change => change.IsComputed || !arcs.TryChange(change.Place, change.Step))];
         (tests, changes) = (arcs.Tests, arcs.Changes);
+        MayStay = effect.Id == 0 && changes.Length == 0;
     }
 
     public TransitionLogic Logic { get; }
@@ -52,7 +53,10 @@ internal sealed class FiringRule
     /// <summary>The only immediates that can be enabled after it fires, if no other was enabled before.</summary>
     public FiringRule[] Wakes { get; set; } = [];
 
-    public WordTest FirstTest => tests[0];
+    public WordTest[] Tests => tests;
+
+    /// <summary>Whether a firing may change neither the marking nor a clock.</summary>
+    public bool MayStay { get; }
 
     public IReadOnlyList<PlaceChange> Changes => all;
 

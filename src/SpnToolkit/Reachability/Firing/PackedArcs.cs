@@ -18,8 +18,8 @@ internal sealed class PackedArcs(MarkingLayout layout)
     private readonly List<WordTest> tests = [];
     private readonly List<WordChange> changes = [];
 
-    /// <summary>At least one test; they all pass where the arcs allow the transition.</summary>
-    public WordTest[] Tests => tests.Count == 0 ? [default] : [.. tests];
+    /// <summary>They all pass where the arcs allow the transition.</summary>
+    public WordTest[] Tests => [.. tests];
 
     public WordChange[] Changes => [.. changes];
 

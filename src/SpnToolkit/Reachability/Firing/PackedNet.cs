@@ -17,7 +17,7 @@ internal sealed class PackedNet
         Rules = [.. net.Transitions.Select((_, index) => new FiringRule(previous?.Rules[index].Logic ?? new TransitionLogic(net, index), layout, EffectOf(index)))];
         Immediates = Array.FindAll(Rules, rule => rule.Logic.Transition.Timing is ImmediateTiming);
         Timed = Array.FindAll(Rules, rule => rule.Logic.Transition.Timing is not ImmediateTiming);
-        FirstTests = Array.ConvertAll(Timed, rule => rule.FirstTest);
+        Sieve = new ArcSieve(Timed);
         HasClocks = Array.Exists(Timed, rule => rule.IsClock);
         if (Immediates.Length > 0)
         {
@@ -36,8 +36,8 @@ internal sealed class PackedNet
 
     public FiringRule[] Timed { get; }
 
-    /// <summary>The first test of each timed rule, side by side for a scan without branches.</summary>
-    public WordTest[] FirstTests { get; }
+    /// <summary>Of the timed rules.</summary>
+    public ArcSieve Sieve { get; }
 
     public bool HasClocks { get; }
 

@@ -5,7 +5,7 @@ namespace SpnToolkit.Reachability.Firing;
 /// <summary>Finds what a tangible marking enables, and where each firing leads. For one thread.</summary>
 internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedMarking, double>? earn = null)
 {
-    private readonly int[] enabled = new int[net.Timed.Length + 1];
+    private readonly int[] enabled = new int[net.Timed.Length];
     private readonly double[] weights = new double[net.Timed.Length];
     private readonly ulong[] next = new ulong[net.Layout.Words];
     private readonly VanishingWalk walk = new(net, work) { Earn = earn };
@@ -34,17 +34,12 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
     }
 
     /// <summary>Makes a tangible marking the source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(ReadOnlySpan<ulong> marking)
     {
         Source.Load(marking);
-        (WordTest[] tests, ulong[] words, int[] found) = (net.FirstTests, Source.Words, enabled);
-        int candidates = 0, count = 0;
-        for (int rule = 0; rule < tests.Length; rule++)
-        {
-            found[candidates] = rule;
-            candidates += Unsafe.BitCast<bool, byte>(tests[rule].Passes(words));
-        }
-
+        int[] found = enabled;
+        int candidates = net.Sieve.Sift(Source.Words, found), count = 0;
         if (net.HasClocks)
         {
             walk.Choices.Running.Clear();
@@ -54,7 +49,7 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
         for (int candidate = 0; candidate < candidates; candidate++)
         {
             FiringRule rule = net.Timed[found[candidate]];
-            double weight = rule.Strength(Source, testsPassed: 1);
+            double weight = rule.Strength(Source, ArcSieve.Tests);
             if (weight > 0 && (!rule.IsClock || StartClock(rule)))
             {
                 (found[count], weights[count]) = (found[candidate], rule.IsClock ? 1 : weight);

@@ -48,7 +48,7 @@ internal sealed class TransitionLogic
     /// <summary>The places that decide in any way but as an input of constant multiplicity whether it is enabled.</summary>
     public IEnumerable<int> PlacesTested() => Inputs.Concat(Inhibitors).Select(arc => arc.Multiplicity)
         .Concat([guard, strength, servers]).SelectMany(function => function?.Expr.PlacesRead() ?? [])
-        .Concat(Inhibitors.Concat(Inputs.Where(arc => arc.Count < 0)).Select(arc => arc.Place));
+        .Concat(Inhibitors.Where(arc => arc.Count != 0).Concat(Inputs.Where(arc => arc.Count < 0)).Select(arc => arc.Place));
 
     /// <summary>The whole rate, or the weight, in a marking that its constant arcs allow; 0 if it is disabled.</summary>
     public double Strength(int[] marking)

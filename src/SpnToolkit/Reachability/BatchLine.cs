@@ -1,0 +1,81 @@
+namespace SpnToolkit.Reachability;
+
+/// <summary>
+/// Hands the threads of an exploration their jobs: to settle the oldest batch if it is filled, else to fill a new one. A batch is short only
+/// if no other is under way, so the batches are the same on any number of threads.
+/// </summary>
+/// <param name="known">The markings so far.</param>
+/// <param name="first">The first state without a row.</param>
+/// <param name="size">The states in a batch.</param>
+/// <param name="threads">How many threads may ask.</param>
+internal sealed class BatchLine(MarkingTable.Snapshot known, int first, int size, int threads)
+{
+    private readonly object gate = new();
+
+    // Longer than the threads need, so that they go on while the table grows.
+    private readonly EdgeBatch?[] ring = new EdgeBatch?[threads == 1 ? 1 : 16 * threads];
+    private readonly Stack<EdgeBatch> spare = [];
+    private int oldest, count, waiting;
+    private bool isSettling, isClosed;
+
+    private bool CanSettle => !isSettling && count > 0 && ring[oldest]!.IsFilled;
+
+    private bool CanFill => count < ring.Length && known.Count - first >= (count == 0 ? 1 : size);
+
+    /// <summary>A filled batch to settle or an empty one to fill; null once nothing is left.</summary>
+    /// <param name="done">The caller's last job.</param>
+    public EdgeBatch? Next(EdgeBatch? done)
+    {
+        lock (gate)
+        {
+            if (done is { IsFilled: true })
+            {
+                (known, isSettling, oldest, count) = (done.Known, false, (oldest + 1) % ring.Length, count - 1);
+                spare.Push(done);
+            }
+            else
+            {
+                done?.IsFilled = true;
+            }
+
+            while (!isClosed && count > 0 && !CanSettle && !CanFill)
+            {
+                waiting++;
+                Monitor.Wait(gate);
+                waiting--;
+            }
+
+            EdgeBatch? job = isClosed ? null : CanSettle ? Oldest() : CanFill ? Fresh() : null;
+            if (waiting > 0 && CanFill)
+            {
+                Monitor.Pulse(gate);
+            }
+
+            return job;
+        }
+    }
+
+    /// <summary>Sends every thread home.</summary>
+    public void Close()
+    {
+        lock (gate)
+        {
+            isClosed = true;
+            Monitor.PulseAll(gate);
+        }
+    }
+
+    private EdgeBatch Oldest()
+    {
+        isSettling = true;
+        return ring[oldest]!;
+    }
+
+    private EdgeBatch Fresh()
+    {
+        EdgeBatch batch = ring[(oldest + count++) % ring.Length] = spare.Count > 0 ? spare.Pop() : new EdgeBatch();
+        (batch.Known, batch.First, batch.End, batch.IsFilled) = (known, first, Math.Min(known.Count, first + size), false);
+        first = batch.End;
+        return batch;
+    }
+}
