@@ -23,17 +23,21 @@ internal static class AgainstOthers
         return [Row.Faster("Reachability alone, kanban 5", ours, "DSPN-Tool", theirs, 25)];
     }
 
-    // Runs are short, where gospn is at its fastest, and each side makes enough of them for some seconds.
+    // gospn keeps the events of a run, so short runs are its best. Each side makes enough runs for some seconds.
     public static IEnumerable<Row> Simulation(Bench bench)
     {
-        const int Time = 100;
         string model = bench.Model("classic/kanban");
-        Run ours = bench.Solve(model, "--method", "simulate", "--threads", "1", "--runs", "400000", "--measure", $"cards=accumulated({Time}, #kan[0])");
-        var theirs = Gospn.Simulate(bench, Model.Load(model).Net, Time, runs: 5000);
-        Bench.RequireAgreement(ours.Json("measures.cards.value"), theirs?.Mean, 0.03);
-        double ourRate = ours.Find(@"([\d,]+) firings") / ours.Seconds;
-        double? theirRate = theirs?.Firings / theirs?.Run.Seconds;
-        return [new Row("Simulation of kanban 3, one core", Speed(ourRate), $"gospn: {Speed(theirRate)}", ourRate / theirRate) { AtLeast = 20 }];
+        return [RunsTo(100, ourRuns: 400_000, theirRuns: 10_000), RunsTo(100_000, ourRuns: 400, theirRuns: 10)];
+
+        Row RunsTo(int time, int ourRuns, int theirRuns)
+        {
+            Run ours = bench.Solve(model, "--method", "simulate", "--threads", "1", "--runs", $"{ourRuns}", "--measure", $"cards=accumulated({time}, #kan[0])");
+            var theirs = Gospn.Simulate(bench, Model.Load(model).Net, time, theirRuns);
+            Bench.RequireAgreement(ours.Json("measures.cards.value"), theirs?.Mean, 0.03);
+            double ourRate = ours.Find(@"([\d,]+) firings") / ours.Seconds;
+            double? theirRate = theirs?.Firings / theirs?.Run.Seconds;
+            return new Row($"Simulation of kanban 3 to time {time:N0}, one core", Speed(ourRate), $"gospn: {Speed(theirRate)}", ourRate / theirRate) { AtLeast = 20 };
+        }
 
         static string Speed(double? rate) => rate is { } firings ? $"{Numbers.Short(firings / 1e6, 3)} million firings a second" : "absent";
     }

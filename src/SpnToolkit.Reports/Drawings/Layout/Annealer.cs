@@ -157,7 +157,7 @@ internal sealed class Annealer(Arrangement layout, float pitch, int stream)
     private bool Settle()
     {
         End();
-        float limit = cost + (temperature * (float)random.NextExponential()), after = clutter.Cost(limit);
+        float limit = cost - (temperature * (float)Math.Log(random.NextDouble())), after = clutter.Cost(limit);
         if (after > limit)
         {
             Copy(before, layout.Poses);

@@ -13,7 +13,11 @@ internal readonly record struct Threshold(int Transition, int Tokens, int Sign);
 /// <param name="Thresholds">Its fixed input and inhibitor arcs, in <see cref="SimulatedNet.Thresholds"/>.</param>
 /// <param name="HighestThreshold">From this many tokens on, no change crosses any of them.</param>
 /// <param name="Readers">The transitions with an expression that reads it, in <see cref="SimulatedNet.Readers"/>.</param>
-internal readonly record struct PlaceLinks(Slice Thresholds, int HighestThreshold, Slice Readers);
+internal readonly record struct PlaceLinks(Slice Thresholds, int HighestThreshold, Slice Readers)
+{
+    /// <summary>What a look at all its arcs adds to the work of a run.</summary>
+    public int Cost => Thresholds.Length >> 2;
+}
 
 /// <summary>What most firings need of a <see cref="FiringRule"/>.</summary>
 /// <param name="FixedStrength">See <see cref="FiringRule.FixedStrength"/>.</param>
@@ -37,9 +41,15 @@ internal readonly record struct Slice(int Start, int Length)
     public ReadOnlySpan<T> Of<T>(T[] all) => new(all, Start, Length);
 }
 
-/// <summary>A net as the tables that a <see cref="Trajectory"/> runs on. They are flat, so that a large net stays in the cache. Immutable.</summary>
+/// <summary>A net as the tables that a <see cref="Trajectory"/> runs on. They are flat, so that a large net stays in the cache. Safe on several threads.</summary>
 internal sealed class SimulatedNet
 {
+    // The first compilation costs as much as a million firings, and each later one as much as some ten thousand.
+    private const long FiringsBeforeAnyCode = 1 << 20, FiringsBeforeOwnCode = 1 << 15;
+
+    private readonly long[] firings;
+    private long allFirings;
+
     public SimulatedNet(Net net)
     {
         Net = net;
@@ -63,6 +73,7 @@ internal sealed class SimulatedNet
             rule.FixedInputs.Count(arc => InitialMarking[arc.Place] < arc.Count) + rule.FixedInhibitors.Count(arc => InitialMarking[arc.Place] >= arc.Count))];
         InitiallyUnblocked = [.. transitions.Where(t => InitialBlocks[t] == 0)];
         MostVaryingArcs = Rules.Select(rule => rule.VaryingArcs).DefaultIfEmpty(0).Max();
+        (Compiled, firings) = (new Action<Trajectory>?[Rules.Length], new long[Rules.Length]);
         Enabling = new(() => [.. net.Transitions.Select(transition => transition.EnablingCondition().Fold())]);
     }
 
@@ -91,6 +102,19 @@ internal sealed class SimulatedNet
 
     /// <summary>Each transition's rule of enabling, folded.</summary>
     public Lazy<Expr[]> Enabling { get; }
+
+    /// <summary>The firings that have been compiled so far.</summary>
+    public Action<Trajectory>?[] Compiled { get; }
+
+    /// <summary>Takes one firing as a sample of so many, a power of two, and compiles its transition once that pays.</summary>
+    public void CountFirings(int transition, int count)
+    {
+        if (Compiled[transition] is null && Summaries[transition].IsPlain && Interlocked.Add(ref allFirings, count) > FiringsBeforeAnyCode
+            && Interlocked.Add(ref firings[transition], count) == FiringsBeforeOwnCode)
+        {
+            Compiled[transition] = Trajectory.Compile(this, transition);
+        }
+    }
 
     /// <summary>The transitions whose enabling or rate depends on a place.</summary>
     public int[] Dependants(int place) => [.. Links[place].Readers.Of(Readers), .. Links[place].Thresholds.Of(Thresholds).ToArray().Select(arc => arc.Transition)];

@@ -1,40 +1,72 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace SpnToolkit.Solvers.Simulation;
 
 /// <summary>
-/// Numbers, such as the rates of the transitions, as a binary tree of sums, so that a change and a draw both take logarithmic time.
-/// Each sum is computed afresh from its two parts, so rounding never builds up.
+/// Numbers, such as the rates of the transitions, as a tree of sums with four children to a node, so that a change and a draw both take
+/// logarithmic time. Each sum is computed afresh from its parts, so rounding never builds up.
 /// </summary>
 internal sealed class SumTree
 {
-    private readonly int leaves;
-    private readonly double[] sums;
+    private readonly Node[] nodes;
 
-    public SumTree(int count)
+    // Node n has the children 4n + 1 to 4n + 4, and the numbers follow the last node.
+    private readonly int firstLeaf;
+
+    public SumTree(int count) => nodes = new Node[firstLeaf = FirstLeaf(count)];
+
+    public double Total { get; private set; }
+
+    public double this[int index] => Part(firstLeaf + index);
+
+    /// <summary>The position of the first number, in a tree of so many.</summary>
+    public static int FirstLeaf(int count)
     {
-        leaves = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(count, 1));
-        sums = new double[2 * leaves];
+        int first = 1;
+        while ((3L * first) + 1 < count)
+        {
+            first = (4 * first) + 1;
+        }
+
+        return first;
     }
 
-    public double Total => sums[1];
+    public static int Parent(int position) => (position - 1) >> 2;
 
-    public double this[int index] => sums[leaves + index];
-
-    public void Clear() => Array.Clear(sums);
+    public void Clear()
+    {
+        Array.Clear(nodes);
+        Total = 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Set(int index, double value)
     {
-        double[] tree = sums;
-        int node = leaves + index;
-        tree[node] = value;
-        while (node > 1)
+        int position = firstLeaf + index;
+        Put(position, value);
+        while (position > 0)
         {
-            value += tree[node ^ 1];
-            node >>= 1;
-            tree[node] = value;
+            Refresh(position = Parent(position));
+        }
+    }
+
+    /// <summary>Writes a number by its position. Each node above it must then be refreshed, from the lowest up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Put(int position, double value) => Part(position) = value;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Refresh(int position)
+    {
+        ref Node node = ref nodes[position];
+        double one = node.Parts[0], two = one + node.Parts[1], three = two + node.Parts[2], all = three + node.Parts[3];
+        (node.Before[1], node.Before[2], node.Before[3]) = (one, two, three);
+        if (position == 0)
+        {
+            Total = all;
+        }
+        else
+        {
+            Put(position, all);
         }
     }
 
@@ -42,18 +74,44 @@ internal sealed class SumTree
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Draw(double uniform)
     {
-        double[] tree = sums;
-        double point = uniform * tree[1];
-        int node = 1;
-        while (node < leaves)
+        double point = uniform * Total, value = 0;
+        int position = 0;
+        for (Node[] tree = nodes; (uint)position < (uint)tree.Length;)
         {
-            // No branch, since none could be predicted. The second test keeps rounding from leading to a value of 0.
-            double left = tree[2 * node];
-            int right = (point >= left ? 1 : 0) & (tree[(2 * node) + 1] > 0 ? 1 : 0);
-            point -= left * right;
-            node = (2 * node) + right;
+            // No branch, since none could be predicted.
+            ref Node node = ref tree[position];
+            int child = (point >= node.Before[1] ? 1 : 0) + (point >= node.Before[2] ? 1 : 0) + (point >= node.Before[3] ? 1 : 0);
+            (point, value, position) = (point - Unsafe.Add(ref node.Before[0], child), Unsafe.Add(ref node.Parts[0], child), (4 * position) + 1 + child);
         }
 
-        return node - leaves;
+        return value > 0 ? position - firstLeaf : LastBefore(position - firstLeaf);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref double Part(int position) => ref nodes[Parent(position)].Parts[(position - 1) & 3];
+
+    // Rounding has led past the last value of some node.
+    private int LastBefore(int index)
+    {
+        while (this[index] == 0)
+        {
+            index = index > 0 ? index - 1 : 3 * firstLeaf;
+        }
+
+        return index;
+    }
+
+    [InlineArray(4)]
+    private struct Four
+    {
+        private double first;
+    }
+
+    private struct Node
+    {
+        public Four Parts;
+
+        /// <summary>The sum of the parts before each.</summary>
+        public Four Before;
     }
 }

@@ -6,31 +6,44 @@ namespace SpnToolkit.Solvers.Simulation;
 // What a firing does to the marking, and the marking to the transitions.
 internal sealed partial class Trajectory
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Fire(int transition)
     {
-        if (++Firings % FiringsBetweenChecks == 0)
+        if ((++Firings & (FiringsBetweenChecks - 1)) == 0)
         {
-            check();
-            TimeLock.Check(net, Marking, rules[transition], Firings - firingsWhenTimeMoved, FiringsBetweenChecks);
+            Check(transition);
         }
 
         Fired[transition]++;
         Meter.BeforeFiring(transition, Marking);
+        if (compiled[transition] is { } code)
+        {
+            code(this);
+        }
+        else
+        {
+            Interpret(transition);
+        }
+    }
+
+    private void Check(int transition)
+    {
+        check();
+        TimeLock.Check(net, Marking, rules[transition], Firings - firingsWhenTimeMoved, FiringsBetweenChecks);
+        net.CountFirings(transition, FiringsBetweenChecks);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Interpret(int transition)
+    {
         ref RuleSummary summary = ref summaries[transition];
         if (summary.IsPlain)
         {
             Apply(transition, summary.Changes.Of(net.Changes));
+            return;
         }
-        else
-        {
-            FireInFull(transition, rules[transition]);
-        }
-    }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FireInFull(int transition, FiringRule rule)
-    {
+        FiringRule rule = rules[transition];
         rule.ReadVaryingChanges(Marking, varyingChanges);
         evaluations += 2 * rule.VaryingArcs;
         Apply(transition, rule.FixedChanges);
@@ -42,42 +55,68 @@ internal sealed partial class Trajectory
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Apply(int fired, ReadOnlySpan<PlaceCount> changes)
     {
-        foreach (PlaceCount change in changes)
+        foreach ((int place, int count) in changes)
         {
-            int place = change.Place, before = Marking[place], after = before + change.Count;
-            Marking[place] = after >= 0 ? after : throw rules[fired].Overflow(place);
+            int before = Move(fired, place, count);
             ref PlaceLinks link = ref links[place];
-            if (before < link.HighestThreshold | after < link.HighestThreshold)
+            if (before < link.HighestThreshold | before + count < link.HighestThreshold)
             {
-                evaluations += link.Thresholds.Length >> 2;
+                evaluations += link.Cost;
                 foreach (Threshold arc in link.Thresholds.Of(thresholds))
                 {
-                    int was = blocks[arc.Transition], now = was + (arc.Sign * ((after >= arc.Tokens ? 1 : 0) - (before >= arc.Tokens ? 1 : 0)));
-                    blocks[arc.Transition] = now;
-                    if ((was == 0) != (now == 0))
-                    {
-                        Touch(arc.Transition);
-                    }
+                    Cross(arc.Transition, arc.Tokens, arc.Sign, before, count);
                 }
             }
 
             if (link.Readers.Length > 0)
             {
-                TouchReaders(link.Readers.Of(net.Readers));
+                TouchReaders(link.Readers.Start, link.Readers.Length);
             }
 
             Meter.PlaceChanged(place);
         }
     }
 
+    /// <summary>Adds to a place, and gives what it held before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void TouchReaders(ReadOnlySpan<int> readers)
+    private int Move(int fired, int place, int count)
     {
-        evaluations += readers.Length >> 2;
-        foreach (int reader in readers)
+        int before = Marking[place];
+        if (count > 0 && before + count < 0)
+        {
+            Overflow(fired, place);
+        }
+
+        Marking[place] = before + count;
+        return before;
+    }
+
+    private void Overflow(int fired, int place) => throw rules[fired].Overflow(place);
+
+    /// <summary>Counts an arc among those that block its transition, or no longer, if a change of its place has crossed its multiplicity.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Count(int transition, int tokens, int sign, int before, int count) =>
+        blocks[transition] += sign * (((before + count - tokens) >> 31) - ((before - tokens) >> 31));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Cross(int transition, int tokens, int sign, int before, int count)
+    {
+        bool wasFree = blocks[transition] == 0;
+        Count(transition, tokens, sign, before, count);
+        if (wasFree != (blocks[transition] == 0))
+        {
+            Touch(transition);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void TouchReaders(int start, int length)
+    {
+        evaluations += length >> 2;
+        foreach (int reader in new Slice(start, length).Of(net.Readers))
         {
             if (blocks[reader] == 0)
             {
@@ -120,15 +159,26 @@ internal sealed partial class Trajectory
     }
 
     /// <summary>Fires immediates until the marking is tangible, and brings rates, clocks and rewards up to date with it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Settle()
+    {
+        if ((staleImmediates.Count | staleRates.Count | staleClocks.Count) != 0)
+        {
+            SettleTransitions();
+        }
+
+        Meter.EnterTangible(Marking, Now);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SettleTransitions()
     {
         if (staleImmediates.Count > 0)
         {
             FireImmediates();
         }
 
-        evaluations += (staleRates.Count + staleClocks.Count) >> 2;
+        evaluations += staleClocks.Count >> 2;
         while (staleRates.Count > 0)
         {
             int transition = staleRates.Pop();
@@ -145,8 +195,6 @@ internal sealed partial class Trajectory
         {
             UpdateClock(staleClocks.Pop());
         }
-
-        Meter.EnterTangible(Marking, Now);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

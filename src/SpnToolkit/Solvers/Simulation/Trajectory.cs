@@ -24,6 +24,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     private readonly RuleSummary[] summaries = net.Summaries;
     private readonly PlaceLinks[] links = net.Links;
     private readonly Threshold[] thresholds = net.Thresholds;
+    private readonly Action<Trajectory>?[] compiled = net.Compiled;
     private readonly SumTree rates = new(net.Rules.Length);
     private readonly ClockQueue clocks = new(net.Rules.Length);
     private readonly PlaceCount[] varyingChanges = new PlaceCount[net.MostVaryingArcs];
@@ -103,6 +104,9 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     {
         var end = new Instant(until, 0);
         double rounding = Instant.Rounding * until;
+
+        // The choice of a transition is what the processor waits for. So it comes first, with numbers drawn during the wait before.
+        (double uniform, double exponential) = (random.NextDouble(), random.NextExponential());
         while (!Meter.HasSignal)
         {
             if (Firings >= firingLimit)
@@ -110,9 +114,15 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
                 return Pause.Firings;
             }
 
-            double total = rates.Total, clockWait = clocks.Wait(Now), left = end.Since(Now);
-            double wait = total > 0 ? random.NextExponential() / total : double.PositiveInfinity;
-            if (isCertain && total > 0 && clockWait > 0)
+            (int winner, double wait) = (-1, double.PositiveInfinity);
+            if (rates.Total > 0)
+            {
+                (winner, wait) = (rates.Draw(uniform), exponential / rates.Total);
+                (uniform, exponential) = (random.NextDouble(), random.NextExponential());
+            }
+
+            double clockWait = clocks.Wait(Now), left = end.Since(Now);
+            if (isCertain && winner >= 0 && clockWait > 0)
             {
                 ChanceActsFrom(Math.BitIncrement(Now.High));
             }
@@ -120,7 +130,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
             if (wait < clockWait && wait <= left)
             {
                 (Now, firingsWhenTimeMoved) = (Now.Plus(wait), Firings);
-                Fire(rates.Draw(random.NextDouble()));
+                Fire(winner);
             }
             else if (clockWait <= left + rounding && clockWait < double.PositiveInfinity)
             {

@@ -8,6 +8,7 @@ internal sealed class Xoshiro : Random
 {
     private const ulong GoldenGamma = 0x9E3779B97F4A7C15;
 
+    private readonly double[] widths = Ziggurat.Widths;
     private ulong s0, s1, s2, s3;
 
     /// <summary>Each pair of a seed and a stream gives an unrelated sequence.</summary>
@@ -22,11 +23,17 @@ internal sealed class Xoshiro : Random
 
     /// <summary>Uniform between 0 and 1, and never either.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public override double NextDouble() => ((long)(NextBits() >> 12) + 0.5) * (1.0 / (1L << 52));
+    public override double NextDouble() => Uniform(NextBits());
 
     /// <summary>Exponential with mean 1, and never 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double NextExponential() => -Math.Log(NextDouble());
+    public double NextExponential()
+    {
+        ulong bits = NextBits();
+        int strip = (int)(bits % Ziggurat.Strips);
+        double x = Uniform(bits) * widths[strip];
+        return x < widths[strip + 1] ? x : ExponentialAtEdge(strip, x);
+    }
 
     public override int Next() => Next(int.MaxValue);
 
@@ -58,12 +65,20 @@ internal sealed class Xoshiro : Random
 
     protected override double Sample() => NextDouble();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Uniform(ulong bits) => ((long)(bits >> 12) + 0.5) * (1.0 / (1L << 52));
+
     private static ulong Mix(ulong x)
     {
         x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
         x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
         return x ^ (x >> 31);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double ExponentialAtEdge(int strip, double x) => strip == 0
+        ? Ziggurat.Tail - Math.Log(NextDouble())
+        : double.Lerp(Math.Exp(-widths[strip]), Math.Exp(-widths[strip + 1]), NextDouble()) < Math.Exp(-x) ? x : NextExponential();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong NextBits()
