@@ -131,9 +131,11 @@ internal static class Classifier
         ClockSet from = graph.ClocksOf(state), to = graph.ClocksOf(target);
         ILookup<bool, Clock> before = from.Running.ToLookup(clock => kind.Carries(clock.Transition, from, to));
         string change = before[false].Any()
-            ? $"{Names(graph, before[false])} ends"
-            : $"{Names(graph, to.Running.Where(clock => !from.Has(clock.Transition)))} starts";
+            ? Subject(before[false], "end")
+            : Subject(to.Running.Where(clock => !from.Has(clock.Transition)), "start");
         string firing = graph.Net.Transitions[kind.Transition].Name;
-        return $"clocks overlap: when '{firing}' fires in {graph.Describe(state)}, {change} while {Names(graph, before[true])} runs on";
+        return $"clocks overlap: when '{firing}' fires in {graph.Describe(state)}, {change} while {Subject(before[true], "run")} on";
+
+        string Subject(IEnumerable<Clock> clocks, string verb) => $"{Names(graph, clocks)} {verb}{(clocks.Count() == 1 ? "s" : "")}";
     }
 }

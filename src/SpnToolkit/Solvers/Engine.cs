@@ -55,8 +55,8 @@ internal static class Engine
         NetClass netClass = problem.Classification.Class;
         string? passedOver = null;
         LimitException? limit = null;
-        (ISolver Solver, SolverResult Result, string Reason)? rough = null;
-        foreach (var (solver, preference) in SolverList.All.Select(solver => (solver, solver.Preference(problem))).OrderBy(pair => pair.Item2 is null))
+        var order = SolverList.All.Select(solver => (Solver: solver, Preference: solver.Preference(problem))).OrderBy(pair => pair.Preference is null).ToArray();
+        foreach (var (index, (solver, preference)) in order.Index())
         {
             if (solver.Obstacle(problem) is { } obstacle)
             {
@@ -64,7 +64,7 @@ internal static class Engine
                 continue;
             }
 
-            if ((limit is not null || rough is not null) && (solver.Method == Method.Simulate || netClass == NetClass.Ctmc))
+            if (limit is not null && (solver.Method == Method.Simulate || netClass == NetClass.Ctmc))
             {
                 break;
             }
@@ -72,18 +72,8 @@ internal static class Engine
             try
             {
                 SolverResult result = solver.Solve(problem);
-                if (rough is { } first)
-                {
-                    return Inaccuracy(result) < Inaccuracy(first.Result) ? (solver, result, $"it came out more accurate than {Names.Of(first.Solver.Method)}") : first;
-                }
-
-                if (preference is not null && result.IsRough)
-                {
-                    rough = (solver, result, preference);
-                    continue;
-                }
-
-                return (solver, result, preference ?? ReasonFor(solver, limit, passedOver));
+                var first = (solver, result, preference ?? ReasonFor(solver, limit, passedOver));
+                return result.IsRough ? Sharpen(problem, first, order.Skip(index + 1).Select(pair => pair.Solver)) : first;
             }
             catch (LimitException reached)
             {
@@ -91,7 +81,42 @@ internal static class Engine
             }
         }
 
-        return rough ?? throw (Exception?)limit ?? new ModelException($"no method applies: {passedOver}");
+        throw (Exception?)limit ?? new ModelException($"no method applies: {passedOver}");
+    }
+
+    // The rough measures go to the next numerical method, and each keeps the more accurate of its two answers.
+    private static (ISolver, SolverResult, string) Sharpen(Problem problem, (ISolver Solver, SolverResult Result, string Reason) first, IEnumerable<ISolver> others)
+    {
+        Estimate[] measures = [.. first.Result.Measures];
+        int[] rough = [.. Enumerable.Range(0, measures.Length).Where(index => Misses(measures[index], Phase.Refinement.DefaultAim))];
+        Problem part = problem.Revisit(rough);
+        foreach (ISolver other in others.Where(other => rough.Length > 0 && other.Method != Method.Simulate && other.Obstacle(part) is null))
+        {
+            SolverResult second;
+            try
+            {
+                second = other.Solve(part);
+            }
+            catch (LimitException)
+            {
+                continue;
+            }
+
+            var better = rough.Zip(second.Measures, (index, answer) => (Index: index, Answer: answer)).Where(pair => pair.Answer.Error < measures[pair.Index].Error).ToList();
+            if (better.Count == measures.Length && !problem.WantsDistribution)
+            {
+                return (other, second, $"it came out more accurate than {Names.Of(first.Solver.Method)}");
+            }
+
+            string source = $"by the {Names.Of(other.Method)} method, which came out more accurate";
+            better.ForEach(pair => measures[pair.Index] = pair.Answer with { Note = pair.Answer.Note is { } note ? $"{source}; {note}" : source });
+            IReadOnlyList<string> warnings = measures.Any(measure => Misses(measure, 1e-3)) ? first.Result.Warnings : [];
+
+            // No one method's resolution would give a study these measures again.
+            return better.Count == 0 ? first : first with { Result = first.Result with { Measures = measures, Warnings = warnings, Resolution = null } };
+        }
+
+        return first;
     }
 
     private static string ReasonFor(ISolver solver, LimitException? limit, string? passedOver) =>
@@ -99,7 +124,5 @@ internal static class Engine
         : solver.Method == Method.Simulate ? $"no numerical method applies: {passedOver}"
         : "it is the most exact method that applies";
 
-    // The greatest relative error of a measure.
-    private static double Inaccuracy(SolverResult result) =>
-        result.Measures.Where(measure => double.IsFinite(measure.Value)).Select(measure => MeasureSet.Shortfall(measure, 1)).DefaultIfEmpty().Max();
+    private static bool Misses(Estimate measure, double accuracy) => double.IsFinite(measure.Value) && MeasureSet.Shortfall(measure, accuracy) > 1;
 }

@@ -33,11 +33,23 @@ internal sealed class Problem(Net net, SolveOptions options, Work work, SolverCa
     /// <summary>The share of a whole study's chance of a false alarm that <c>--verify</c> may spend on this problem.</summary>
     public double RiskShare { get; init; } = 1;
 
+    /// <summary>Whether another method has answered already, so that this one need not strain to give any answer at all.</summary>
+    public bool HasRoughAnswer { get; private init; }
+
     public bool HasGraph => graph is not null;
 
     public TangibleGraph Graph => graph ??= cache is null ? Explore() : ReuseOrExplore(cache);
 
     public Classification Classification => classification ??= Classifier.Classify(Graph, work);
+
+    /// <summary>The same graph with some of the measures, to which there is a rough answer already.</summary>
+    public Problem Revisit(int[] measures) => new(net with { Measures = [.. measures.Select(measure => net.Measures[measure])] }, options, work, cache)
+    {
+        graph = Graph,
+        classification = Classification,
+        AllowsUndefined = AllowsUndefined,
+        HasRoughAnswer = true,
+    };
 
     private TangibleGraph Explore() => Explorer.Explore(net, options.MaxStates, work);
 

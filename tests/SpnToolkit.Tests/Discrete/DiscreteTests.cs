@@ -65,6 +65,23 @@ public class DiscreteTests
     }
 
     [Test]
+    public void Auto_TakesAgesWherePhasesStayRough([Values] bool phasesSufficeForOne)
+    {
+        // Phases blur the edges of a uniform delay, but the mean of a delay that runs by itself is exact.
+        Solution solution = Model.Parse($"""
+            place s[2] = 1, ended
+            transition a ~ uniform(0, 2) : s[0] -> ended
+            transition b ~ uniform(1, 3) : s[1] -> ended
+            measure both = reached_by(1.5, #ended == 2)
+            {(phasesSufficeForOne ? "measure first = mean_time_to(#s[0] == 0)" : "")}
+            """).Solve();
+        solution["both"].Matches(0.75 * 0.25, 1e-4);
+        Assert.That(solution.Warnings, Is.Empty);
+        Assert.That(solution.Method, Is.EqualTo(phasesSufficeForOne ? Method.Phase : Method.Discrete));
+        Assert.That(solution["both"].Note, phasesSufficeForOne ? Does.Contain("discrete") : Is.Null);
+    }
+
+    [Test]
     public void Tolerance_IsMet() => MatchesTwoMachines(Model.Parse(TwoMachines).Solve(ByAges with { Tolerance = 1e-6 }), 1e-6);
 
     [Test]

@@ -8,7 +8,7 @@ internal sealed class Ladder
     // Efforts are counted, in about nanoseconds for one chain, so that results do not depend on the machine.
     private const double FreeEffort = 1e7;
     private const double DefaultEffort = 1.5e9;
-    private const double EffortForAnyError = 6e9;
+    private const double LastResortEffort = 6e9;
     private const double FullEffort = 6e10;
     private const double EffortForGivenStep = 1e12;
 
@@ -41,6 +41,8 @@ internal sealed class Ladder
 
     /// <summary>For each chain, what it gave at the step that was given, or else at the finest.</summary>
     public IEnumerable<StepResult> Results => groups.SelectMany(group => given.TryGetValue(group, out StepResult? result) ? [result] : results[group].TakeLast(1));
+
+    private double EffortForAnyError => problem.HasRoughAnswer ? 0 : LastResortEffort;
 
     private double Negligible => Math.Clamp(Aim * 1e-4, 1e-13, 5e-9);
 
