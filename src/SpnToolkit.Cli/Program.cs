@@ -5,6 +5,8 @@ using SpnToolkit.Cli;
 // Work that does not notice Ctrl-C in this time, such as a plug-in's, is abandoned.
 TimeSpan patience = TimeSpan.FromMilliseconds(800);
 
+Rehearsal.StartFor(args);
+
 var utf8 = new UTF8Encoding(false);
 if (OperatingSystem.IsWindows())
 {

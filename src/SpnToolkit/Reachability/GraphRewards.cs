@@ -22,7 +22,7 @@ internal static class GraphRewards
         var function = new MarkingFunction(value);
         int[] places = [.. function.Expr.PlacesRead()];
         MarkingLayout.Field[] fields = Array.ConvertAll(places, place => graph.Markings.Layout[place]);
-        double[] values = LargeArray.Of<double>(graph.Count);
+        double[] values = new double[graph.Count];
         work.ForRanges(graph.Count, (first, end) =>
         {
             int[] marking = new int[graph.Net.Places.Count];
@@ -55,7 +55,7 @@ internal static class GraphRewards
         var weight = new MarkingFunction(reward.Weight);
         FiringRule counted = net.Rules[reward.Transition];
         Transition transition = counted.Logic.Transition;
-        double[] rates = LargeArray.Of<double>(graph.Count);
+        double[] rates = new double[graph.Count];
         double[]?[] impulses = new double[net.Rules.Length][];
         work.ForRanges(graph.Count, transition.Timing is ExponentialTiming ? CountExponential : CountAny);
         return new GraphReward(rates, impulses, new Stepper(net, work, Earn).Start().Earned);

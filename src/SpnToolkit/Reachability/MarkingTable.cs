@@ -89,7 +89,7 @@ internal sealed class MarkingTable(MarkingStore store)
         public unsafe Snapshot(int bits, ulong[][] pages, int words)
         {
             (Bits, Pages, this.words, mask) = (bits, pages, words, (1u << bits) - 1);
-            slots = LargeArray.Of<uint>((1 << bits) + BucketSize);
+            slots = new uint[(1 << bits) + BucketSize];
 
             // So that no bucket crosses a cache line. A large array stays where it is.
             start = (int)(-(nint)Unsafe.AsPointer(ref slots[0]) / sizeof(uint)) & (BucketSize - 1);

@@ -9,6 +9,9 @@ public sealed class CommandLineTests
     private static readonly string Repairable = Repository.PathOf("models/tutorial/1-repairable.spn");
 
     [Test]
+    public void Rehearsal_RunsToItsEnd() => SpnToolkit.Cli.Rehearsal.Solve().Matches(0.5, 1e-12);
+
+    [Test]
     public void Solve_Json_HasTheKeysOfTheContract()
     {
         JsonElement json = Spn.Json("solve", Repairable, "--set", "mttr=2*5", "--measure", "availability", "--measure", "never=mean_time_to(#up == 2)");

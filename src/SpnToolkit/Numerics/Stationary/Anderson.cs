@@ -34,8 +34,8 @@ internal sealed class Anderson
     public Anderson(int count, int depth, double floor, Work work)
     {
         (this.count, this.depth, this.floor, this.work) = (count, depth, floor, work);
-        residualChanges = [.. Enumerable.Range(0, depth).Select(_ => LargeArray.Of<float>(count))];
-        imageChanges = [.. Enumerable.Range(0, depth).Select(_ => LargeArray.Of<float>(count))];
+        residualChanges = [.. Enumerable.Range(0, depth).Select(_ => new float[count])];
+        imageChanges = [.. Enumerable.Range(0, depth).Select(_ => new float[count])];
         products = new double[depth, depth];
         projections = new double[depth];
         partials = [.. Enumerable.Range(0, ((count - 1) / (Chunk * ChunksInTask)) + 1).Select(_ => new double[(2 * depth) + Extras + 1])];

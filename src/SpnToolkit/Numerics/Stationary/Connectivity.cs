@@ -49,7 +49,7 @@ internal static class Connectivity
     private static bool AllReachTheFirst(SparseRows rows, Work work)
     {
         // 0 is unvisited, and a positive value is one more than the position among the open states.
-        int[] marks = LargeArray.Of<int>(rows.Count);
+        int[] marks = new int[rows.Count];
         List<int> open = [];
         Stack<(int State, int Edge, int Low)> path = [];
         marks[0] = Reaches;

@@ -98,7 +98,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
     // Flow that starts in one state is far from every slow mode's balance, so those modes show in the residual.
     private double[] FirstGuess()
     {
-        double[] waiting = LargeArray.Of<double>(matrix.Count);
+        double[] waiting = new double[matrix.Count];
         waiting[0] = Sweeper.Total;
         return waiting;
     }

@@ -29,7 +29,7 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
     private const double Noise = 8 * StateWeights.Roundoff;
 
     private readonly Anderson anderson = new(point.Length, depth, map.Floor, work);
-    private readonly double[] image = LargeArray.Of<double>(point.Length);
+    private readonly double[] image = new double[point.Length];
     private readonly List<(ChangeSize Residual, ChangeSize Step)> history = [];
     private float[]? errors;
     private double goal = FirstGoal;
@@ -115,7 +115,7 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
 
     private StateWeights Result(double typicalResidual)
     {
-        float[] errors = this.errors ??= LargeArray.Of<float>(point.Length);
+        float[] errors = this.errors ??= new float[point.Length];
         double factor = Safety * Amplification, floor = map.Floor;
         work.ForRanges(point.Length, (first, end) =>
         {

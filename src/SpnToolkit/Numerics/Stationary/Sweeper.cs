@@ -36,7 +36,7 @@ internal sealed class Sweeper
     public Sweeper(RateMatrix matrix, Work work)
     {
         (this.matrix, this.work, blocks) = (matrix, work, matrix.Rows.Blocks);
-        stays = LargeArray.Of<double>(matrix.Count);
+        stays = new double[matrix.Count];
         reachedAcross = new bool[blocks.Length];
         middle = blocks.Length;
         if (matrix.Rows.EntryCount >= FewestEntriesToSplit && blocks.Length > 1)
@@ -47,7 +47,7 @@ internal sealed class Sweeper
                 entries += blocks[middle].Starts[^1];
             }
 
-            second = LargeArray.Of<double>(matrix.Count);
+            second = new double[matrix.Count];
         }
 
         OverBlocks(ReadRates);
@@ -88,7 +88,7 @@ internal sealed class Sweeper
     /// <summary>Improves a multiple of the distribution by at least two sweeps, and writes the result, which may replace it.</summary>
     public void Smooth(double[] times, double[] smoothed, int sweeps)
     {
-        double[] waiting = scratch ??= LargeArray.Of<double>(matrix.Count);
+        double[] waiting = scratch ??= new double[matrix.Count];
         OverBlocks(block =>
         {
             BlockOf(VectorOf(block, waiting), block).Clear();

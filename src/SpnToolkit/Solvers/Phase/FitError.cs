@@ -58,7 +58,7 @@ internal sealed class FitError
         }
 
         // Fits follow the edge of a bounded delay least evenly, and no fit knows its delay's moments better than the quadrature behind it.
-        error = (family.Clocks.Any(clock => double.IsFinite(clock.Delay.Maximum)) ? 1.5 * error : error) + (1e-10 * size);
+        error = (family.Clocks.Any(clock => double.IsFinite(clock.Delay.Maximum)) ? 1.5 * error : error) + (2e-9 * size);
 
         // All the fits may share a fault, at an edge, an atom or far out in a tail. It matters where the delay is compared with a fixed time,
         // and there it can be read off: the answer is taken to be as far from the truth, for its movement, as the distribution function.
