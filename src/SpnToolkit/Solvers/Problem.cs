@@ -42,8 +42,9 @@ internal sealed class Problem(Net net, SolveOptions options, Work work, SolverCa
 
     public Classification Classification => classification ??= Classifier.Classify(Graph, work);
 
-    /// <summary>The same graph with some of the measures, to which there is a rough answer already.</summary>
-    public Problem Revisit(int[] measures) => new(net with { Measures = [.. measures.Select(measure => net.Measures[measure])] }, options, work, cache)
+    /// <summary>The same graph with some of the measures. They have a rough answer already, so a better one is worth only modest means.</summary>
+    public Problem Revisit(int[] measures) => new(
+        net with { Measures = [.. measures.Select(measure => net.Measures[measure])] }, options, work with { MemoryBytes = Math.Min(work.MemoryBytes, 1 << 30) }, cache)
     {
         graph = Graph,
         classification = Classification,
