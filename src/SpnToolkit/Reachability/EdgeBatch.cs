@@ -87,15 +87,13 @@ internal sealed class EdgeBatch
             for (int firing = 0; firing < stepper.Count; firing++)
             {
                 FiringRule rule = stepper.Rule(firing);
-                if (rule.Wakes.Length > 0)
-                {
-                    AddOutcomes(stepper, firing, kinds);
-                    continue;
-                }
-
                 Span<ulong> target = Reserve();
                 rule.Fire(stepper.Source, target);
-                if (!rule.MayStay || !PackedMarking.AreEqual(target, stepper.Source.Words))
+                if (rule.MayWake(target))
+                {
+                    AddOutcomes(in known, kinds, stepper, firing, stepper.Follow(rule, target));
+                }
+                else if (!rule.MayStay || !PackedMarking.AreEqual(target, stepper.Source.Words))
                 {
                     Add(in known, kinds, target, rule, rule.Effect, stepper.Weight(firing));
                 }
@@ -109,17 +107,17 @@ internal sealed class EdgeBatch
         }
     }
 
-    private void AddOutcomes(Stepper stepper, int firing, KindTable kinds)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddOutcomes(in MarkingTable.Snapshot known, KindTable kinds, Stepper stepper, int firing, Outcomes outcomes)
     {
         FiringRule rule = stepper.Rule(firing);
-        Outcomes outcomes = stepper.Fire(rule);
         for (int outcome = 0; outcome < outcomes.Count; outcome++)
         {
             Span<ulong> target = Reserve();
             PackedMarking.Copy(outcomes.Marking(outcome), target);
             if (outcomes.Effect(outcome).Id != 0 || !PackedMarking.AreEqual(target, stepper.Source.Words))
             {
-                Add(Known, kinds, target, rule, outcomes.Effect(outcome), Math.Max(double.Epsilon, stepper.Weight(firing) * outcomes.Probability(outcome)));
+                Add(in known, kinds, target, rule, outcomes.Effect(outcome), Math.Max(double.Epsilon, stepper.Weight(firing) * outcomes.Probability(outcome)));
             }
         }
     }

@@ -46,10 +46,10 @@ internal sealed class MarkingLayout
 
     public void Unpack(ReadOnlySpan<ulong> packed, Span<int> marking)
     {
-        for (int place = 0; place < fields.Length; place++)
+        int place = 0;
+        foreach (Field field in fields)
         {
-            Field field = fields[place];
-            marking[place] = (int)(packed[field.Word] >> field.Shift) & field.Most;
+            marking[place++] = (int)(packed[field.Word] >> field.Shift) & field.Most;
         }
     }
 

@@ -62,18 +62,22 @@ internal sealed class FiringRule
 
     /// <summary>The whole rate, or the weight; 0 if it is disabled.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Strength(PackedMarking marking, int testsPassed = 0)
+    public double Strength(PackedMarking marking, int testsPassed = 0) =>
+        !ArcsAllow(marking.Words, testsPassed) ? 0 : fixedStrength >= 0 ? fixedStrength : Logic.Strength(marking.Tokens);
+
+    /// <summary>False if the marking after its firing is sure to be tangible.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool MayWake(ReadOnlySpan<ulong> after)
     {
-        WordTest[] remaining = tests;
-        for (int test = testsPassed; test < remaining.Length; test++)
+        foreach (FiringRule immediate in Wakes)
         {
-            if (!remaining[test].Passes(marking.Words))
+            if (immediate.ArcsAllow(after, 0))
             {
-                return 0;
+                return true;
             }
         }
 
-        return fixedStrength >= 0 ? fixedStrength : Logic.Strength(marking.Tokens);
+        return false;
     }
 
     /// <summary>Writes the marking after the firing.</summary>
@@ -92,6 +96,21 @@ internal sealed class FiringRule
         {
             Compute(carries != 0 ? all : computed, from.Tokens, to);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool ArcsAllow(ReadOnlySpan<ulong> marking, int testsPassed)
+    {
+        WordTest[] remaining = tests;
+        for (int test = testsPassed; test < remaining.Length; test++)
+        {
+            if (!remaining[test].Passes(marking))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private void Compute(PlaceChange[] places, int[] marking, Span<ulong> to)

@@ -20,6 +20,7 @@ internal sealed class ImmediateChoices
     public double Probability(int choice) => probabilities[choice];
 
     /// <summary>Pushes the enabled immediates of the highest priority, and returns how many are enabled at any priority.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Push(PackedMarking marking, FiringRule[] candidates)
     {
         int first = Count, enabled = 0;
@@ -55,7 +56,7 @@ internal sealed class ImmediateChoices
 
         if (double.IsInfinity(total))
         {
-            throw Array.Find(candidates, rule => rule.Index == transitions[first])!.Logic.Fault(marking.Tokens, "the weights are too large to add up");
+            throw TooHeavy(marking, candidates, transitions[first]);
         }
 
         for (int choice = first; choice < Count; choice++)
@@ -69,6 +70,9 @@ internal sealed class ImmediateChoices
     /// <summary>Adds to an effect the running clocks that a vanishing marking disables.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ItemSet Interrupt(PackedMarking marking, ItemSet effect) => Running.Count == 0 ? effect : InterruptRunning(marking, effect);
+
+    private static ModelException TooHeavy(PackedMarking marking, FiringRule[] candidates, int transition) =>
+        Array.Find(candidates, rule => rule.Index == transition)!.Logic.Fault(marking.Tokens, "the weights are too large to add up");
 
     private ItemSet InterruptRunning(PackedMarking marking, ItemSet effect)
     {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SpnToolkit.Reachability.Firing;
 
 /// <summary>The tangible markings in which a run of immediates can end.</summary>
@@ -21,6 +23,7 @@ internal sealed class Outcomes(int words)
     public void Clear() => (Count, Earned) = (0, 0);
 
     /// <summary>Adds an outcome that may be there already; for short lists.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Merge(ReadOnlySpan<ulong> marking, ItemSet effect, double probability)
     {
         for (int outcome = 0; outcome < Count; outcome++)
@@ -35,6 +38,7 @@ internal sealed class Outcomes(int words)
         Add(marking, effect, probability);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<ulong> marking, ItemSet effect, double probability)
     {
         if (Count == effects.Length)

@@ -6,7 +6,7 @@ namespace SpnToolkit.Reachability.Firing;
 internal readonly record struct WordTest(int Word, ulong Add, ulong Carries, ulong Expected)
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Passes(ulong[] words) => ((words[Word] + Add) & Carries) == Expected;
+    public bool Passes(ReadOnlySpan<ulong> words) => ((words[Word] + Add) & Carries) == Expected;
 }
 
 /// <summary>Changes several places of one word by constants at once; a carry shows that one has outgrown its field.</summary>

@@ -64,7 +64,14 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
     public Outcomes Fire(FiringRule rule)
     {
         rule.Fire(Source, next);
-        walk.Resolve(next, rule.Wakes, rule.Effect);
+        return Follow(rule, next);
+    }
+
+    /// <summary>The second half of <see cref="Fire"/>, given the marking after the firing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Outcomes Follow(FiringRule rule, ReadOnlySpan<ulong> after)
+    {
+        walk.Resolve(after, rule.Wakes, rule.Effect);
         return walk.Outcomes;
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SpnToolkit.Reachability.Firing;
 
 /// <summary>
@@ -27,6 +29,7 @@ internal sealed class VanishingWalk
     /// <param name="marking">The marking, vanishing or not.</param>
     /// <param name="candidates">The immediates that may be enabled in it.</param>
     /// <param name="effect">What has happened to the clocks so far.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Resolve(ReadOnlySpan<ulong> marking, FiringRule[] candidates, ItemSet effect)
     {
         Outcomes.Clear();
@@ -39,8 +42,10 @@ internal sealed class VanishingWalk
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private PackedMarking At(int depth) => path[depth] ??= new PackedMarking(net.Layout);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Walk(int depth, FiringRule[] candidates, ItemSet effect, double probability)
     {
         int first = Choices.Count;
