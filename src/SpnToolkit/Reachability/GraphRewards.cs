@@ -22,7 +22,7 @@ internal static class GraphRewards
         var function = new MarkingFunction(value);
         int[] places = [.. function.Expr.PlacesRead()];
         MarkingLayout.Field[] fields = Array.ConvertAll(places, place => graph.Markings.Layout[place]);
-        double[] values = new double[graph.Count];
+        double[] values = GC.AllocateUninitializedArray<double>(graph.Count);
         work.ForRanges(graph.Count, (first, end) =>
         {
             int[] marking = new int[graph.Net.Places.Count];

@@ -41,16 +41,16 @@ internal static class Engine
     private static NetClass ClassWithoutGraph(Net net) =>
         net.Transitions.Any(transition => transition.Timing is GeneralTiming) ? NetClass.Unknown : NetClass.Ctmc;
 
-    private static (ISolver, SolverResult, string) SolveByChosen(Problem problem)
+    private static Attempt SolveByChosen(Problem problem)
     {
         ISolver solver = SolverList.All.Single(solver => solver.Method == problem.Options.Method);
         return solver.Obstacle(problem) is { } obstacle
             ? throw new ModelException($"the method {Names.Of(solver.Method)} does not apply: {obstacle}")
-            : (solver, solver.Solve(problem), "it was asked for");
+            : new Attempt(solver, solver.Solve(problem), "it was asked for");
     }
 
     // A numerical method that misses its accuracy hands over to the next, but never to simulation: a limit stays a limit.
-    private static (ISolver, SolverResult, string) SolveByBest(Problem problem)
+    private static Attempt SolveByBest(Problem problem)
     {
         NetClass netClass = problem.Classification.Class;
         string? passedOver = null;
@@ -71,9 +71,8 @@ internal static class Engine
 
             try
             {
-                SolverResult result = solver.Solve(problem);
-                var first = (solver, result, preference ?? ReasonFor(solver, limit, passedOver));
-                return result.IsRough ? Sharpen(problem, first, order.Skip(index + 1).Select(pair => pair.Solver)) : first;
+                var first = new Attempt(solver, solver.Solve(problem), preference ?? ReasonFor(solver, limit, passedOver));
+                return first.Result.IsRough ? SecondOpinion.On(first, problem, order.Skip(index + 1).Select(pair => pair.Solver)) : first;
             }
             catch (LimitException reached)
             {
@@ -84,45 +83,8 @@ internal static class Engine
         throw (Exception?)limit ?? new ModelException($"no method applies: {passedOver}");
     }
 
-    // The rough measures go to the next numerical method, and each keeps the more accurate of its two answers.
-    private static (ISolver, SolverResult, string) Sharpen(Problem problem, (ISolver Solver, SolverResult Result, string Reason) first, IEnumerable<ISolver> others)
-    {
-        Estimate[] measures = [.. first.Result.Measures];
-        int[] rough = [.. Enumerable.Range(0, measures.Length).Where(index => Misses(measures[index], Phase.Refinement.DefaultAim))];
-        Problem part = problem.Revisit(rough);
-        foreach (ISolver other in others.Where(other => rough.Length > 0 && other.Method != Method.Simulate && other.Obstacle(part) is null))
-        {
-            SolverResult second;
-            try
-            {
-                second = other.Solve(part);
-            }
-            catch (LimitException)
-            {
-                continue;
-            }
-
-            var better = rough.Zip(second.Measures, (index, answer) => (Index: index, Answer: answer)).Where(pair => pair.Answer.Error < measures[pair.Index].Error).ToList();
-            if (better.Count == measures.Length && !problem.WantsDistribution)
-            {
-                return (other, second, $"it came out more accurate than {Names.Of(first.Solver.Method)}");
-            }
-
-            string source = $"by the {Names.Of(other.Method)} method, which came out more accurate";
-            better.ForEach(pair => measures[pair.Index] = pair.Answer with { Note = pair.Answer.Note is { } note ? $"{source}; {note}" : source });
-            IReadOnlyList<string> warnings = measures.Any(measure => Misses(measure, 1e-3)) ? first.Result.Warnings : [];
-
-            // No one method's resolution would give a study these measures again.
-            return better.Count == 0 ? first : first with { Result = first.Result with { Measures = measures, Warnings = warnings, Resolution = null } };
-        }
-
-        return first;
-    }
-
     private static string ReasonFor(ISolver solver, LimitException? limit, string? passedOver) =>
         limit is not null ? $"the method tried first failed: {limit.Message}"
         : solver.Method == Method.Simulate ? $"no numerical method applies: {passedOver}"
         : "it is the most exact method that applies";
-
-    private static bool Misses(Estimate measure, double accuracy) => double.IsFinite(measure.Value) && MeasureSet.Shortfall(measure, accuracy) > 1;
 }

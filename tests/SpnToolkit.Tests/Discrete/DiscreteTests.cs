@@ -81,6 +81,15 @@ public class DiscreteTests
         Assert.That(solution["both"].Note, phasesSufficeForOne ? Does.Contain("discrete") : Is.Null);
     }
 
+    [TestCase(1.05, 1.05, 0.001)]
+    [TestCase(1.5, 1, 0.501)]
+    [TestCase(double.PositiveInfinity, 1, double.PositiveInfinity)]
+    public void SecondOpinion_IsTakenOnlyIfTheFirstAllowsIt(double second, double value, double error)
+    {
+        Estimate better = SpnToolkit.Solvers.SecondOpinion.Better(new Estimate(1, 0.1), new Estimate(second, 0.001), Method.Discrete);
+        Assert.That((better.Value, better.Error), Is.EqualTo((value, error)));
+    }
+
     [Test]
     public void Tolerance_IsMet() => MatchesTwoMachines(Model.Parse(TwoMachines).Solve(ByAges with { Tolerance = 1e-6 }), 1e-6);
 

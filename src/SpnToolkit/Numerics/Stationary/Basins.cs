@@ -35,7 +35,7 @@ internal static class Basins
             }
         }
 
-        int[] basinOf = new int[flows.Length];
+        int[] basinOf = GC.AllocateUninitializedArray<int>(flows.Length);
         work.For(matrix.Tables.Length, block => Climb(matrix, block, flows, stays, basinOf));
         double[] inside = NumberBasins(basinOf, flows);
         int[] joinedTo = [.. Enumerable.Range(0, inside.Length)];

@@ -36,7 +36,7 @@ internal sealed class Sweeper
     public Sweeper(RateMatrix matrix, Work work)
     {
         (this.matrix, this.work, blocks) = (matrix, work, matrix.Rows.Blocks);
-        stays = new double[matrix.Count];
+        stays = GC.AllocateUninitializedArray<double>(matrix.Count);
         reachedAcross = new bool[blocks.Length];
         middle = blocks.Length;
         if (matrix.Rows.EntryCount >= FewestEntriesToSplit && blocks.Length > 1)
