@@ -12,15 +12,15 @@ internal sealed class BatchLine(MarkingTable.Snapshot known, int first, int size
 {
     private readonly object gate = new();
 
-    // Longer than the threads need, so that they go on while the table grows.
-    private readonly EdgeBatch?[] ring = new EdgeBatch?[threads == 1 ? 1 : 16 * threads];
+    // More than the threads need, so that they go on while the table grows.
+    private readonly int mostUnderWay = threads == 1 ? 1 : 16 * threads;
+    private readonly Queue<EdgeBatch> underWay = [];
     private readonly Stack<EdgeBatch> spare = [];
-    private int oldest, count, waiting;
     private bool isSettling, isClosed;
 
-    private bool CanSettle => !isSettling && count > 0 && ring[oldest]!.IsFilled;
+    private bool CanSettle => !isSettling && underWay.TryPeek(out EdgeBatch? oldest) && oldest.IsFilled;
 
-    private bool CanFill => count < ring.Length && known.Count - first >= (count == 0 ? 1 : size);
+    private bool CanFill => underWay.Count < mostUnderWay && known.Count - first >= (underWay.Count == 0 ? 1 : size);
 
     /// <summary>A filled batch to settle or an empty one to fill; null once nothing is left.</summary>
     /// <param name="done">The caller's last job.</param>
@@ -30,23 +30,21 @@ internal sealed class BatchLine(MarkingTable.Snapshot known, int first, int size
         {
             if (done is { IsFilled: true })
             {
-                (known, isSettling, oldest, count) = (done.Known, false, (oldest + 1) % ring.Length, count - 1);
-                spare.Push(done);
+                (known, isSettling) = (done.Known, false);
+                spare.Push(underWay.Dequeue());
             }
             else
             {
                 done?.IsFilled = true;
             }
 
-            while (!isClosed && count > 0 && !CanSettle && !CanFill)
+            while (!isClosed && underWay.Count > 0 && !CanSettle && !CanFill)
             {
-                waiting++;
                 Monitor.Wait(gate);
-                waiting--;
             }
 
             EdgeBatch? job = isClosed ? null : CanSettle ? Oldest() : CanFill ? Fresh() : null;
-            if (waiting > 0 && CanFill)
+            if (CanFill)
             {
                 Monitor.Pulse(gate);
             }
@@ -68,14 +66,15 @@ internal sealed class BatchLine(MarkingTable.Snapshot known, int first, int size
     private EdgeBatch Oldest()
     {
         isSettling = true;
-        return ring[oldest]!;
+        return underWay.Peek();
     }
 
     private EdgeBatch Fresh()
     {
-        EdgeBatch batch = ring[(oldest + count++) % ring.Length] = spare.Count > 0 ? spare.Pop() : new EdgeBatch();
+        EdgeBatch batch = spare.Count > 0 ? spare.Pop() : new EdgeBatch();
         (batch.Known, batch.First, batch.End, batch.IsFilled) = (known, first, Math.Min(known.Count, first + size), false);
         first = batch.End;
+        underWay.Enqueue(batch);
         return batch;
     }
 }

@@ -21,7 +21,7 @@ internal sealed class MarkingTable(MarkingStore store)
     private Snapshot current = new(10, store.Pages, store.Layout.Words);
 
     /// <summary>The markings so far.</summary>
-    public Snapshot Now => current with { Pages = store.Pages, Count = store.Count };
+    public Snapshot Now => current;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Hash(ReadOnlySpan<ulong> marking)

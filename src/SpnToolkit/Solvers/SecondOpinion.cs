@@ -1,3 +1,5 @@
+using SpnToolkit.Solvers.Phase;
+
 namespace SpnToolkit.Solvers;
 
 /// <summary>A method, what it found, and why it was taken.</summary>
@@ -8,9 +10,14 @@ internal static class SecondOpinion
 {
     public static Attempt On(Attempt first, Problem problem, IEnumerable<ISolver> others)
     {
-        int[] rough = [.. Enumerable.Range(0, problem.Measures.Count).Where(index => Misses(first.Result.Measures[index], Phase.Refinement.DefaultAim))];
+        int[] rough = [.. Enumerable.Range(0, problem.Measures.Count).Where(index => Misses(first.Result.Measures[index], Refinement.DefaultAim))];
+        if (rough.Length == 0)
+        {
+            return first;
+        }
+
         Problem part = problem.Revisit(rough);
-        foreach (ISolver other in others.Where(other => rough.Length > 0 && other.Method != Method.Simulate))
+        foreach (ISolver other in others.Where(other => other.Method != Method.Simulate))
         {
             try
             {
@@ -62,7 +69,7 @@ internal static class SecondOpinion
             Result = first.Result with
             {
                 Measures = measures,
-                Warnings = measures.Any(measure => Misses(measure, 1e-3)) ? first.Result.Warnings : [],
+                Warnings = measures.Any(measure => Misses(measure, Refinement.ThreeDigits)) ? first.Result.Warnings : [],
 
                 // No one method's resolution would give a study a mixture again.
                 Resolution = taken == 0 ? first.Result.Resolution : null,

@@ -80,7 +80,7 @@ internal sealed class DiscreteSolver : ISolver
             Distribution = results.Select(result => result.Distribution).FirstOrDefault(distribution => distribution is not null),
             IsRough = isRough,
             Resolution = new Resolution(Step: results.Length > 0 ? results.Min(result => result.Step) : null),
-            Warnings = isRough && problem.Measures.Shortfall(answers, 1e-3) > 1
+            Warnings = isRough && problem.Measures.Shortfall(answers, Refinement.ThreeDigits) > 1
                 ? [$"the discrete method stopped with fewer than three digits assured, since {stopped}; --tolerance asks for more"]
                 : [],
         };

@@ -57,7 +57,8 @@ internal sealed class PhaseSolver : ISolver
         Estimate[] measures = problem.Options.Tolerance is not null || refinement.IsExact
             ? problem.Measures.Require(answers, refinement.Aim, $"phase expansion stopped at {states} states; allow a larger --tolerance, or try --method discrete or simulate")
             : problem.Measures.Combine(answers);
-        bool isRough = refinement.RanOutOfBudget && problem.Options.Tolerance is null && measures.Any(result => result.Error > 1e-3 * Math.Abs(result.Value));
+        bool isRough = refinement.RanOutOfBudget && problem.Options.Tolerance is null
+            && measures.Any(result => result.Error > Refinement.ThreeDigits * Math.Abs(result.Value));
         return new SolverResult(measures, string.Join("; ", [Describe(problem.Graph, choice, refinement.IsExact), .. details.TakeLast(3)]))
         {
             ExpandedStates = (long)refinement.StatesOf(choice),

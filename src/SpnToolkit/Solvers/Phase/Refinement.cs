@@ -12,6 +12,9 @@ internal sealed class Refinement
     /// <summary>The accuracy aimed at when none is asked for: four correct digits.</summary>
     public const double DefaultAim = 5e-5;
 
+    /// <summary>A default effort that ends with a greater relative error gets a warning.</summary>
+    public const double ThreeDigits = 1e-3;
+
     private const double BytesPerState = 100;
 
     // Fewer phases leave too few coarser expansions to judge by.
