@@ -1,6 +1,6 @@
-using SpnToolkit.Reachability;
 using SpnToolkit.Reports.Drawings;
 using SpnToolkit.Reports.Drawings.Layout;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Reports;
 

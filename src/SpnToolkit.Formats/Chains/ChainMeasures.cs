@@ -1,6 +1,6 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability;
 using SpnToolkit.Solvers.Phase;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Formats.Chains;
 

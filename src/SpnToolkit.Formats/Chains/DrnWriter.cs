@@ -55,6 +55,6 @@ internal sealed class DrnWriter(ExplicitChain chain, ChainMeasures measures)
         }
     }
 
-    private string Rewards(Func<Reachability.GraphReward, double> value) =>
+    private string Rewards(Func<StateSpaces.GraphReward, double> value) =>
         measures.Rewards.Count == 0 ? "" : $" [{string.Join(", ", measures.Rewards.Select(reward => Numbers.Exact(value(reward.Values))))}]";
 }

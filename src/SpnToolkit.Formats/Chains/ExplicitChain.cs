@@ -1,9 +1,9 @@
 using SpnToolkit.Distributions;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Writing;
-using SpnToolkit.Reachability;
 using SpnToolkit.Solvers;
 using SpnToolkit.Solvers.Phase;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Formats.Chains;
 

@@ -1,5 +1,5 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers;
 

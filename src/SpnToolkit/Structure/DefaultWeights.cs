@@ -1,5 +1,5 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability.Firing;
+using SpnToolkit.StateSpaces.Firing;
 
 namespace SpnToolkit.Structure;
 

@@ -1,6 +1,6 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability;
-using SpnToolkit.Reachability.Firing;
+using SpnToolkit.StateSpaces;
+using SpnToolkit.StateSpaces.Firing;
 
 namespace SpnToolkit.Structure;
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability;
-using SpnToolkit.Reachability.Firing;
+using SpnToolkit.StateSpaces;
+using SpnToolkit.StateSpaces.Firing;
 
 namespace SpnToolkit.Structure;
 

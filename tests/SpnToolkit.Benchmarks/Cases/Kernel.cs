@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SpnToolkit.Numerics;
 using SpnToolkit.Numerics.Stationary;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Benchmarks.Cases;
 

@@ -3,7 +3,7 @@ using System.Xml.Linq;
 using SpnToolkit.Distributions;
 using SpnToolkit.Formats;
 using SpnToolkit.Formats.Writing;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Formats;

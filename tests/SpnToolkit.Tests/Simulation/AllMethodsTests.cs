@@ -1,5 +1,5 @@
+using SpnToolkit.Simulation;
 using SpnToolkit.Solvers;
-using SpnToolkit.Solvers.Simulation;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Simulation;

@@ -1,5 +1,5 @@
+using SpnToolkit.Simulation;
 using SpnToolkit.Solvers;
-using SpnToolkit.Solvers.Simulation;
 
 namespace SpnToolkit.Tests.Simulation;
 

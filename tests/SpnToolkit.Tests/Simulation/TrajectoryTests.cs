@@ -1,5 +1,5 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers.Simulation;
+using SpnToolkit.Simulation;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Simulation;

@@ -1,4 +1,4 @@
-using SpnToolkit.Solvers.Simulation;
+using SpnToolkit.Simulation;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Simulation;

@@ -1,5 +1,5 @@
 using System.Numerics;
-using SpnToolkit.Solvers.Simulation;
+using SpnToolkit.Simulation;
 
 namespace SpnToolkit.Reports.Drawings.Layout;
 

@@ -1,6 +1,6 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics.Stationary;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Ctmc;
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability;
 using SpnToolkit.Solvers.Phase;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
 

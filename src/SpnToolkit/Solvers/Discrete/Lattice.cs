@@ -1,5 +1,5 @@
 using SpnToolkit.Distributions;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
 

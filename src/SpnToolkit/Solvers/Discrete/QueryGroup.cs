@@ -1,7 +1,7 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics.Stationary;
-using SpnToolkit.Reachability;
 using SpnToolkit.Solvers.Phase;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
 

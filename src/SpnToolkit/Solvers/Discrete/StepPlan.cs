@@ -1,8 +1,8 @@
 using SpnToolkit.Distributions;
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics;
-using SpnToolkit.Reachability;
 using SpnToolkit.Solvers.Phase;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
 

@@ -1,6 +1,6 @@
 using SpnToolkit.Numerics;
 using SpnToolkit.Numerics.Stationary;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Mrgp;
 

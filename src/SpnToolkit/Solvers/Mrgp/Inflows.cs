@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using SpnToolkit.Numerics;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Mrgp;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Mrgp;
 

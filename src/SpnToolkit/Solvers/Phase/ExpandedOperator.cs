@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using SpnToolkit.Numerics;
 using SpnToolkit.Numerics.Transient;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
 

@@ -1,5 +1,5 @@
 using SpnToolkit.Numerics;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
 

@@ -1,6 +1,6 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
 

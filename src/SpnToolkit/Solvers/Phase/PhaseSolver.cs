@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using SpnToolkit.Nets;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
 

@@ -1,6 +1,6 @@
 using SpnToolkit.Distributions;
 using SpnToolkit.Numerics;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
 

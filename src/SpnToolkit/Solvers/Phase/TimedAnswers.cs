@@ -1,6 +1,6 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics.Transient;
-using SpnToolkit.Reachability;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
 

@@ -1,0 +1,237 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using SpnToolkit.Distributions;
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.Simulation;
+
+internal enum RuleKind : byte
+{
+    Exponential,
+    Immediate,
+    Clock,
+}
+
+/// <summary>A number of tokens on a place: a fixed arc, or what a firing adds.</summary>
+internal readonly record struct PlaceCount(int Place, int Count);
+
+/// <summary>One transition, prepared for simulation. Fixed arcs are kept apart from what must be evaluated. Safe on several threads.</summary>
+internal sealed class FiringRule
+{
+    private const int MostKeptDistributions = 4096;
+
+    private readonly Net net;
+    private readonly (int Place, MarkingFunction Count)[] varyingInputs, varyingInhibitors, varyingOutputs;
+    private readonly MarkingFunction? guard, servers;
+    private readonly MarkingFunction strength, priority;
+    private readonly ConcurrentDictionary<int[], Distribution>? distributions;
+    private Distribution? fixedDistribution;
+
+    public FiringRule(Net net, Transition transition)
+    {
+        (this.net, Transition) = (net, transition);
+        (FixedInputs, varyingInputs) = Split(transition.Inputs);
+        (FixedInhibitors, varyingInhibitors) = Split(transition.Inhibitors);
+        (PlaceCount[] fixedOutputs, varyingOutputs) = Split(transition.Outputs);
+        FixedChanges = [.. FixedInputs.Select(arc => arc with { Count = -arc.Count }).Concat(fixedOutputs).GroupBy(arc => arc.Place)
+            .Select(place => new PlaceCount(place.Key, place.Sum(arc => arc.Count))).Where(change => change.Count != 0)];
+        VaryingArcs = varyingInputs.Length + varyingOutputs.Length;
+        Resets = [.. transition.Resets];
+        guard = transition.Guard is null ? null : new MarkingFunction(transition.Guard);
+        strength = new MarkingFunction(transition.Timing.Strength);
+        (Kind, Expr rank) = transition.Timing switch
+        {
+            ImmediateTiming immediate => (RuleKind.Immediate, immediate.Priority),
+            GeneralTiming general => (RuleKind.Clock, general.Priority),
+            _ => (RuleKind.Exponential, Expr.One),
+        };
+        priority = new MarkingFunction(rank);
+        servers = transition.Timing is ExponentialTiming timing && timing.Servers.Fold() != Expr.One ? new MarkingFunction(timing.Servers) : null;
+
+        MarkingFunction?[] read = [guard, strength, priority, servers, .. varyingInputs.Concat(varyingInhibitors).Select(arc => arc.Count)];
+        IEnumerable<int> compared = (servers is null ? varyingInputs.Select(arc => arc.Place) : transition.Inputs.Select(arc => arc.Place))
+            .Concat(varyingInhibitors.Select(arc => arc.Place));
+        PlacesRead = [.. read.SelectMany(function => function?.Expr.PlacesRead() ?? []).Concat(compared).Distinct()];
+        Size = 1 + (read.Sum(function => function?.Expr.Nodes().Count() ?? 0) / 8);
+        bool isPlain = guard is null && servers is null && PlacesRead.Length == 0 && strength[[]] is >= 0 and < double.PositiveInfinity;
+        FixedStrength = isPlain ? strength[[]] : double.NaN;
+
+        int[] arguments = transition.Timing is GeneralTiming clock ? [.. clock.Arguments.SelectMany(a => a.Expressions).SelectMany(ExprTree.PlacesRead)] : [];
+        distributions = arguments.Length == 0 ? null : new(new MarkingComparer([.. arguments.Distinct()]));
+    }
+
+    public Transition Transition { get; }
+
+    public RuleKind Kind { get; }
+
+    public PlaceCount[] FixedInputs { get; }
+
+    public PlaceCount[] FixedInhibitors { get; }
+
+    /// <summary>What the fixed arcs of a firing add to each place.</summary>
+    public PlaceCount[] FixedChanges { get; }
+
+    /// <summary>The number of inputs and outputs whose multiplicity reads the marking.</summary>
+    public int VaryingArcs { get; }
+
+    public int[] Resets { get; }
+
+    /// <summary>The places on which <see cref="StrengthIn"/> and <see cref="PriorityIn"/> depend.</summary>
+    public int[] PlacesRead { get; }
+
+    /// <summary>The rate or weight if only the fixed arcs decide it; else NaN.</summary>
+    public double FixedStrength { get; }
+
+    /// <summary>The priority if it does not read the marking; else NaN.</summary>
+    public double FixedPriority => priority.IsConstant ? priority[[]] : double.NaN;
+
+    /// <summary>The distribution of a clock that has started before and whose arguments do not read the marking; else null.</summary>
+    public Distribution? FixedDistribution => fixedDistribution;
+
+    /// <summary>Whether it is a clock that never runs out.</summary>
+    public bool IsSwitchedOff => Transition.Timing is GeneralTiming { Arguments: [NumberArgument delay] } clock
+        && clock.Timing == Deterministic.Timing && delay.Value.Fold() is Constant { Value: double.PositiveInfinity };
+
+    /// <summary>About how many simple steps <see cref="StrengthIn"/> takes.</summary>
+    public int Size { get; }
+
+    /// <summary>The distributions of this clock that runs have met.</summary>
+    public IEnumerable<Distribution> DistributionsUsed => distributions?.Values ?? (fixedDistribution is null ? [] : [fixedDistribution]);
+
+    public bool FixedArcsAllow(int[] marking) =>
+        Array.TrueForAll(FixedInputs, arc => marking[arc.Place] >= arc.Count) && Array.TrueForAll(FixedInhibitors, arc => marking[arc.Place] < arc.Count);
+
+    /// <summary>The whole rate or the weight, or 0 if disabled, in a marking that the fixed arcs allow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double StrengthIn(int[] marking)
+    {
+        // A faulty multiplicity counts only if nothing else disables the transition, since a guard may be there to rule it out.
+        double degree = double.PositiveInfinity;
+        double? faulty = null;
+        foreach ((int place, MarkingFunction function) in varyingInputs)
+        {
+            double value = Read(function, marking);
+            int count = Arc.ToCount(value);
+            if (marking[place] < (count < 0 ? value : count))
+            {
+                return 0;
+            }
+
+            faulty = count < 0 ? value : faulty;
+            degree = count > 0 && servers is not null ? Math.Min(degree, marking[place] / count) : degree;
+        }
+
+        foreach ((int place, MarkingFunction function) in varyingInhibitors)
+        {
+            double value = Read(function, marking);
+            int count = Arc.ToCount(value);
+            if (count > 0 && marking[place] >= count)
+            {
+                return 0;
+            }
+
+            faulty = count < 0 ? value : faulty;
+        }
+
+        if (guard is not null && Read(guard, marking) == 0)
+        {
+            return 0;
+        }
+
+        double result = faulty is { } multiplicity ? throw BadMultiplicity(marking, multiplicity) : Read(strength, marking);
+        if (servers is not null && result > 0)
+        {
+            foreach (PlaceCount arc in FixedInputs)
+            {
+                degree = Math.Min(degree, arc.Count == 1 ? marking[arc.Place] : marking[arc.Place] / arc.Count);
+            }
+
+            double most = Read(servers, marking);
+            result *= most >= 0 ? Math.Min(most, degree) : throw Fault(marking, "number of servers", most, "at least 0");
+        }
+
+        return result is >= 0 and < double.PositiveInfinity
+            ? result
+            : throw Fault(marking, Kind == RuleKind.Exponential ? "rate" : "weight", result, "finite and at least 0");
+    }
+
+    public double PriorityIn(int[] marking) =>
+        Read(priority, marking) is var value && !double.IsNaN(value) ? value : throw Fault(marking, "priority", value, "a number");
+
+    /// <summary>Writes what the <see cref="VaryingArcs"/> add to their places, inputs first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ReadVaryingChanges(int[] marking, PlaceCount[] changes)
+    {
+        for (int i = 0; i < VaryingArcs; i++)
+        {
+            bool isInput = i < varyingInputs.Length;
+            (int place, MarkingFunction function) = isInput ? varyingInputs[i] : varyingOutputs[i - varyingInputs.Length];
+            double value = Read(function, marking);
+            int count = Arc.ToCount(value);
+            changes[i] = count >= 0 ? new PlaceCount(place, isInput ? -count : count)
+                : throw (value > int.MaxValue && double.IsFinite(value) ? Overflow(place) : BadMultiplicity(marking, value));
+        }
+    }
+
+    /// <summary>The distribution of a clock that starts in this marking.</summary>
+    public Distribution DistributionIn(int[] marking)
+    {
+        if (distributions is null)
+        {
+            return fixedDistribution ??= CreateDistribution(marking);
+        }
+
+        if (!distributions.TryGetValue(marking, out Distribution? distribution))
+        {
+            if (distributions.Count >= MostKeptDistributions)
+            {
+                distributions.Clear();
+            }
+
+            distributions[[.. marking]] = distribution = CreateDistribution(marking);
+        }
+
+        return distribution;
+    }
+
+    public ModelException Fault(int[] marking, string what, double value, string requirement) =>
+        net.Fault(Transition, marking, $"its {what} is {Numbers.Short(value)}, but must be {requirement}");
+
+    public LimitException Overflow(int place) => new(
+        $"place '{net.Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{Transition.Name}' fires; bound it with an inhibitor arc or a guard");
+
+    private static (PlaceCount[] Fixed, (int, MarkingFunction)[] Varying) Split(ValueList<Arc> arcs)
+    {
+        var counted = arcs.Select(arc => (Arc: arc, Count: arc.Multiplicity.Fold() is Constant constant ? Arc.ToCount(constant.Value) : -1)).ToList();
+        return (
+            [.. counted.Where(item => item.Count > 0).Select(item => new PlaceCount(item.Arc.Place, item.Count))],
+            [.. counted.Where(item => item.Count < 0).Select(item => (item.Arc.Place, new MarkingFunction(item.Arc.Multiplicity)))]);
+    }
+
+    private ModelException BadMultiplicity(int[] marking, double value) => Fault(marking, "arc's multiplicity", value, "whole and not negative");
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Read(MarkingFunction function, int[] marking)
+    {
+        try
+        {
+            return function[marking];
+        }
+        catch (ModelException fault)
+        {
+            throw net.Fault(Transition, marking, fault.Diagnostics[0].Message);
+        }
+    }
+
+    private Distribution CreateDistribution(int[] marking)
+    {
+        try
+        {
+            return ((GeneralTiming)Transition.Timing).In(marking).CreateDistribution();
+        }
+        catch (ArgumentException fault)
+        {
+            throw net.Fault(Transition, marking, fault.Message);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+using SpnToolkit.Nets;
+
+namespace SpnToolkit.StateSpaces;
+
+/// <summary>Stops an exploration that is unbounded or too large, and says which place grows.</summary>
+internal sealed class GrowthWatch(Net net, MarkingStore store, long? maxStates, Work work)
+{
+    private const int ReportEvery = 1 << 15;
+
+    // What a solver needs beside the graph: its vectors, and the edges once more in another order.
+    private const int BytesForState = 88;
+    private const int BytesForEdge = 10;
+    private const int BytesForKind = 128;
+
+    private long nextProof = 1 << 18;
+    private int nextReport;
+
+    /// <exception cref="LimitException">The exploration must stop.</exception>
+    public void Check(long edges, int kinds)
+    {
+        int states = store.Count;
+        long bytes = (states * ((8L * store.Layout.Words) + BytesForState)) + (edges * BytesForEdge) + ((long)kinds * BytesForKind);
+        if (states > maxStates || states > MarkingTable.Capacity || bytes > work.MemoryBytes)
+        {
+            throw Unbounded() ?? TooLarge();
+        }
+
+        if (states >= nextReport)
+        {
+            nextReport = states + ReportEvery;
+            Report(states);
+        }
+
+        if (states >= nextProof)
+        {
+            nextProof *= 4;
+            if (Unbounded() is { } unbounded)
+            {
+                throw unbounded;
+            }
+        }
+    }
+
+    private void Report(int states) => work.Report(() => $"exploring: {Numbers.Count(states)} markings");
+
+    private LimitException? Unbounded() => Pumping.Find(net, store, work) is { } pump
+        ? new LimitException(
+            $"the net is unbounded: place '{net.Places[pump.Place].Name}' grows without limit as {pump.Firings} fires again and again; " +
+            "bound it with an inhibitor arc or a guard, or use --method simulate")
+        : null;
+
+    private LimitException TooLarge()
+    {
+        bool isGiven = store.Count > maxStates;
+        string limit = isGiven
+            ? $"the net has more than {Numbers.Count(maxStates!.Value)} tangible markings, the limit set by --max-states"
+            : $"the net has more than {Numbers.Count(store.Count)} tangible markings, which is all that the memory can solve";
+        string raise = isGiven ? "raise --max-states, " : "";
+        return GrowingPlace() is (int place, int tokens)
+            ? new LimitException(
+                $"{limit}; place '{net.Places[place].Name}' is still growing (it has reached {Numbers.Count(tokens)} tokens): " +
+                $"if the net is unbounded, bound it with an inhibitor arc or a guard; otherwise {raise}make it smaller, or use --method simulate")
+            : new LimitException($"{limit}; {raise}make the net smaller, or use --method simulate");
+    }
+
+    // The place whose greatest count rose most between the first quarter of the markings and the last.
+    private (int Place, int Tokens)? GrowingPlace()
+    {
+        int[] early = Greatest(0, (store.Count + 3) / 4), late = Greatest(store.Count / 4 * 3, store.Count);
+        int place = Enumerable.Range(0, late.Length).MaxBy(place => late[place] - early[place]);
+        return late[place] > Math.Max(1, early[place]) ? (place, late[place]) : null;
+    }
+
+    private int[] Greatest(int first, int end)
+    {
+        const int MostRead = 1 << 20;
+        int[] greatest = new int[net.Places.Count], marking = new int[net.Places.Count];
+        for (int state = end - 1; state >= first; state -= 1 + ((end - first) / MostRead))
+        {
+            store.Read(state, marking);
+            for (int place = 0; place < marking.Length; place++)
+            {
+                greatest[place] = Math.Max(greatest[place], marking[place]);
+            }
+        }
+
+        return greatest;
+    }
+}
