@@ -121,7 +121,7 @@ internal sealed class Invocation : IDisposable
         if (!Get(SharedOptions.Quiet))
         {
             ClearStatus();
-            Terminal.Error.WriteLine(warning);
+            Terminal.Error.WriteLine(Flags.Word(warning));
         }
     }
 

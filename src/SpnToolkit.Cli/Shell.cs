@@ -29,8 +29,8 @@ internal static class Shell
     {
         _ when terminal.Cancellation.IsCancellationRequested => (ExitCode.Interrupted, "interrupted"),
         AggregateException { InnerException: { } inner } => Explain(inner, terminal),
-        ModelException => (ExitCode.Wrong, failure.Message),
-        LimitException => (ExitCode.Limit, $"error: {failure.Message}"),
+        ModelException wrong => (ExitCode.Wrong, Flags.Word(wrong)),
+        LimitException limit => (ExitCode.Limit, $"error: {Flags.Word(limit)}"),
         OutOfMemoryException => (ExitCode.Limit, "error: the memory ran out; make the net smaller, set --max-states, or use --method simulate"),
         IOException or UnauthorizedAccessException => (ExitCode.Wrong, $"error: {failure.Message}"),
         _ when Environment.GetEnvironmentVariable("SPN_TRACE") is "1" => (ExitCode.Defect, failure.ToString()),

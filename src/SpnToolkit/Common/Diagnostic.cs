@@ -10,10 +10,15 @@ public sealed record Diagnostic(string Message, SourceLocation? Location = null,
 {
     private const int ContextWidth = 100;
 
+    /// <summary>The settings that could mend it. <see cref="ToString()"/> words them after the message.</summary>
+    public IReadOnlyList<Remedy> Remedies { get; internal init; } = [];
+
     /// <summary>Gives the place, the message, and the source line with a caret.</summary>
-    public override string ToString()
+    public override string ToString() => ToString(Remedy.AsProperty);
+
+    internal string ToString(SettingWording wording)
     {
-        string text = $"{(IsWarning ? "warning" : "error")}: {Message}";
+        string text = $"{(IsWarning ? "warning" : "error")}: {Remedy.Append(Message, Remedies, wording)}";
         if (Location is null)
         {
             return text;

@@ -1,10 +1,26 @@
 namespace SpnToolkit;
 
+/// <summary>What an error promises.</summary>
+public enum ErrorKind
+{
+    /// <summary>The method's own estimate, from residuals or from successive refinements.</summary>
+    Estimate,
+
+    /// <summary>A bound that follows from the method, with an allowance for rounding.</summary>
+    Bound,
+
+    /// <summary>The half-width of a 99% confidence interval.</summary>
+    Confidence,
+}
+
 /// <summary>A computed value and how far it may be from the truth.</summary>
 /// <param name="Value">The value.</param>
 /// <param name="Error">The estimated absolute distance from the true value; for simulation, the 99% confidence half-width.</param>
 public readonly record struct Estimate(double Value, double Error)
 {
+    /// <summary>Whether the error is a bound, an estimate or a confidence interval.</summary>
+    public ErrorKind ErrorKind { get; init; }
+
     /// <summary>What a reader must know beside the numbers, such as that an event was never seen.</summary>
     public string? Note { get; init; }
 

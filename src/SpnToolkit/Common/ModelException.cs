@@ -16,6 +16,11 @@ public sealed class ModelException : Exception
         Diagnostics = diagnostics;
     }
 
+    internal ModelException(string cause, SourceLocation? location, params IReadOnlyList<Remedy> remedies)
+        : this([new Diagnostic(cause, location) { Remedies = remedies }])
+    {
+    }
+
     /// <summary>The faults, in the order of the input.</summary>
     public IReadOnlyList<Diagnostic> Diagnostics { get; }
 }
