@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Cli.Output;
 
@@ -71,6 +72,7 @@ internal static class JsonOutput
         json.WriteStartObject(name);
         json.WriteReal("value", estimate.Value);
         json.WriteReal("error", estimate.Error);
+        json.WriteString("errorKind", Names.Of(estimate.ErrorKind));
         if (estimate.Note is not null)
         {
             json.WriteString("note", estimate.Note);

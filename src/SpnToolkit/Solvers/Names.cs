@@ -13,6 +13,13 @@ internal static class Names
         _ => "auto",
     };
 
+    public static string Of(ErrorKind kind) => kind switch
+    {
+        ErrorKind.Bound => "bound",
+        ErrorKind.Confidence => "confidence",
+        _ => "estimate",
+    };
+
     public static string Of(NetClass netClass) => netClass switch
     {
         NetClass.Ctmc => "ctmc",
