@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using SpnToolkit.Numerics;
 using static SpnToolkit.Aging.ModelText;
 
 namespace SpnToolkit.Aging;
@@ -117,9 +118,9 @@ internal sealed class WeibullLifetime(double shape, double scale) : Lifetime
             return Decayed(Hazard(age) * span) / Hazard(age);
         }
 
-        // Math.NET takes arguments below 1e-15 for 0, where a large shape still has a share of the life to go.
-        double Below(double x) => x < 1e-12 ? Math.Pow(x, order) / SpecialFunctions.Gamma(1 + order) : IncompleteGamma.Lower(order, x);
-        double share = from < 1 ? Below(to) - Below(from) : IncompleteGamma.Upper(order, from) - IncompleteGamma.Upper(order, to);
+        double share = from < 1
+            ? IncompleteGamma.Lower(order, to) - IncompleteGamma.Lower(order, from)
+            : IncompleteGamma.Upper(order, from) - IncompleteGamma.Upper(order, to);
         return scale * SpecialFunctions.Gamma(1 + order) * share * Math.Exp(from);
     }
 

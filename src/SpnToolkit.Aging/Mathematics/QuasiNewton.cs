@@ -1,3 +1,5 @@
+using static System.Numerics.Tensors.TensorPrimitives;
+
 namespace SpnToolkit.Aging;
 
 /// <summary>
@@ -27,16 +29,15 @@ internal static class QuasiNewton
                     return value;
                 }
 
-                point.CopyTo(next, 0);
-                AddScaled(next, length, direction);
+                MultiplyAdd(direction, length, point, next);
                 nextValue = function(next, nextGradient);
                 length /= 2;
             }
             while (!(nextValue <= value + (1e-4 * length * slope)));
 
-            double[] move = [.. next], change = [.. nextGradient];
-            AddScaled(move, -1, point);
-            AddScaled(change, -1, gradient);
+            double[] move = new double[point.Length], change = new double[point.Length];
+            Subtract(next, point, move);
+            Subtract(nextGradient, gradient, change);
             if (Dot(move, change) > 0)
             {
                 history = [.. history.TakeLast(Memory - 1), (move, change)];
@@ -55,35 +56,16 @@ internal static class QuasiNewton
         for (int k = history.Count - 1; k >= 0; k--)
         {
             weights[k] = Dot(history[k].Move, direction) / Dot(history[k].Move, history[k].Change);
-            AddScaled(direction, -weights[k], history[k].Change);
+            MultiplyAdd(history[k].Change, -weights[k], direction, direction);
         }
 
         double scale = history is [.., var last] ? Dot(last.Move, last.Change) / Dot(last.Change, last.Change) : gradient.Length;
-        AddScaled(direction, scale - 1, direction);
+        Multiply(direction, scale, direction);
         for (int k = 0; k < history.Count; k++)
         {
-            AddScaled(direction, weights[k] - (Dot(history[k].Change, direction) / Dot(history[k].Move, history[k].Change)), history[k].Move);
+            MultiplyAdd(history[k].Move, weights[k] - (Dot(history[k].Change, direction) / Dot(history[k].Move, history[k].Change)), direction, direction);
         }
 
         return direction;
-    }
-
-    private static double Dot(double[] a, double[] b)
-    {
-        double sum = 0;
-        for (int i = 0; i < a.Length; i++)
-        {
-            sum += a[i] * b[i];
-        }
-
-        return sum;
-    }
-
-    private static void AddScaled(double[] target, double factor, double[] source)
-    {
-        for (int i = 0; i < target.Length; i++)
-        {
-            target[i] += factor * source[i];
-        }
     }
 }

@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Aging;
 
 /// <summary>
@@ -14,7 +16,7 @@ internal sealed class AlertPolicy : WearPolicy
         : base(wear, restartCost, crashExtra)
     {
         (shape, limit, this.cancellation) = (wear.Shape, wear.ScaledLimit, cancellation);
-        nearLimit = Math.Max(0, limit - shape - (2 * IncompleteGamma.Reach(shape)));
+        nearLimit = Math.Max(0, limit - shape - (2 * IncompleteGamma.TailWidth(shape)));
         firstStepRisk = IncompleteGamma.Upper(shape, limit);
 
         // The risk is the integral of P(increment > limit - x) dU(x). Without its value at 0, the integrand is bounded for every shape.

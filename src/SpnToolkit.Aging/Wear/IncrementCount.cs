@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Aging;
 
 /// <summary>The number of increments that it takes to reach a level, tabulated where it has any probability.</summary>
@@ -30,7 +32,7 @@ internal sealed class IncrementCount
     /// <summary>The range of the numbers of increments whose sum can be near the level.</summary>
     public static (long First, long Last) Window(double shape, double level)
     {
-        double reach = IncompleteGamma.Reach(level), first = Math.Floor(Math.Max(0, level - reach) / shape), last = Math.Ceiling((level + reach) / shape);
+        double reach = IncompleteGamma.TailWidth(level), first = Math.Floor(Math.Max(0, level - reach) / shape), last = Math.Ceiling((level + reach) / shape);
         return last - first <= MostTerms ? ((long)first, (long)last) : throw new LimitException(
             "the increments are too many to sum one by one; take a longer time as one step, which multiplies the shape and keeps the rate");
     }

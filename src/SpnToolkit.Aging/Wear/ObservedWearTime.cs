@@ -1,4 +1,5 @@
 using SpnToolkit.Distributions;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Aging;
 

@@ -1,5 +1,5 @@
-using MathNet.Numerics.Distributions;
 using SpnToolkit.Distributions;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Aging;
 
@@ -18,12 +18,12 @@ internal sealed class ShockWearTime(WearProcess wear) : Distribution
     public override double Density(double time) =>
         time < 0 || OverShocks(time, shocks => count.Exactly(shocks + 1)) is not (> 0 and var fatal) ? 0 : fatal * rate * growth * Math.Pow(time, growth - 1);
 
-    public override double Sample(Random random) => Math.Pow(Gamma.Sample(random, count.Quantile(random.NextDouble()), rate), 1 / growth);
+    public override double Sample(Random random) => Math.Pow(MathNet.Numerics.Distributions.Gamma.Sample(random, count.Quantile(random.NextDouble()), rate), 1 / growth);
 
     // The mean of a function of the number of shocks by then, with the Poisson weights built outwards from their mode.
     private double OverShocks(double time, Func<long, double> function)
     {
-        double mean = rate * Math.Pow(Math.Max(time, 0), growth), reach = IncompleteGamma.Reach(mean);
+        double mean = rate * Math.Pow(Math.Max(time, 0), growth), reach = IncompleteGamma.TailWidth(mean);
         if (mean == 0 || mean + reach < count.First || !(mean - reach <= count.Last))
         {
             return function(mean <= count.First ? 0 : count.Last + 1);

@@ -1,4 +1,5 @@
 using SpnToolkit.Distributions;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Aging;
 
@@ -78,7 +79,7 @@ public sealed class WearProcess
 
         // Gamma(k + p) / Gamma(k), as a ratio of Poisson terms so that large k keeps its digits.
         double power = 1 / ShockGrowth;
-        return Math.Pow(increment / rate, power) * IncompleteGamma.Poisson(increment - 1, increment) / IncompleteGamma.Poisson(increment - 1 + power, increment);
+        return Math.Pow(increment / rate, power) * Math.Exp(Special.LogPoisson(increment - 1, increment) - Special.LogPoisson(increment - 1 + power, increment));
     }
 
     private static Distribution Create(TimingArguments arguments, double interval, double? shockRate, double shockGrowth, bool stepped)

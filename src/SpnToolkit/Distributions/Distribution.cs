@@ -9,6 +9,7 @@ public abstract class Distribution
 {
     private readonly Lock gate = new();
     private CdfProfile? profile;
+    private ShapeFits? fits;
     private bool isSurveying;
     private double mean = double.NaN, variance = double.NaN, meanError = double.NaN;
 
@@ -38,6 +39,9 @@ public abstract class Distribution
 
     /// <summary>Doubts that the user should see beside the model.</summary>
     internal virtual IReadOnlyList<Diagnostic> Warnings => MeanError > 1e-9 ? [new Diagnostic(HiddenTail, IsWarning: true)] : [];
+
+    /// <summary>The phase-type fits of this delay's shape. The first caller's cache, if any, may have them from another time scale.</summary>
+    internal ShapeFits Fits(FitCache? cache) => LazyInitializer.EnsureInitialized(ref fits, () => cache?.FitsOf(this) ?? new ShapeFits(this));
 
     private string HiddenTail =>
         $"part of this delay's mean lies where its distribution function rounds to 1, so the mean, {Numbers.Short(Mean)}, and results that " +

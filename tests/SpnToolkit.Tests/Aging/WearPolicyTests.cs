@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using SpnToolkit.Aging;
 using SpnToolkit.Tests.Support;
@@ -109,15 +108,6 @@ public class WearPolicyTests
         WearOutcome risk = WearPolicy.Risk(wear, 15, 0).Best(), alert = WearPolicy.Alert(wear, 15, 0).Best();
         Assert.That((risk.Setting, alert.Setting), Is.EqualTo((double.PositiveInfinity, 1.0)));
         Assert.That(new[] { risk.CostRate, alert.CostRate }, Is.All.EqualTo(15 / 5.5).Within(1e-10));
-    }
-
-    [TestCase(9_700)]
-    [TestCase(10_000)]
-    [TestCase(10_450)]
-    public void IncompleteGamma_LargeShape_MatchesTheSeries(double x)
-    {
-        Assert.That(IncompleteGamma.Lower(10_000, x), Is.EqualTo(SpecialFunctions.GammaLowerRegularized(10_000, x)).Within(1e-7).Percent);
-        Assert.That(IncompleteGamma.Upper(10_000, x), Is.EqualTo(SpecialFunctions.GammaUpperRegularized(10_000, x)).Within(1e-7).Percent);
     }
 
     [Test]

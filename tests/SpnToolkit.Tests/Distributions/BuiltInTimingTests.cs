@@ -1,4 +1,5 @@
 using SpnToolkit.Distributions;
+using SpnToolkit.Numerics;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Distributions;
@@ -38,7 +39,7 @@ public sealed class BuiltInTimingTests
         {
             double shape = Math.Pow(10, (5 * random.NextDouble()) - 2), x = Math.Max(1e-3, shape + (((8 * random.NextDouble()) - 3) * Math.Sqrt(shape)));
             double expected = MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(shape, x);
-            Assert.That(Special.IncompleteGamma(shape, x).Upper, Is.EqualTo(expected).Within(1e-8).Percent);
+            Assert.That(IncompleteGamma.Upper(shape, x), Is.EqualTo(expected).Within(1e-8).Percent);
         }
     }
 
@@ -48,7 +49,7 @@ public sealed class BuiltInTimingTests
     {
         for (double z = 0.05; z < 37; z += 0.173)
         {
-            Assert.That(Special.NormalTail(z), Is.EqualTo(Special.IncompleteGamma(0.5, z * z / 2).Upper / 2).Within(1e-10).Percent, $"z = {z}");
+            Assert.That(Special.NormalTail(z), Is.EqualTo(IncompleteGamma.Upper(0.5, z * z / 2) / 2).Within(1e-10).Percent, $"z = {z}");
         }
     }
 

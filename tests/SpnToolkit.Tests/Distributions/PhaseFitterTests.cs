@@ -63,8 +63,9 @@ public sealed class PhaseFitterTests
     public void Fit_AnotherTimeScale_IsOnlyRescaled(string pattern)
     {
         var progress = new CountedProgress();
-        PhaseFit first = PhaseFit.Of(Timings.Of(pattern.Replace("{0}", "1", StringComparison.Ordinal)), 12);
-        PhaseFit second = PhaseFitter.Fit(Timings.Of(pattern.Replace("{0}", "3e7", StringComparison.Ordinal)), 12, Work.Default with { Progress = progress });
+        var cache = new FitCache();
+        PhaseFit first = PhaseFitter.Fit(Timings.Of(pattern.Replace("{0}", "1", StringComparison.Ordinal)), 12, Work.Default, cache);
+        PhaseFit second = PhaseFitter.Fit(Timings.Of(pattern.Replace("{0}", "3e7", StringComparison.Ordinal)), 12, Work.Default with { Progress = progress }, cache);
         Assert.That(progress.Count, Is.Zero);
         Assert.That(second.Form.Rates.Select(rate => rate * 3e7), Is.EqualTo(first.Form.Rates).Within(1e-10).Percent);
     }
@@ -73,8 +74,22 @@ public sealed class PhaseFitterTests
     public void Fit_FromManyThreads_IsMadeOnce()
     {
         var progress = new CountedProgress();
-        Parallel.For(1, 9, mean => PhaseFitter.Fit(Timings.Of($"weibull(mean = {mean}, cv = 0.811)"), 2, Work.Default with { Progress = progress }));
+        var cache = new FitCache();
+        Parallel.For(1, 9, mean => PhaseFitter.Fit(Timings.Of($"weibull(mean = {mean}, cv = 0.811)"), 2, Work.Default with { Progress = progress }, cache));
         Assert.That(progress.Count, Is.EqualTo(1));
+    }
+
+    [Test]
+    public void Fit_WithoutACache_IsKeptByItsDelayAlone()
+    {
+        var progress = new CountedProgress();
+        Distribution delay = new Weibull(2, 1);
+        foreach (Distribution asked in new[] { delay, delay, new Weibull(2, 1) })
+        {
+            PhaseFitter.Fit(asked, 2, Work.Default with { Progress = progress });
+        }
+
+        Assert.That(progress.Count, Is.EqualTo(2));
     }
 
     [Test]

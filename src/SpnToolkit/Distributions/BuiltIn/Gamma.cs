@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Distributions;
 
 /// <summary>The gamma distribution. With a whole shape it is Erlang's, and so phase-type.</summary>
@@ -18,12 +20,11 @@ internal sealed class Gamma(double shape, double rate, int mostPhases = 1000) : 
 
     public static Gamma WithMean(double shape, double mean, int mostPhases = 1000) => new(shape, InRange(shape / mean), mostPhases);
 
-    public override double Cdf(double time) => Special.IncompleteGamma(shape, rate * time).Lower;
+    public override double Cdf(double time) => IncompleteGamma.Lower(shape, rate * time);
 
-    public override double Survival(double time) => Special.IncompleteGamma(shape, rate * time).Upper;
+    public override double Survival(double time) => IncompleteGamma.Upper(shape, rate * time);
 
-    public override double Density(double time) =>
-        time < 0 || double.IsInfinity(rate * time) ? 0 : rate * Math.Exp(Special.LogPoisson(shape - 1, rate * time));
+    public override double Density(double time) => rate * IncompleteGamma.Density(shape, rate * time);
 
     public override double Sample(Random random) => Variates.Gamma(random, shape) / rate;
 

@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Distributions;
 
 /// <summary>One of several exponential delays, chosen at random.</summary>

@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Distributions;
 
 /// <summary>A delay whose logarithm is normal, with mean mu and standard deviation sigma.</summary>

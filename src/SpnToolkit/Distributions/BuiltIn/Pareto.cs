@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Distributions;
 
 /// <summary>Survival (scale / t) ^ shape from the scale on. The mean is infinite up to shape 1, and the variance up to shape 2.</summary>

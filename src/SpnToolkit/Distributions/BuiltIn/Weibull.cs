@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Distributions;
 
 /// <summary>Survival exp(-(t / scale) ^ shape).</summary>
@@ -7,7 +9,7 @@ internal sealed class Weibull(double shape, double scale) : ClosedForm
         new Timing("weibull", ["shape", "scale"], arguments => new Weibull(arguments.Positive("shape"), arguments.Positive("scale")))
         .Or(["mean", "cv"], arguments => WithMoments(arguments.Positive("mean"), arguments.Positive("cv")));
 
-    public override double Mean { get; } = shape == 1 ? scale : scale * Math.Exp(Special.LogGamma(1 + (1 / shape)));
+    public override double Mean { get; } = shape == 1 ? scale : scale * Math.Exp(Special.LogGammaOfOnePlus(1 / shape));
 
     public override double Variance => Mean * Mean * SquaredCv(1 / shape);
 
@@ -30,17 +32,16 @@ internal sealed class Weibull(double shape, double scale) : ClosedForm
     private static Weibull WithMoments(double mean, double cv)
     {
         double inverseShape = Inversion.Search(SquaredCv, InRange(cv * cv), 1);
-        return cv == 1 ? new Weibull(1, mean) : new Weibull(1 / inverseShape, InRange(mean / Math.Exp(Special.LogGamma(1 + inverseShape))));
+        return cv == 1 ? new Weibull(1, mean) : new Weibull(1 / inverseShape, InRange(mean / Math.Exp(Special.LogGammaOfOnePlus(inverseShape))));
     }
 
     // Γ(1 + 2x) / Γ(1 + x)^2 - 1. For small x the logarithms cancel, so their series in ζ(2) to ζ(7) is used.
     private static double SquaredCv(double x)
     {
-        ReadOnlySpan<double> zeta = [1.6449340668482264, 1.2020569031595942, 1.0823232337111381, 1.03692775514337, 1.0173430619844492, 1.008349277381923];
-        double log = x < 0.01 ? 0 : Special.LogGamma(1 + (2 * x)) - (2 * Special.LogGamma(1 + x));
-        for (int k = 2; x < 0.01 && k < 2 + zeta.Length; k++)
+        double log = x < 0.01 ? 0 : Special.LogGammaOfOnePlus(2 * x) - (2 * Special.LogGammaOfOnePlus(x));
+        for (int k = 2; x < 0.01 && k < 2 + Special.Zeta.Length; k++)
         {
-            log += zeta[k - 2] * ((1 << k) - 2) * Math.Pow(-x, k) / k;
+            log += Special.Zeta[k - 2] * ((1 << k) - 2) * Math.Pow(-x, k) / k;
         }
 
         return -Special.OneMinusExp(-log);

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics.Transient;
 
 namespace SpnToolkit.Distributions;
 
@@ -124,7 +125,7 @@ internal sealed class EmClimb
         double before = Height;
         (double[] gradient, double[]? direction) = Directions(withScoring: hasStepped);
         hasStepped = true;
-        if (direction is null || !TryScoring(direction, RidgeSolver.Dot(direction, gradient)))
+        if (direction is null || !TryScoring(direction, Vectors.Dot(gradient, direction)))
         {
             TryEm(gradient);
         }
@@ -221,7 +222,7 @@ internal sealed class EmClimb
             }
 
             // The gradient is also the curvature that taking logarithms adds.
-            gradient[p] = RidgeSolver.Dot(row, right);
+            gradient[p] = Vectors.Dot(right, row);
             double expected = (isRate ? entered : Initial[j]) + Math.Abs(row[points] / pull);
             scales[p] = isRate && Rates[j] >= fastest && gradient[p] > 0 ? 0 : 1 / Math.Sqrt((damping * expected) + (0.3 * Math.Abs(gradient[p])));
             for (int i = 0; i < row.Length; i++)

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using SpnToolkit.Numerics.Transient;
 
 namespace SpnToolkit.Distributions;
 
@@ -46,39 +46,16 @@ internal static class RidgeSolver
         return Multiply(matrix, rows, stride, dual);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
-    {
-        ReadOnlySpan<Vector256<double>> a = Vectors(left), b = Vectors(right)[..a.Length];
-        Vector256<double> even = default, odd = default;
-        int k = 0;
-        for (; k + 1 < a.Length; k += 2)
-        {
-            (even, odd) = (even + (a[k] * b[k]), odd + (a[k + 1] * b[k + 1]));
-        }
-
-        double sum = Vector256.Sum(even + odd);
-        for (k *= 4; k < left.Length; k++)
-        {
-            sum += left[k] * right[k];
-        }
-
-        return sum;
-    }
-
     private static double[] Multiply(double[] matrix, int rows, int stride, double[] vector)
     {
         double[] product = new double[rows];
         for (int i = 0; i < rows; i++)
         {
-            product[i] = Dot(matrix.AsSpan(i * stride, stride), vector);
+            product[i] = Vectors.Dot(vector, matrix.AsSpan(i * stride, stride));
         }
 
         return product;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<Vector256<double>> Vectors(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, Vector256<double>>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SolveGram(double[] matrix, int size, int stride, double[] vector, Work work)
@@ -99,12 +76,12 @@ internal static class RidgeSolver
             Span<double> row = factor.AsSpan(i * width, i + 1);
             for (int j = 0; j < i; j++)
             {
-                row[j] = (row[j] - Dot(row[..j], factor.AsSpan(j * width, j))) * factor[(j * width) + j];
+                row[j] = (row[j] - Vectors.Dot(row, factor.AsSpan(j * width, j))) * factor[(j * width) + j];
             }
 
             // The pivots are at least 1 but for rounding. The diagonal holds their inverse roots.
-            row[i] = 1 / Math.Sqrt(1 + Math.Max(1e-14 * row[i], (row[i] * (1 + 1e-14)) - Dot(row[..i], row)));
-            vector[i] = (vector[i] - Dot(row[..i], vector)) * row[i];
+            row[i] = 1 / Math.Sqrt(1 + Math.Max(1e-14 * row[i], (row[i] * (1 + 1e-14)) - Vectors.Dot(row, row[..i])));
+            vector[i] = (vector[i] - Vectors.Dot(vector, row[..i])) * row[i];
         }
 
         for (int i = size - 1; i >= 0; i--)
