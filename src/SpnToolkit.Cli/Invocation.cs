@@ -11,25 +11,28 @@ namespace SpnToolkit.Cli;
 internal sealed class Invocation : IDisposable
 {
     private readonly ParseResult parsed;
-    private readonly StatusLine? status;
+    private readonly FileGuard files;
+    private readonly IStatus? status;
     private readonly Dictionary<Option, object?> supplied = [];
     private TimingRegistry? timings;
+    private bool holdsCleanup;
 
-    public Invocation(ParseResult parsed, Terminal terminal)
+    public Invocation(ParseResult parsed, Terminal terminal, FileGuard files)
     {
-        (this.parsed, Terminal) = (parsed, terminal);
-        foreach (string? path in (string?[])[Get(SharedOptions.OutputPath), Get(SharedOptions.Plot)])
-        {
-            if (path is not null)
-            {
-                CheckTarget(path);
-            }
-        }
-
-        status = terminal.IsInteractive && !Get(SharedOptions.Quiet) ? new StatusLine(terminal.Error) : null;
+        (this.parsed, Terminal, this.files) = (parsed, terminal, files);
+        TimeLimit = Get(SharedOptions.TimeLimit) is not <= 0 and var seconds ? seconds : throw new ModelException("--time-limit needs a number of seconds above 0");
+        Target(SharedOptions.OutputPath);
+        Target(SharedOptions.Plot);
+        bool isAsked = Get(SharedOptions.Progress);
+        status = isAsked && (!terminal.IsInteractive || Environment.GetEnvironmentVariable("TERM") is null or "dumb") ? new StatusLog(terminal.Error)
+            : terminal.IsInteractive && (isAsked || !Get(SharedOptions.Quiet)) ? new StatusLine(terminal.Error)
+            : null;
     }
 
     public Terminal Terminal { get; }
+
+    /// <summary>In seconds.</summary>
+    public double? TimeLimit { get; }
 
     /// <summary>The timings of the language, of the toolkit's other libraries, and of each <c>--plugin</c>.</summary>
     public TimingRegistry Timings => timings ??= Plugins.Load(TimingRegistry.Default.With(Aging.WearProcess.Timing), Get(SharedOptions.Plugin) ?? []);
@@ -73,18 +76,8 @@ internal sealed class Invocation : IDisposable
         .Where(given => !given.Implicit && !except.Contains(given.Option))
         .SelectMany(given => given.Tokens.Select(token => $"{given.Option.Name}={token.Value}").DefaultIfEmpty(given.Option.Name));
 
-    /// <summary>Fails now, before hours of work, if a file cannot be written or is the command's own input.</summary>
-    public void CheckTarget(string path)
-    {
-        AtomicFile.CheckWritable(path);
-        foreach (Argument<string> argument in parsed.CommandResult.Command.Arguments.OfType<Argument<string>>())
-        {
-            if (File.Exists(Get(argument)) && Path.GetFullPath(Get(argument)) == Path.GetFullPath(path))
-            {
-                throw new ModelException($"cannot write '{path}': it is the input; choose another name");
-            }
-        }
-    }
+    /// <summary>For a file that goes with <c>--output</c>: fails now, before hours of work, if it cannot be written or has another use.</summary>
+    public void CheckTarget(string path) => files.Reserve(path, SharedOptions.OutputPath.Name);
 
     /// <summary>The file that an option names for writing, checked as by <see cref="CheckTarget"/>; null if it was not given.</summary>
     public string? Target(Option<string?> option)
@@ -92,7 +85,7 @@ internal sealed class Invocation : IDisposable
         string? path = Get(option);
         if (path is not null)
         {
-            CheckTarget(path);
+            files.Reserve(path, option.Name);
         }
 
         return path;
@@ -149,8 +142,15 @@ internal sealed class Invocation : IDisposable
     /// <summary>Writes to <c>--output</c>, or else to standard output.</summary>
     public void WriteText(Action<TextWriter> write)
     {
+        if (Terminal.Cancellation.IsCancellationRequested && !holdsCleanup)
+        {
+            // This is an unfinished result. The process is not abandoned before it, and any plot of it, is written.
+            Terminal.Cleanup.Enter();
+            holdsCleanup = true;
+        }
+
         ClearStatus();
-        if (Get(SharedOptions.OutputPath) is { } path)
+        if (Get(SharedOptions.OutputPath) is { } path and not "/dev/stdout")
         {
             AtomicFile.Write(path, write);
         }
@@ -183,7 +183,14 @@ internal sealed class Invocation : IDisposable
     /// <summary>Removes the progress line; call it before writing to the terminal.</summary>
     public void ClearStatus() => status?.Clear();
 
-    public void Dispose() => status?.Dispose();
+    public void Dispose()
+    {
+        status?.Dispose();
+        if (holdsCleanup)
+        {
+            Terminal.Cleanup.Exit();
+        }
+    }
 
     private static (string Name, string Value) Assignment(string text) => text.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } value]
         ? (name, value)

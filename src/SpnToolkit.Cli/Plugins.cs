@@ -19,6 +19,7 @@ internal static class Plugins
             if (loaded.Add(Path.GetFullPath(path)))
             {
                 registry = Register(registry, path, () => Open(Path.GetFullPath(path)).GetExportedTypes());
+                _ = FilesOf([path]);
             }
         }
 

@@ -1,11 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using SpnToolkit.Cli;
+using SpnToolkit.Cli.Output;
 
-// Work that does not notice Ctrl-C in this time, such as a plug-in's, is abandoned.
-TimeSpan patience = TimeSpan.FromMilliseconds(800);
-
-Rehearsal.StartFor(args);
+JitWarmUp.StartFor(args);
 
 var utf8 = new UTF8Encoding(false);
 if (OperatingSystem.IsWindows())
@@ -14,28 +12,27 @@ if (OperatingSystem.IsWindows())
 }
 
 using var cancellation = new CancellationTokenSource();
+Stream output = OperatingSystem.IsWindows() ? Console.OpenStandardOutput() : new StandardStream(1);
+Stream error = OperatingSystem.IsWindows() ? Console.OpenStandardError() : new StandardStream(2);
 var terminal = new Terminal(
-    new StreamWriter(Console.OpenStandardOutput(), utf8) { NewLine = "\n" },
-    new StreamWriter(Console.OpenStandardError(), utf8) { NewLine = "\n", AutoFlush = true },
+    new StreamWriter(output, utf8, 1 << 14) { NewLine = "\n" },
+    new StreamWriter(error, utf8) { NewLine = "\n", AutoFlush = true },
     IsInteractive: !Console.IsErrorRedirected,
-    cancellation.Token);
+    cancellation.Token)
+{
+    EndProcess = Environment.Exit,
+    IsOutClosed = () => output is StandardStream { IsClosed: true },
+};
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+
+// With SIGXFSZ ignored, a write past the limit on a file's size fails as one to a full disk does.
+using var tooLarge = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
 HugePages.Request();
 return Shell.Run(args, terminal);
 
 void Stop(PosixSignalContext signal)
 {
     signal.Cancel = true;
-    var watchdog = new Thread(() =>
-    {
-        Thread.Sleep(patience);
-        lock (terminal.Cleanup)
-        {
-            Environment.Exit(ExitCode.Interrupted);
-        }
-    });
-    watchdog.IsBackground = true;
-    watchdog.Start();
     cancellation.Cancel();
 }

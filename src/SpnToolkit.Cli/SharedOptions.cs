@@ -44,6 +44,10 @@ internal static class SharedOptions
 
     public static Option<bool> Quiet { get; } = new("--quiet") { Description = "Shows no progress and no warnings." };
 
+    public static Option<bool> Progress { get; } = new("--progress") { Description = "Shows progress without a terminal too, as plain lines." };
+
+    public static Option<double?> TimeLimit { get; } = Number("--time-limit", "Stops the work after this long, and exits with 3.", "SECONDS");
+
     /// <summary>What <see cref="Invocation.LoadModel"/> and <see cref="Invocation.Work"/> read.</summary>
     public static Symbol[] ForModel => [ModelPath, Net, Set, Measure, Plugin, Threads, MaxStates];
 

@@ -9,26 +9,34 @@ internal static class Shell
 {
     private static readonly Command Root = CreateRoot();
 
-    public static int Run(IReadOnlyList<string> arguments, Terminal terminal)
+    public static int Run(IReadOnlyList<string> arguments, Terminal outer)
     {
+        using var interruption = new Interruption(outer);
+        Terminal terminal = interruption.Terminal;
         try
         {
-            int exitCode = Dispatch(arguments, terminal);
+            int exitCode = Dispatch(arguments, interruption);
             terminal.Out.Flush();
-            return exitCode;
+            return exitCode == ExitCode.Done && interruption.HasLostMessages ? ExitCode.Wrong : exitCode;
         }
         catch (Exception failure)
         {
-            (int exitCode, string message) = Explain(failure, terminal);
+            (int exitCode, string message) = (interruption.Reason, failure) switch
+            {
+                (null, _) => Explain(failure),
+
+                // An unfinished result may have failed to reach its file.
+                ({ } stop, ModelException wrong) => (stop.ExitCode, $"{Flags.Word(wrong)}\n{stop.Message}"),
+                ({ } stop, _) => (stop.ExitCode, stop.Message),
+            };
             terminal.Error.WriteLine(message);
             return exitCode;
         }
     }
 
-    private static (int ExitCode, string Message) Explain(Exception failure, Terminal terminal) => failure switch
+    private static (int ExitCode, string Message) Explain(Exception failure) => failure switch
     {
-        _ when terminal.Cancellation.IsCancellationRequested => (ExitCode.Interrupted, "interrupted"),
-        AggregateException { InnerException: { } inner } => Explain(inner, terminal),
+        AggregateException { InnerException: { } inner } => Explain(inner),
         ModelException wrong => (ExitCode.Wrong, Flags.Word(wrong)),
         LimitException limit => (ExitCode.Limit, $"error: {Flags.Word(limit)}"),
         OutOfMemoryException => (ExitCode.Limit, "error: the memory ran out; make the net smaller, set --max-states, or use --method simulate"),
@@ -44,8 +52,9 @@ internal static class Shell
         return root;
     }
 
-    private static int Dispatch(IReadOnlyList<string> arguments, Terminal terminal)
+    private static int Dispatch(IReadOnlyList<string> arguments, Interruption interruption)
     {
+        Terminal terminal = interruption.Terminal;
         ParseResult parsed;
         lock (Root)
         {
@@ -60,7 +69,9 @@ internal static class Shell
 
         if (command is SpnCommand runnable && parsed.Action == command.Action)
         {
-            using var call = new Invocation(parsed, terminal);
+            using var files = new FileGuard();
+            using var call = new Invocation(parsed, terminal, files);
+            interruption.Watch(call.TimeLimit, solves: command.Options.Contains(SharedOptions.Method), needsOut: call.Get(SharedOptions.OutputPath) is null);
             return runnable.Run(call);
         }
 

@@ -12,7 +12,7 @@ internal abstract class SpnCommand : Command
         : base(name, description)
     {
         Examples = examples;
-        Options.Add(SharedOptions.Quiet);
+        AddAll(SharedOptions.Quiet, SharedOptions.Progress, SharedOptions.TimeLimit);
 
         // The shell calls Run; an action only tells the parser that this command is complete.
         SetAction(_ => { });

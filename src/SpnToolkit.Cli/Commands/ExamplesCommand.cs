@@ -13,6 +13,8 @@ internal sealed class ExamplesCommand : SpnCommand
         : base("examples", "Lists the shipped models, or copies one out with the files that it needs.", "spn examples", "spn examples garg-1996-time")
     {
         AddAll(example, target, SharedOptions.Format);
+        Options.Remove(SharedOptions.Progress);
+        Options.Remove(SharedOptions.TimeLimit);
     }
 
     public override int Run(Invocation call)

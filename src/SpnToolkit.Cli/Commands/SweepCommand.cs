@@ -91,7 +91,7 @@ internal sealed class SweepCommand : SpnCommand
     }
 
     private SlurmJob Job(Invocation call) => new(
-        call.GivenOptions(output, SharedOptions.Format, SharedOptions.Plot, plotAgainst, resume, executor, sbatch, tasks),
+        call.GivenOptions(output, SharedOptions.Format, SharedOptions.Plot, SharedOptions.TimeLimit, SharedOptions.Progress, plotAgainst, resume, executor, sbatch, tasks),
         call.Get(SharedOptions.ModelPath),
         call.Get(sbatch) ?? [],
         (int?)call.Get(tasks),
@@ -100,20 +100,21 @@ internal sealed class SweepCommand : SpnCommand
     private void CheckOptions(Invocation call)
     {
         string?[] inputs = [call.Get(SharedOptions.ModelPath), call.Get(SweepGridOptions.Points), .. call.Get(SharedOptions.Plugin) ?? []];
-        string?[] files = [.. inputs.Distinct(), call.Get(output), call.Get(SharedOptions.Plot), SweepOutput.StatePath(call)];
-        string[] named = [.. files.OfType<string>().Where(path => path.Length > 0).Select(Path.GetFullPath)];
         bool usesSlurm = call.Get(executor) == "slurm";
         string? fault = call.Get(resume) && SweepOutput.StatePath(call) is null ? "--resume needs the --output file of the sweep to go on with"
             : !usesSlurm && (call.Get(sbatch) is { Length: > 0 } || call.Get(tasks) is not null) ? "--sbatch and --tasks need --executor slurm"
             : call.Get(plotAgainst) is not null && call.Get(SharedOptions.Plot) is null ? "--plot-x needs --plot FILE.svg"
-            : usesSlurm && inputs.FirstOrDefault(path => path is { Length: > 0 } && AtomicFile.IsDevice(Path.GetFullPath(path))) is { } pipe
+            : usesSlurm && inputs.FirstOrDefault(path => path is { Length: > 0 } && FileIdentity.IsStream(path)) is { } pipe
                 ? $"Slurm's tasks cannot read '{pipe}'; save it in a file that the cluster's nodes can read"
-            : named.Where(path => !AtomicFile.IsDevice(path)).CountBy(path => path).FirstOrDefault(path => path.Value > 1).Key is { } twice
-                ? $"cannot write '{twice}': the command uses that file for something else; choose another name"
             : null;
         if (fault is not null)
         {
             throw new ModelException(fault);
+        }
+
+        if (SweepOutput.StatePath(call) is { } state)
+        {
+            call.CheckTarget(state);
         }
     }
 }

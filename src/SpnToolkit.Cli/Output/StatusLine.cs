@@ -3,7 +3,7 @@ using Spectre.Console;
 namespace SpnToolkit.Cli.Output;
 
 /// <summary>Shows the latest report of long work on one line of a terminal, once the work has taken a second.</summary>
-internal sealed class StatusLine : IProgress<string>, IDisposable
+internal sealed class StatusLine : IStatus
 {
     private const string EraseLine = "\r\e[K";
 

@@ -21,7 +21,7 @@ internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? s
 
     /// <summary>The file of the saved state; null if the results go where nothing can be kept beside them.</summary>
     public static string? StatePath(Invocation call) =>
-        call.Get(SharedOptions.OutputPath) is { } path && !AtomicFile.IsDevice(Path.GetFullPath(path)) ? path + ".sweep" : null;
+        call.Get(SharedOptions.OutputPath) is { } path && !FileIdentity.IsStream(path) ? path + ".sweep" : null;
 
     /// <summary>Locks the state, which keeps a second sweep away from both files, and takes its rows if it resumes. A refusal changes no file.</summary>
     public void Open(bool resumes)

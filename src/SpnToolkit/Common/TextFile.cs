@@ -14,6 +14,7 @@ internal static class TextFile
 
     public static byte[] ReadBytes(string path, SourceLocation? namedAt = null, long limit = DefaultLimit)
     {
+        FileGuard.Reading(path, namedAt);
         try
         {
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
@@ -38,6 +39,7 @@ internal static class TextFile
     /// <summary>Opens a file that is too long to hold as text. The stream can seek, so a pipe is read into memory.</summary>
     public static Stream Open(string path, SourceLocation? namedAt = null)
     {
+        FileGuard.Reading(path, namedAt);
         try
         {
             var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);

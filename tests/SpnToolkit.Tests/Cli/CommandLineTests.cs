@@ -9,7 +9,7 @@ public sealed class CommandLineTests
     private static readonly string Repairable = Repository.PathOf("models/tutorial/1-repairable.spn");
 
     [Test]
-    public void Rehearsal_RunsToItsEnd() => SpnToolkit.Cli.Rehearsal.Solve().Matches(0.5, 1e-12);
+    public void JitWarmUp_RunsToItsEnd() => SpnToolkit.Cli.JitWarmUp.Solve().Matches(0.5, 1e-12);
 
     [Test]
     public void Solve_Json_HasTheKeysOfTheContract()

@@ -4,7 +4,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using SpnToolkit.Solvers;
 
-namespace SpnToolkit.Cli.Output;
+namespace SpnToolkit;
 
 /// <summary>Writes JSON in which numbers round-trip and infinity is the string <c>"Infinity"</c>.</summary>
 internal static class JsonOutput

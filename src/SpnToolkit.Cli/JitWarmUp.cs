@@ -7,7 +7,7 @@ namespace SpnToolkit.Cli;
 /// Most of a small solve's time goes to loading and compiling code. So while one core reads the command line and the model,
 /// another solves a net of two markings, and the code is ready when the real net arrives.
 /// </summary>
-internal static class Rehearsal
+internal static class JitWarmUp
 {
     public static void StartFor(string[] arguments)
     {
