@@ -6,7 +6,7 @@ namespace SpnToolkit.Cli;
 internal static class Flags
 {
     // The settings whose flag is not their name in lower case with hyphens.
-    private static readonly Dictionary<string, string> Irregular = [];
+    private static readonly Dictionary<string, string> Irregular = new() { ["Timings"] = "--plugin" };
 
     public static string Word(string setting, string? value)
     {

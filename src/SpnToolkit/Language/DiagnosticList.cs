@@ -20,11 +20,11 @@ internal sealed class DiagnosticList
     /// <summary>Whether there is an error here already, so that a costly message need not be made.</summary>
     public bool HasErrorAt(TextSpan span) => faulted.Contains(span);
 
-    public void Error(TextSpan span, string message)
+    public void Error(TextSpan span, string message, params IReadOnlyList<Remedy> remedies)
     {
         if (faulted.Add(span))
         {
-            Add(new Diagnostic(message, span.Location));
+            Add(new Diagnostic(message, span.Location) { Remedies = remedies });
         }
     }
 

@@ -23,11 +23,8 @@ internal static class Limits
     /// <summary>The depth of an expression with its names written out; everything that walks one recurses this deep.</summary>
     public const int ExpressionDepth = 1000;
 
-    /// <summary>The nodes of one expression with its names and sums written out.</summary>
-    public const int ExpressionSize = 2_000_000;
-
-    /// <summary>The same for all the expressions of a model.</summary>
-    public const int ModelSize = 30_000_000;
+    /// <summary>The nodes of one expression with its names and sums written out. It leaves room for a sum over 10,000 parts that each read another.</summary>
+    public const int ExpressionSize = 1_000_000_000;
 
     /// <summary>The pieces of text bound, each counted once for every pass of the loops and sums around it.</summary>
     public const int BindingSteps = 5_000_000;

@@ -31,6 +31,9 @@ internal sealed class ModelSource
     /// <summary>The path and text of the main file, then of each included one.</summary>
     public IReadOnlyList<(string Path, string Text)> Files => files;
 
+    /// <summary>The distributions that its bindings have made.</summary>
+    public DistributionCache Distributions { get; } = new();
+
     /// <summary>The statements, with those of each included file in the place of its <c>include</c>.</summary>
     public IReadOnlyList<Statement> Statements => statements;
 
@@ -150,7 +153,11 @@ internal sealed class ModelSource
 /// <param name="Measures">
 /// <c>NAME</c> or <c>NAME=EXPR</c>, as for <c>--measure</c>: only these are the net's measures, though they may use the others. Null for all of the model's.
 /// </param>
-internal sealed record BindSettings(TimingRegistry Timings, ValueList<(string Name, string Value)> Overrides, ValueList<string>? Measures);
+internal sealed record BindSettings(TimingRegistry Timings, ValueList<(string Name, string Value)> Overrides, ValueList<string>? Measures)
+{
+    /// <summary>What stands for the file in the place of an error in an override or in a measure that was asked for.</summary>
+    public (string Overrides, string Measures) Origins { get; init; } = ("--set", "--measure");
+}
 
 /// <param name="Net">The net.</param>
 /// <param name="Warnings">What is legal but probably a slip, such as a name that is never used.</param>

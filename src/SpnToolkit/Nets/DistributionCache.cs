@@ -13,7 +13,7 @@ internal sealed class DistributionCache
     // The dictionary's own Count starts the runtime's event tracing, which shows in the time of a small solve.
     private int added;
 
-    public Distribution Get(TimingForm form, ValueList<Argument> arguments)
+    private Distribution Get(TimingForm form, ValueList<Argument> arguments)
     {
         if (made.TryGetValue(new Key(form, arguments), out Distribution? known))
         {
@@ -25,13 +25,28 @@ internal sealed class DistributionCache
             made.Clear();
         }
 
+        return made.GetOrAdd(new Key(form, arguments), Create(form, arguments));
+    }
+
+    private static Distribution Create(TimingForm form, ValueList<Argument> arguments)
+    {
         var values = new Dictionary<string, object>();
         for (int i = 0; i < arguments.Count; i++)
         {
             values.Add(form.Parameters[i].Name, arguments[i].Evaluate());
         }
 
-        return made.GetOrAdd(new Key(form, arguments), form.Create(new TimingArguments(values)));
+        return form.Create(new TimingArguments(values));
+    }
+
+    /// <summary>A cache or none, as a member of a record: it makes no difference to what the record means, so all handles are equal.</summary>
+    public readonly record struct Handle(DistributionCache? Cache)
+    {
+        public Distribution Get(TimingForm form, ValueList<Argument> arguments) => Cache?.Get(form, arguments) ?? Create(form, arguments);
+
+        public bool Equals(Handle other) => true;
+
+        public override int GetHashCode() => 0;
     }
 
     // A class, since collections of tuples have no precompiled code.

@@ -7,12 +7,13 @@ namespace SpnToolkit.Nets;
 internal sealed class ExprCompiler(Func<int, Expression> tokens)
 {
     private readonly Dictionary<Variable, ParameterExpression> variables = [];
+    private readonly Dictionary<Expr, ParameterExpression> shared = new(ReferenceEqualityComparer.Instance);
 
     public static Func<int[], double> Compile(Expr expr)
     {
         ParameterExpression marking = Expression.Parameter(typeof(int[]));
         var compiler = new ExprCompiler(place => Expression.ArrayIndex(marking, Expression.Constant(place)));
-        return Expression.Lambda<Func<int[], double>>(compiler.Number(expr), marking).Compile();
+        return Expression.Lambda<Func<int[], double>>(compiler.Sharing([expr], () => compiler.Number(expr)), marking).Compile();
     }
 
     /// <summary>A function of one variable, interpreted until it has been called often enough to repay compiling.</summary>
@@ -32,9 +33,30 @@ internal sealed class ExprCompiler(Func<int, Expression> tokens)
         };
     }
 
+    /// <summary>
+    /// The code that <paramref name="body"/> makes with this compiler, after code that computes once what <paramref name="roots"/> share.
+    /// The body must not change the marking before it has read them.
+    /// </summary>
+    public Expression Sharing(IEnumerable<Expr> roots, Func<Expression> body)
+    {
+        List<Expr> nodes = ExprTree.SharedNodes(roots).FindAll(node => !shared.ContainsKey(node));
+        var assignments = new List<BinaryExpression>();
+        foreach (Expr node in nodes)
+        {
+            assignments.Add(Expression.Assign(Expression.Variable(typeof(double)), Number(node)));
+            shared[node] = (ParameterExpression)assignments[^1].Left;
+        }
+
+        Expression code = nodes.Count == 0 ? body() : Expression.Block(nodes.Select(node => shared[node]), [.. assignments, body()]);
+        nodes.ForEach(node => shared.Remove(node));
+        return code;
+    }
+
     /// <summary>Code of type double.</summary>
     public Expression Number(Expr expr) => expr switch
     {
+        _ when shared.TryGetValue(expr, out ParameterExpression? value) => value,
+        SharedValue value => Call(SharedValue.FromHalves, tokens(value.Slot), tokens(value.Slot + 1)),
         Constant constant => Expression.Constant(constant.Value),
         Named named => Number(named.Body),
         Tokens count => Expression.Convert(tokens(count.Place), typeof(double)),
@@ -55,6 +77,7 @@ internal sealed class ExprCompiler(Func<int, Expression> tokens)
     /// <summary>Code of type bool.</summary>
     public Expression Truth(Expr expr) => expr switch
     {
+        _ when shared.TryGetValue(expr, out ParameterExpression? value) => Expression.NotEqual(value, Expression.Constant(0.0)),
         Named named => Truth(named.Body),
         Unary { Operator: UnaryOperator.Not } not => Expression.Not(Truth(not.Operand)),
         Binary { Operator: BinaryOperator.Or } or => Expression.OrElse(Truth(or.Left), Truth(or.Right)),

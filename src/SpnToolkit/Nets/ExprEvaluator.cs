@@ -5,8 +5,12 @@ internal static class ExprEvaluator
 {
     private const double MostTerms = 10_000_000;
 
+    // From this size on, an expression may be far larger written out than it is, and the values of its parts are kept.
+    private const int LargeSize = 1 << 12;
+
     /// <summary>The value in a marking. The expression must hold no <see cref="Query"/> and no free <see cref="Variable"/>.</summary>
-    public static double Evaluate(this Expr expr, ReadOnlySpan<int> marking) => Evaluate(expr, marking, null);
+    public static double Evaluate(this Expr expr, ReadOnlySpan<int> marking) =>
+        expr.Size < LargeSize ? Evaluate(expr, marking, null) : EvaluateLarge(expr, marking, new(ReferenceEqualityComparer.Instance));
 
     public static double Evaluate(Expr expr, Variable variable, double value) => Evaluate(expr, [], new Binding(variable, value, null));
 
@@ -59,6 +63,31 @@ internal static class ExprEvaluator
         ? to
         : throw new ModelException($"a sum runs from {Numbers.Short(from)} to {Numbers.Short(to)}: its bounds must be whole, and at most {Numbers.Short(MostTerms)} apart");
 
+    private static double EvaluateLarge(Expr expr, ReadOnlySpan<int> marking, Dictionary<Expr, double> known)
+    {
+        if (expr.Size < LargeSize / 16 || expr is Sum)
+        {
+            return Evaluate(expr, marking, null);
+        }
+
+        if (known.TryGetValue(expr, out double value))
+        {
+            return value;
+        }
+
+        double first = EvaluateLarge(expr.Child(0)!, marking, known);
+        return known[expr] = expr switch
+        {
+            Binary { Operator: BinaryOperator.And } when first == 0 => 0,
+            Binary { Operator: BinaryOperator.Or } when first != 0 => 1,
+            Binary binary => Apply(binary.Operator, first, EvaluateLarge(binary.Right, marking, known)),
+            Unary unary => Apply(unary.Operator, first),
+            Conditional conditional => EvaluateLarge(first != 0 ? conditional.Then : conditional.Else, marking, known),
+            Item item => EvaluateLarge(item.Items[CheckIndex(item, first)], marking, known),
+            _ => first,
+        };
+    }
+
     private static double Evaluate(Expr expr, ReadOnlySpan<int> marking, Binding? scope)
     {
         switch (expr)
@@ -79,6 +108,8 @@ internal static class ExprEvaluator
                 return Apply(unary.Operator, Evaluate(unary.Operand, marking, scope));
             case Conditional conditional:
                 return Evaluate(Evaluate(conditional.Condition, marking, scope) != 0 ? conditional.Then : conditional.Else, marking, scope);
+            case SharedValue shared:
+                return SharedValue.FromHalves(marking[shared.Slot], marking[shared.Slot + 1]);
             case Named named:
                 return Evaluate(named.Body, marking, scope);
             case Item item:

@@ -57,6 +57,8 @@ internal sealed class ExprWriter(Net net)
                 .. timing.Arguments.Select((argument, i) => byPosition ? Write(argument) : $"{timing.Form.Parameters[i].Name} = {Write(argument)}"),
                 Option("weight", timing.Weight),
                 Option("priority", timing.Priority),
+                timing.Servers is { } servers ? $"servers = {Write(servers)}" : null,
+                timing.Speed is { } speed ? $"speed = {Write(speed)}" : null,
                 timing.Phases is { } phases ? $"phases = {Numbers.Exact(phases)}" : null,
             ]);
     }
@@ -65,6 +67,7 @@ internal sealed class ExprWriter(Net net)
     {
         NumberArgument number => Write(number.Value),
         ListArgument list => $"[{string.Join(", ", list.Items.Select(item => Write(item)))}]",
+        MatrixArgument matrix => $"[{string.Join(", ", matrix.Rows.Select(row => Write(row)))}]",
         FunctionArgument function => $"{function.Parameter.Name} => {Write(function.Body)}",
         _ => $"\"{((TextArgument)argument).Written}\"",
     };
@@ -86,6 +89,7 @@ internal sealed class ExprWriter(Net net)
     private string WriteAtom(Expr expr) => expr switch
     {
         Named named => named.Name,
+        ModelTime => "time",
         Variable variable => variable.Name,
         Tokens tokens => $"#{net.Places[tokens.Place].Name}",
         Item item => $"{(item.Items is [Tokens, ..] ? "#" : "")}{item.Name}[{Write(item.Index)}]",

@@ -1,3 +1,5 @@
+using SpnToolkit.Distributions;
+
 namespace SpnToolkit.Nets;
 
 /// <summary>A net with its parameters settled, loops unrolled and names resolved. Immutable.</summary>
@@ -7,6 +9,12 @@ internal sealed record Net(
     ValueList<Transition> Transitions,
     ValueList<Measure> Measures)
 {
+    /// <summary>What the model demands of its measures, whichever of those are chosen.</summary>
+    public ValueList<Requirement> Requirements { get; init; } = [];
+
+    /// <summary>The parts that the model declares, each after the one that holds it. Whoever renumbers places or transitions must drop them.</summary>
+    public ValueList<Part> Parts { get; init; } = [];
+
     public int[] InitialMarking() => [.. Places.Select(place => place.InitialTokens)];
 
     /// <summary>The marked places, as messages show them: <c>{up, load=3}</c>.</summary>
@@ -34,15 +42,52 @@ internal sealed record Net(
 /// <param name="Values">The value, or the items of a list.</param>
 /// <param name="IsList">Whether it was declared as a list.</param>
 /// <param name="IsDerived">Whether its value follows from other parameters.</param>
-internal sealed record Parameter(string Name, ValueList<double> Values, bool IsList, bool IsDerived);
+internal sealed record Parameter(string Name, ValueList<double> Values, bool IsList, bool IsDerived)
+{
+    /// <summary>The comment on its declaration; null if there is none.</summary>
+    public string? Description { get; init; }
+
+    /// <summary>The distribution after <c>~</c>, for a value that is known only roughly; else null.</summary>
+    public Uncertainty? Uncertainty { get; init; }
+}
+
+/// <param name="Distribution">The distribution of a parameter.</param>
+/// <param name="Text">The same as it was written.</param>
+internal sealed record Uncertainty(Distribution Distribution, string Text);
 
 /// <param name="Name">The name with its indices, such as <c>fork[2]</c>.</param>
 /// <param name="Initial">The initial tokens as written: constant, whole and not negative.</param>
 /// <param name="Location">The declaration.</param>
 internal sealed record Place(string Name, Expr Initial, SourceLocation? Location)
 {
+    /// <summary>The comment on its declaration; null if there is none.</summary>
+    public string? Description { get; init; }
+
     public int InitialTokens => (int)Math.Round(Initial.Evaluate([]));
 }
 
 /// <summary>Arithmetic over constants and <see cref="Query"/> nodes. The other measures that it uses are inside it.</summary>
-internal sealed record Measure(string Name, Expr Value, SourceLocation? Location);
+internal sealed record Measure(string Name, Expr Value, SourceLocation? Location)
+{
+    /// <summary>The comment on its declaration; null if there is none.</summary>
+    public string? Description { get; init; }
+}
+
+/// <param name="Text">The condition as it was written, on one line, with the indices of any loops around it.</param>
+/// <param name="Condition">Comparisons and logic over constants and <see cref="Query"/> nodes, as in a <see cref="Measure"/>.</param>
+/// <param name="Location">The condition.</param>
+internal sealed record Requirement(string Text, Expr Condition, SourceLocation? Location)
+{
+    /// <summary>The comment on its declaration; null if there is none.</summary>
+    public string? Description { get; init; }
+}
+
+/// <summary>One instance of a module.</summary>
+/// <param name="Name">The full name, such as <c>rack[0].server[2]</c>, with which the names of its members start.</param>
+/// <param name="Family">The same without its own indices, <c>rack[0].server</c>, which the parts of one array or loop share.</param>
+/// <param name="Module">The name of its module.</param>
+/// <param name="Parent">The index of the part that holds it; -1 at the top.</param>
+/// <param name="Places">The indices of its own places, without those of the parts that it holds.</param>
+/// <param name="Transitions">The same for its transitions.</param>
+/// <param name="Location">The declaration.</param>
+internal sealed record Part(string Name, string Family, string Module, int Parent, ValueList<int> Places, ValueList<int> Transitions, SourceLocation? Location);

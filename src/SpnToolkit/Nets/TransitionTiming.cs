@@ -32,12 +32,18 @@ internal sealed record ExponentialTiming(Expr Rate, Expr Servers) : TransitionTi
 internal sealed record GeneralTiming(Timing Timing, TimingForm Form, ValueList<Argument> Arguments, Expr Weight, Expr Priority, int? Phases)
     : TransitionTiming
 {
-    // A distribution may cost a file read or a quadrature, and every point of a sweep binds the net anew.
-    private static readonly DistributionCache Cache = new();
+    /// <summary>The most clocks that run at once, one for each time that the inputs are covered. Null if not given, which means one.</summary>
+    public Expr? Servers { get; init; }
+
+    /// <summary>How fast the clock runs, which may change with the marking while it does. Null if not given, which means 1.</summary>
+    public Expr? Speed { get; init; }
+
+    /// <summary>The cache of the model's source: a distribution may cost a file read or a quadrature, and every point of a sweep binds the net anew.</summary>
+    public DistributionCache.Handle Distributions { get; init; }
 
     public override Expr Strength => Weight;
 
-    /// <summary>Every expression among the arguments, the weight and the priority.</summary>
+    /// <summary>What is read when a clock starts: the arguments, the weight and the priority, but not the servers and the speed.</summary>
     public IEnumerable<Expr> Expressions => [.. Arguments.SelectMany(argument => argument.Expressions), Weight, Priority];
 
     public bool ReadsMarking => Expressions.Any(ExprTree.ReadsMarking);
@@ -45,14 +51,19 @@ internal sealed record GeneralTiming(Timing Timing, TimingForm Form, ValueList<A
     /// <summary>This timing with the marking put in and everything folded. Two that are equal behave the same.</summary>
     public GeneralTiming In(ReadOnlySpan<int> marking)
     {
-        int[] tokens = marking.ToArray();
-        Expr Settle(Expr expr) => expr.Replace(node => node is Tokens count ? new Constant(tokens[count.Place]) : null).Fold();
+        int[] tokens = ReadsMarking ? marking.ToArray() : [];
+        Expr Settle(Expr expr) => expr.Fold().Replace(node => node.Dependence switch
+        {
+            Dependence.Marking => new Constant(node.Evaluate(tokens)),
+            Dependence.None => node,
+            _ => null,
+        }).Fold();
         return this with { Arguments = [.. Arguments.Select(argument => argument.Map(Settle))], Weight = Settle(Weight), Priority = Settle(Priority) };
     }
 
     /// <summary>The distribution, for arguments that do not read the marking; see <see cref="In"/>.</summary>
     /// <exception cref="ArgumentException">An argument has a bad value; the caller knows the place to report it at.</exception>
-    public Distribution CreateDistribution() => Cache.Get(Form, [.. Arguments.Select(argument => argument.Map(ExprTree.Fold))]);
+    public Distribution CreateDistribution() => Distributions.Get(Form, [.. Arguments.Select(argument => argument.Map(ExprTree.Fold))]);
 }
 
 /// <summary>An argument of a general timing.</summary>
@@ -82,6 +93,16 @@ internal sealed record ListArgument(ValueList<Expr> Items) : Argument
     public override Argument Map(Func<Expr, Expr> map) => new ListArgument([.. Items.Select(map)]);
 
     public override object Evaluate() => Items.Select(item => item.Evaluate([])).ToArray();
+}
+
+/// <summary>A matrix as a list of rows of one length.</summary>
+internal sealed record MatrixArgument(ValueList<ListArgument> Rows) : Argument
+{
+    public override IEnumerable<Expr> Expressions => Rows.SelectMany(row => row.Items);
+
+    public override Argument Map(Func<Expr, Expr> map) => new MatrixArgument([.. Rows.Select(row => (ListArgument)row.Map(map))]);
+
+    public override object Evaluate() => Rows.Select(row => (double[])row.Evaluate()).ToArray();
 }
 
 internal sealed record FunctionArgument(Variable Parameter, Expr Body) : Argument

@@ -1,3 +1,6 @@
+using SpnToolkit.Distributions;
+using SpnToolkit.Nets;
+
 namespace SpnToolkit.Tests.Language;
 
 public class DiagnosticTests
@@ -114,7 +117,36 @@ public class DiagnosticTests
     [TestCase("measure m = steady(0 < #p < 3)", "a < x && x < b")]
     [TestCase("measure m = max(0,5, rate)", "decimal comma")]
     [TestCase("measure m = steady(if(#p > 1, d[2], 0))", "if it is ever evaluated")]
+    [TestCase("measure m = accumulated(730, #q) > 7.3", "exceeds(time, e, x)")]
+    [TestCase("measure n = accumulated(730, #q)  measure m = 100 * (1 - (n / 730 <= 0.01))", "exceeds(time, e, x)")]
+    [TestCase("measure m = if(steady(#q) > 2, 1, 0)", "steady(e > x)")]
+    [TestCase("measure m = !(mean_time_to(#q) < 5)", "reached_by")]
+    [TestCase("measure m = at(1, #p) && at(1, #q)", "true or false")]
     public void Warnings_NameTheSlip(string line, string cause) => Assert.That(Model.Parse(Prelude + line).Warnings.Single().Message, Does.Contain(cause));
+
+    [TestCase("measure m = if(throughput(z) > 0, steady(#q) / throughput(z), 0)")]
+    [TestCase("measure m = mean_time_to(#q > 0) < inf")]
+    [TestCase("measure m = (rate > 1) * steady(#q > 1 && !#p)")]
+    [TestCase("transition t ~ weibull(2, 5, servers = 1) : p -> q")]
+    public void Warnings_SpareWhatIsMeant(string line) => Assert.That(Model.Parse(Prelude + line).Warnings, Is.Empty);
+
+    [TestCase(" \n", "it has no text")]
+    [TestCase("// place p", "it declares nothing")]
+    public void Parse_NamesAnEmptyModel(string text, string cause) => Assert.That(Errors(() => Model.Parse(text)).Single().Message, Does.EndWith($"is empty: {cause}"));
+
+    [Test]
+    public void Parse_OffersAPluginForAnUnknownTiming() => Assert.That(
+        SpnToolkit.Cli.Flags.Word(Errors(() => Model.Parse(Prelude + "transition t ~ rayleigh(1) : p ->")).Single()), Does.Contain("use --plugin if it comes from a plug-in"));
+
+    [Test]
+    public void Parse_LeavesServersAndSpeedToAPluginThatHasThem()
+    {
+        var batch = new Timing("batch", ["size"], _ => new Deterministic(1))
+            .Or(["size", "servers", "speed"], given => new Deterministic(given.Number("size") / given.Number("servers") / given.Number("speed")));
+        Model model = Model.Parse("place p  transition t ~ batch(12, servers = 2, speed = 3) : p ->", timings: TimingRegistry.Default.With(batch));
+        var timing = (GeneralTiming)model.Net.Transitions[0].Timing;
+        Assert.That((timing.CreateDistribution().Mean, timing.Servers ?? timing.Speed), Is.EqualTo((2.0, (Expr?)null)));
+    }
 
     [Test]
     public void Warnings_CountUsesThatTheParametersSwitchOff() =>

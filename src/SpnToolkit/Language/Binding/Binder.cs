@@ -23,8 +23,14 @@ internal sealed class Binder
 
     public BoundModel Bind()
     {
+        if (source.Statements.Count == 0)
+        {
+            string cause = source.Files.All(file => string.IsNullOrWhiteSpace(file.Text)) ? "it has no text" : "it declares nothing";
+            throw new ModelException($"the model '{source.Path}' is empty: {cause}");
+        }
+
         Declare(source.Statements);
-        var requests = new SettingsBinder(expressions, symbols);
+        var requests = new SettingsBinder(expressions, symbols, settings);
         foreach ((string name, string value) in settings.Overrides)
         {
             requests.Override(name, value);
@@ -76,11 +82,7 @@ internal sealed class Binder
         return new Parameter(symbol.Name, values, value.Items is not null, value.Has(Traits.Parameter));
     }
 
-    private Measure Measure(Symbol symbol)
-    {
-        TextSpan span = symbol.Declaration.Target.Span;
-        return new Measure(symbol.Name, expressions.Counted(span, Resolve(symbol)).Expr, span.Location);
-    }
+    private Measure Measure(Symbol symbol) => new(symbol.Name, Resolve(symbol).Expr, symbol.Declaration.Target.Span.Location);
 
     private void Expand(IEnumerable<Statement> statements, Scope scope)
     {

@@ -24,6 +24,9 @@ internal enum Traits
     /// <summary>It names a place or a transition that is not bound yet, so it is bound again at its next use.</summary>
     Early = 128,
 
+    /// <summary>It holds a comparison or logic on the results of measure functions.</summary>
+    Verdict = 256,
+
     Varying = Marking | Enabling | Query | Variable,
 }
 

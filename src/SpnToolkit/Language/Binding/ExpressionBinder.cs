@@ -12,7 +12,6 @@ internal sealed class ExpressionBinder
 
     private readonly FunctionBinder functions;
     private long steps;
-    private long modelSize;
     private int depth;
 
     public ExpressionBinder(SymbolTable symbols, DiagnosticList diagnostics, List<Transition?> transitions)
@@ -25,15 +24,6 @@ internal sealed class ExpressionBinder
     public DiagnosticList Diagnostics { get; }
 
     public NameBinder Names { get; }
-
-    /// <summary>Binds a whole expression that goes into the net.</summary>
-    public Bound Root(Syntax syntax, Scope scope) => Counted(syntax.Span, Number(syntax, scope));
-
-    /// <summary>Counts an expression that goes into the net against the size of the model.</summary>
-    public Bound Counted(TextSpan span, Bound bound) => (modelSize += bound.Size) <= Limits.ModelSize
-        ? bound
-        : throw Diagnostics.Fatal(
-            span, $"the model is too large: with loops, sums and names written out, its expressions have over {Numbers.Count(Limits.ModelSize)} terms");
 
     public Bound Number(Syntax syntax, Scope scope) => NumberOrList(syntax, scope) is var bound && bound.Items is null
         ? bound
@@ -61,6 +51,11 @@ internal sealed class ExpressionBinder
             FunctionSyntax => Error(syntax.Span, "a number is needed here; write '>=' to compare, since '=>' makes a function for a timing such as cdf"),
             _ => Error(syntax.Span, "a range can only be the first argument of 'sum'"),
         };
+        if (syntax is UnarySyntax { Operator: UnaryOperator.Not } or ChainSyntax { Operators: [<= BinaryOperator.GreaterOrEqual, ..] })
+        {
+            bound = MeanComparison.Check(syntax, bound, scope, Diagnostics);
+        }
+
         depth--;
         CheckSize(syntax.Span, bound.Size);
         return bound.Depth <= Limits.ExpressionDepth ? bound : throw TooDeep(syntax.Span);

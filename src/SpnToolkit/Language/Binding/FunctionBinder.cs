@@ -90,9 +90,14 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
 
     private Bound If(Syntax[] arguments, Scope scope)
     {
-        Bound condition = expressions.Number(arguments[0], scope);
+        Bound condition = expressions.Number(arguments[0], scope.Measure is null ? scope : scope with { IsDecision = true });
         Bound then = expressions.Number(arguments[1], scope.Where(condition, true));
         Bound otherwise = expressions.Number(arguments[2], scope.Where(condition, false));
+        if (!then.Has(Traits.Query) && !otherwise.Has(Traits.Query))
+        {
+            condition = MeanComparison.Check(arguments[0], condition with { Traits = condition.Traits & ~Traits.Verdict }, scope, expressions.Diagnostics);
+        }
+
         Bound taken = condition.Value != 0 ? then : otherwise;
         Bound whole = Bound.Over(new Conditional(condition.Expr, then.Expr, otherwise.Expr), taken.Value, condition, then, otherwise);
         return condition.IsConstant && whole.Has(Traits.Skipped) ? taken with { Traits = taken.Traits | condition.Traits } : whole;

@@ -21,6 +21,9 @@ internal sealed record Scope(string Purpose, Traits Allowed)
 
     public bool IsInQuery { get; init; }
 
+    /// <summary>Whether a comparison of results is meant here: in a requirement, or to choose between results.</summary>
+    public bool IsDecision { get; init; }
+
     public Reach Reach { get; init; }
 
     public static Scope Constant(string purpose) => new(purpose, Traits.None);

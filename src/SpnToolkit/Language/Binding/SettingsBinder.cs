@@ -3,7 +3,7 @@ using SpnToolkit.Language.Parsing;
 namespace SpnToolkit.Language.Binding;
 
 /// <summary>Applies the replaced parameters and the choice of measures to the symbols of a model.</summary>
-internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable symbols)
+internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable symbols, BindSettings settings)
 {
     private const int MostListed = 20;
 
@@ -14,7 +14,7 @@ internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable s
 
     public void Override(string name, string value)
     {
-        if (Read("--set", $"{name}={value}", DeclarationKind.Parameter) is not { } setting)
+        if (Read(settings.Origins.Overrides, $"{name}={value}", DeclarationKind.Parameter) is not { } setting)
         {
             return;
         }
@@ -42,7 +42,7 @@ internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable s
     {
         List<(Declaration Request, string? Name)> read =
         [
-            .. requests.Select(text => Read("--measure", text, DeclarationKind.Measure)).OfType<Declaration>()
+            .. requests.Select(text => Read(settings.Origins.Measures, text, DeclarationKind.Measure)).OfType<Declaration>()
                 .Select(request => (request, expressions.Names.FullName(request.Target, Scope.Constant("an index")))),
         ];
         foreach ((Declaration request, string? name) in read)

@@ -50,15 +50,23 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
             "immediate" => new(call, [[new TimingParameter("weight", Default: 1), new TimingParameter("priority", Default: 1)]], [], 0),
             "exp" => new(call, [["rate"], ["mean"]], ["servers"], 1),
             _ when general is null => null,
-            _ => new(call, [.. general.Forms.Select(form => form.Parameters)], ["weight", "priority", "phases"], call.Name == "det" ? 2 : 0),
+            _ => new(call, [.. general.Forms.Select(form => form.Parameters)], Options(general), call.Name == "det" ? 2 : 0),
         };
         if (matcher is null)
         {
-            expressions.Error(call.Callee.Span, $"unknown timing '{call.Name}'{Hint(call.Name)}");
+            expressions.Diagnostics.Error(
+                call.Callee.Span, $"unknown timing '{call.Name}'{Hint(call.Name)}", Remedy.Set(nameof(BindSettings.Timings), purpose: "if it comes from a plug-in"));
         }
 
         return matcher?.Match(expressions.Diagnostics);
     }
+
+    // A timing that has an argument named servers or speed in any form keeps the word for itself.
+    private static string[] Options(Timing timing) =>
+    [
+        "weight", "priority", "phases",
+        .. ((string[])["servers", "speed"]).Where(name => !timing.Forms.Any(form => form.Parameters.Any(parameter => parameter.Name == name))),
+    ];
 
     private string Hint(string name)
     {
@@ -76,7 +84,26 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         site.Values.ContainsKey("mean")
             ? new Binary(BinaryOperator.Divide, Expr.One, Option(site, "mean", value => value > 0 && double.IsFinite(1 / value), "be above 0"))
             : Option(site, "rate", value => value >= 0 && double.IsFinite(value), "be finite and not negative"),
-        Option(site, "servers", value => Arc.ToCount(value) >= 0 || double.IsPositiveInfinity(value), "be a whole number that is not negative, or inf"));
+        Servers(site));
+
+    private Expr Servers(Site site) =>
+        Option(site, "servers", value => Arc.ToCount(value) >= 0 || double.IsPositiveInfinity(value), "be a whole number that is not negative, or inf");
+
+    private Expr Speed(Site site) => Option(site, "speed", value => value >= 0 && double.IsFinite(value), "be finite and not negative");
+
+    // The methods know one clock for a transition, which runs at one speed.
+    private void RefuseUnsupported(Site site, GeneralTiming timing)
+    {
+        if (timing.Servers?.Fold() is not (null or Constant { Value: 1 }))
+        {
+            expressions.BadValue(site.Option("servers")!.Span, site.Scope, $"'{site.Call.Name}' has one clock, so its servers must be 1; for several, write a transition for each");
+        }
+
+        if (timing.Speed is not null)
+        {
+            expressions.BadValue(site.Option("speed")!.Span, site.Scope, "no method can change the speed of a clock; for a fixed speed, divide the delay by it");
+        }
+    }
 
     // A number that is 1 unless it is given.
     private Expr Option(Site site, string name, Func<double, bool> isValid, string requirement)
@@ -86,7 +113,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
             return Expr.One;
         }
 
-        Bound bound = expressions.Root(written, site.Scope);
+        Bound bound = expressions.Number(written, site.Scope);
         if (bound.IsConstant && !isValid(bound.Value))
         {
             bound = expressions.BadValue(
@@ -112,7 +139,13 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
 
         // An argument of the timing itself takes its name away from the option.
         Site options = site with { Taken = form.Parameters };
-        var general = new GeneralTiming(timing, form, [.. arguments], Weight(options), Priority(options), Phases(options));
+        var general = new GeneralTiming(timing, form, [.. arguments], Weight(options), Priority(options), Phases(options))
+        {
+            Servers = options.Option("servers") is null ? null : Servers(options),
+            Speed = options.Option("speed") is null ? null : Speed(options),
+            Distributions = new(source.Distributions),
+        };
+        RefuseUnsupported(options, general);
         bool isUsable = (traits & (Traits.Failed | Traits.Skipped)) == 0 && (traits.HasFlag(Traits.Marking) || Check(site, general));
 
         // What is never enabled may have any arguments, and is then given a clock that never runs out.
@@ -173,16 +206,16 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         switch (parameter.Kind, written)
         {
             case (ArgumentKind.Number, _):
-                Bound number = expressions.Root(written, site.Scope);
+                Bound number = expressions.Number(written, site.Scope);
                 return (new NumberArgument(number.Expr), number);
             case (ArgumentKind.List, _):
-                Bound list = expressions.Counted(written.Span, expressions.NumberOrList(written, site.Scope));
+                Bound list = expressions.NumberOrList(written, site.Scope);
                 return list.Items is not null || list.Has(Traits.Failed)
                     ? (new ListArgument([.. (list.Items ?? []).Select(item => item.Expr)]), list)
                     : Refuse("a list, such as [1, 2]");
             case (ArgumentKind.Function, FunctionSyntax function):
                 Bound variable = FunctionBinder.NewVariable(function.Variable, site.Scope);
-                Bound body = expressions.Root(function.Body, site.Scope.With(function.Variable, variable));
+                Bound body = expressions.Number(function.Body, site.Scope.With(function.Variable, variable));
                 return (new FunctionArgument((Variable)variable.Expr, body.Expr), body);
             case (ArgumentKind.Function, _):
                 return Refuse("a function, such as t => 1 - exp(-t)");

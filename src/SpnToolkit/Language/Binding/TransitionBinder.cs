@@ -15,7 +15,7 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
         var declaration = (TransitionDeclaration)symbol.Declaration;
         Clauses clauses = declaration.Clauses;
         var scope = new Scope("a transition", Traits.Marking) { Locals = symbol.Locals };
-        Bound guard = clauses.Guard is null ? Bound.One : expressions.Root(clauses.Guard, scope);
+        Bound guard = clauses.Guard is null ? Bound.One : expressions.Number(clauses.Guard, scope);
         if (guard.IsConstant && double.IsNaN(guard.Value))
         {
             expressions.Error(clauses.Guard!.Span, $"the guard of '{symbol.Name}' is not a number");
@@ -109,7 +109,7 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
 
     private Bound Multiplicity(Syntax? written, Scope scope)
     {
-        Bound bound = written is null ? Bound.One : expressions.Root(written, scope);
+        Bound bound = written is null ? Bound.One : expressions.Number(written, scope);
         return written is not null && bound.IsConstant ? expressions.TokenCount(written, bound, scope, "a multiplicity") : bound;
     }
 
