@@ -1,4 +1,4 @@
-using SpnToolkit.Studies.Slopes;
+using SpnToolkit.Studies.Differentiation;
 
 namespace SpnToolkit.Studies;
 
@@ -38,9 +38,9 @@ public sealed class Sensitivity
 
         Solution solution = model.Solve(options);
         Work work = options.CreateWork();
-        var roles = new Role[values.Length];
-        work.For(values.Length, index => roles[index] = Role.Of(model, values[index]));
-        Ladder[] ladders = [.. values.Zip(roles).Where(pair => pair.Second.Obstacle is null).Select(pair => new Ladder(pair.First, solution, pair.Second.IsUsed))];
+        var roles = new ParameterUse[values.Length];
+        work.For(values.Length, index => roles[index] = ParameterUse.Of(model, values[index]));
+        StepSequence[] ladders = [.. values.Zip(roles).Where(pair => pair.Second.Obstacle is null).Select(pair => new StepSequence(pair.First, solution, pair.Second.IsUsed))];
         Climb(ladders, new EvenSolver(model, options with { Verify = false, Progress = null }, solution), work);
 
         Dictionary<string, string?> obstacles = values.Zip(roles).ToDictionary(pair => pair.First.Name, pair => pair.Second.Obstacle);
@@ -54,16 +54,16 @@ public sealed class Sensitivity
     }
 
     // Each round solves what all the parameters ask for, side by side.
-    private static void Climb(Ladder[] ladders, EvenSolver solver, Work work)
+    private static void Climb(StepSequence[] ladders, EvenSolver solver, Work work)
     {
         int solved = 0;
-        while (ladders.SelectMany(ladder => ladder.NextValues().Select(value => (Ladder: ladder, Value: value))).ToArray() is { Length: > 0 } wanted)
+        while (ladders.SelectMany(ladder => ladder.NextValues().Select(value => (StepSequence: ladder, Value: value))).ToArray() is { Length: > 0 } wanted)
         {
             int planned = solved + wanted.Length;
             PointOutcome[] outcomes = solver.Solve(
-                [.. wanted.Select(point => new Dictionary<string, double> { [point.Ladder.Parameter.Name] = point.Value })],
+                [.. wanted.Select(point => new Dictionary<string, double> { [point.StepSequence.Parameter.Name] = point.Value })],
                 () => work.Progress?.Report($"differentiating: {Numbers.Count(++solved)} of {Numbers.Count(planned)} points"));
-            foreach (((Ladder ladder, double value), PointOutcome outcome) in wanted.Zip(outcomes))
+            foreach (((StepSequence ladder, double value), PointOutcome outcome) in wanted.Zip(outcomes))
             {
                 ladder.Add(value, outcome);
             }

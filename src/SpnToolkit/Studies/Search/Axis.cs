@@ -26,12 +26,12 @@ internal sealed record Axis(string Name, double Low, double High, bool IsInteger
         }
 
         double value = IsLogarithmic ? Math.Exp(Math.Log(Low) + (position * LogWidth)) : Low + (position * (High - Low));
-        return Math.Clamp(IsInteger ? Math.Round(value) : Rounded(value, slack * Stretch(value)), Low, High);
+        return Math.Clamp(IsInteger ? Math.Round(value) : Rounded(value, slack * ValuePerPosition(value)), Low, High);
     }
 
     /// <summary>Whether a distance in positions is too small to matter around a value: a millionth of it.</summary>
     public bool IsNegligible(double distance, double value) =>
-        distance * Stretch(value) <= 1e-6 * (IsLogarithmic ? value : Math.Clamp(Math.Abs(value), 1e-6 * (High - Low), High - Low)) || distance * Stretch(value) <= 1e-14 * Math.Abs(value);
+        distance * ValuePerPosition(value) <= 1e-6 * (IsLogarithmic ? value : Math.Clamp(Math.Abs(value), 1e-6 * (High - Low), High - Low)) || distance * ValuePerPosition(value) <= 1e-14 * Math.Abs(value);
 
     /// <summary>The values of a scan, ascending. Doubling the intervals keeps those that there were.</summary>
     /// <param name="intervals">Between the ends.</param>
@@ -59,5 +59,5 @@ internal sealed record Axis(string Name, double Low, double High, bool IsInteger
         return double.Parse(value.ToString(FormattableString.Invariant($"E{decimals}"), CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
     }
 
-    private double Stretch(double value) => IsLogarithmic ? value * LogWidth : High - Low;
+    private double ValuePerPosition(double value) => IsLogarithmic ? value * LogWidth : High - Low;
 }

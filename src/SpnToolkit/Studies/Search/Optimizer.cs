@@ -12,8 +12,8 @@ internal sealed class Optimizer
 
     private readonly Optimization request;
     private readonly SolveOptions options;
-    private readonly Goal goal;
-    private readonly Landscape landscape;
+    private readonly Formulation problem;
+    private readonly Evaluator evaluator;
     private readonly List<string> warnings = [];
 
     public Optimizer(Optimization request, Model model, SolveOptions options)
@@ -26,23 +26,23 @@ internal sealed class Optimizer
             _ => request.Axes.CountBy(axis => axis.Name).Where(name => name.Value > 1).Select(name => $"parameter '{name.Key}' is given two ranges").FirstOrDefault(),
         };
         Axis[] axes = fault is null ? [.. request.Axes.Select(axis => Checked(axis, model))] : throw new ModelException(fault);
-        (this.request, this.options, goal) = (request, options, new Goal(request, model));
-        landscape = new Landscape(goal, axes, options);
+        (this.request, this.options, problem) = (request, options, new Formulation(request, model));
+        evaluator = new Evaluator(problem, axes, options);
     }
 
     public Optimum Run()
     {
-        var scan = new Scan(landscape, request.ScanPoints);
-        var ranking = new Ranking(goal.Constraints, landscape.Axes, scan.Trials);
-        Trial[] starts = scan.Starts(ranking) is { Length: > 0 } found ? found : throw NothingSolved(scan.Trials[scan.Trials.Length / 2]);
+        var scan = new GridScan(evaluator, request.ScanPoints);
+        var order = new FeasibilityOrder(problem.Constraints, evaluator.Axes, scan.Trials);
+        Trial[] starts = scan.Starts(order) is { Length: > 0 } found ? found : throw NothingSolved(scan.Trials[scan.Trials.Length / 2]);
 
-        landscape.Stage = "refining";
-        landscape.Follow(starts[0]);
-        var descent = new Descent(landscape, ranking, scan.Cheapness);
-        Trial best = starts.Select(start => descent.From(landscape.At(start.Point), scan.RadiiAt(start))).Min(ranking)!;
-        if (!ranking.IsFeasible(best))
+        evaluator.Stage = "refining";
+        evaluator.Follow(starts[0]);
+        var descent = new PatternSearch(evaluator, order, scan.Cheapness);
+        Trial best = starts.Select(start => descent.From(evaluator.At(start.Point), scan.RadiiAt(start))).Min(order)!;
+        if (!order.IsFeasible(best))
         {
-            throw best.IsSolved ? Infeasible(best, ranking) : NothingSolved(best);
+            throw best.IsSolved ? Infeasible(best, order) : NothingSolved(best);
         }
 
         if (descent.WasCutShortAt(best))
@@ -50,16 +50,16 @@ internal sealed class Optimizer
             warnings.Add("the search was still creeping along a ridge when it stopped, so a better point may lie near; narrow the ranges around this one");
         }
 
-        var flatness = new Flatness(landscape, ranking);
+        var flatness = new IndifferenceInterval(evaluator, order);
         best = flatness.MovedToBounds(best);
-        (double, double)[] flat = [.. landscape.Axes.Select((_, axis) => flatness.Around(best, axis))];
-        Trial[] tried = [.. landscape.All];
-        WarnOfFailures(tried, best, ranking);
+        (double, double)[] flat = [.. evaluator.Axes.Select((_, axis) => flatness.Around(best, axis))];
+        Trial[] tried = [.. evaluator.All];
+        WarnOfFailures(tried, best, order);
         Trial final = SolveForUser(best);
-        return new Optimum(goal.ForUser.With(landscape.Named(best.Point).Select(pair => (pair.Key, Numbers.Exact(pair.Value)))), goal.WithoutSides(final.Outcome.Solution!), goal.Objective)
+        return new Optimum(problem.ForUser.With(evaluator.Named(best.Point).Select(pair => (pair.Key, Numbers.Exact(pair.Value)))), problem.WithoutSides(final.Outcome.Solution!), problem.Objective)
         {
-            Settings = [.. landscape.Axes.Select((axis, index) => new BestSetting(axis, best.Point[index], flat[index], Profile(best, index, scan, ranking)))],
-            Constraints = [.. goal.Constraints.Select((_, index) => ranking.StateOf(final, index))],
+            Settings = [.. evaluator.Axes.Select((axis, index) => new BestSetting(axis, best.Point[index], flat[index], Profile(best, index, scan, order)))],
+            Constraints = [.. problem.Constraints.Select((_, index) => order.StateOf(final, index))],
             Warnings = warnings,
             PointsScanned = scan.Trials.Length,
             PointsTried = tried.Length,
@@ -67,7 +67,7 @@ internal sealed class Optimizer
         };
     }
 
-    // A place in the measures that the goal defines would mean nothing to the user.
+    // A place in the measures that the problem defines would mean nothing to the user.
     private static SourceLocation? PlaceOf(Diagnostic fault) => fault.Location is { File: "--measure" } ? null : fault.Location;
 
     private static string? CauseOf(Trial trial) =>
@@ -100,28 +100,28 @@ internal sealed class Optimizer
 
     private Exception NothingSolved(Trial trial)
     {
-        string lead = $"no point of the scan could be solved; at {landscape.Describe(trial)}: ";
+        string lead = $"no point of the scan could be solved; at {evaluator.Describe(trial)}: ";
         return trial.Outcome.Failure is ModelException { Diagnostics: [var first, ..] }
             ? new ModelException(lead + first.Message, PlaceOf(first))
             : new LimitException(lead + trial.Outcome.Cause);
     }
 
-    private LimitException Infeasible(Trial nearest, Ranking ranking)
+    private LimitException Infeasible(Trial nearest, FeasibilityOrder order)
     {
         Solution solution = nearest.Outcome.Solution!;
-        IEnumerable<string> misses = goal.Constraints.Where((_, index) => ranking.Miss(nearest, index) > 0).Select(constraint => !constraint.IsComparison
+        IEnumerable<string> misses = problem.Constraints.Where((_, index) => order.Miss(nearest, index) > 0).Select(constraint => !constraint.IsComparison
             ? $"'{constraint.Text}' is false"
             : $"'{constraint.Text}' has {solution[constraint.Left]} on the left");
-        Trial[] failed = [.. landscape.All.Where(trial => !trial.IsSolved)];
+        Trial[] failed = [.. evaluator.All.Where(trial => !trial.IsSolved)];
         return new LimitException(
-            $"no point was found that meets the constraints; the nearest is {landscape.Describe(nearest)}, where {string.Join(" and ", misses)}; "
+            $"no point was found that meets the constraints; the nearest is {evaluator.Describe(nearest)}, where {string.Join(" and ", misses)}; "
             + $"widen the ranges, relax the constraints, or look more closely with --scan{(failed.Length > 0 ? $"; {Describe(failed)}" : "")}");
     }
 
     private string Describe(Trial[] failed) =>
-        $"{Numbers.Count(failed.Length)} of {Numbers.Count(landscape.All.Count())} points could not be solved, such as {landscape.Describe(failed[0])}: {CauseOf(failed[0])}";
+        $"{Numbers.Count(failed.Length)} of {Numbers.Count(evaluator.All.Count())} points could not be solved, such as {evaluator.Describe(failed[0])}: {CauseOf(failed[0])}";
 
-    private void WarnOfFailures(Trial[] tried, Trial best, Ranking ranking)
+    private void WarnOfFailures(Trial[] tried, Trial best, FeasibilityOrder order)
     {
         Trial[] failed = [.. tried.Where(trial => !trial.IsSolved)];
         if (failed.Length > 0)
@@ -129,13 +129,13 @@ internal sealed class Optimizer
             warnings.Add(Describe(failed));
         }
 
-        bool isHeldBack = goal.Constraints.Where((_, index) => ranking.StateOf(best, index).IsActive).Any();
+        bool isHeldBack = problem.Constraints.Where((_, index) => order.StateOf(best, index).IsActive).Any();
         if (!isHeldBack && failed.Where(trial => Distance(trial) < 1e-3).MinBy(Distance) is { } beside)
         {
-            warnings.Add($"the best point borders on {landscape.Describe(beside)}, which could not be solved, so a better one may lie beyond it");
+            warnings.Add($"the best point borders on {evaluator.Describe(beside)}, which could not be solved, so a better one may lie beyond it");
         }
 
-        double Distance(Trial trial) => landscape.Axes.Select((axis, index) => axis.IsInteger && Math.Abs(trial.Point[index] - best.Point[index]) == 1 && trial.IsInLine(best, index)
+        double Distance(Trial trial) => evaluator.Axes.Select((axis, index) => axis.IsInteger && Math.Abs(trial.Point[index] - best.Point[index]) == 1 && trial.IsInLine(best, index)
             ? 0
             : Math.Abs(axis.PositionOf(trial.Point[index]) - axis.PositionOf(best.Point[index]))).Max();
     }
@@ -143,39 +143,39 @@ internal sealed class Optimizer
     // With the search's phases or step, so that the constraints hold as they did there; but with the user's seed, and all the user's measures.
     private Trial SolveForUser(Trial best)
     {
-        PointOutcome Solve(Model model) => new EvenSolver(model, options, best.Outcome.Solution).Solve([landscape.Named(best.Point)])[0];
-        PointOutcome outcome = Solve(goal.ForBoth);
+        PointOutcome Solve(Model model) => new EvenSolver(model, options, best.Outcome.Solution).Solve([evaluator.Named(best.Point)])[0];
+        PointOutcome outcome = Solve(problem.ForBoth);
         if (outcome.Solution is null)
         {
             warnings.Add($"the other measures are left out, since they could not be computed at the best point: {outcome.Cause}");
-            outcome = Solve(goal.ForSearch);
+            outcome = Solve(problem.ForSearch);
         }
 
         _ = outcome.Require();
-        return new Trial(best.Point, outcome, goal);
+        return new Trial(best.Point, outcome, problem);
     }
 
-    private ProfilePoint[] Profile(Trial best, int index, Scan scan, Ranking ranking)
+    private ProfilePoint[] Profile(Trial best, int index, GridScan scan, FeasibilityOrder order)
     {
         if (!request.WantsProfiles)
         {
             return [];
         }
 
-        landscape.Stage = "tracing";
-        landscape.Release();
-        if (landscape.Axes.Count > 1)
+        evaluator.Stage = "tracing";
+        evaluator.Release();
+        if (evaluator.Axes.Count > 1)
         {
-            landscape.At([.. landscape.Axes[index].Grid(16 << scan.Cheapness).Select(value => best.Moved(index, value))]);
+            evaluator.At([.. evaluator.Axes[index].Grid(16 << scan.Cheapness).Select(value => best.Moved(index, value))]);
         }
 
         return
         [
-            .. landscape.All.Where(trial => trial.IsInLine(best, index)).OrderBy(trial => trial.Point[index])
-                .Select(trial => new ProfilePoint(trial.Point[index], trial.Cost with { Value = goal.Sign * trial.Cost.Value }, ranking.IsFeasible(trial), Sides(trial))),
+            .. evaluator.All.Where(trial => trial.IsInLine(best, index)).OrderBy(trial => trial.Point[index])
+                .Select(trial => new ProfilePoint(trial.Point[index], trial.Cost with { Value = problem.Sign * trial.Cost.Value }, order.IsFeasible(trial), Sides(trial))),
         ];
 
-        (double, double)[] Sides(Trial trial) => [.. goal.Constraints.Select(
+        (double, double)[] Sides(Trial trial) => [.. problem.Constraints.Select(
             constraint => trial.Outcome.Solution is { } solution ? (solution[constraint.Left].Value, solution[constraint.Right].Value) : (double.NaN, double.NaN))];
     }
 }

@@ -15,25 +15,25 @@ internal sealed class Stencil
     private readonly Trial[][] arms;
     private readonly Dictionary<(int, int), Trial> corners;
 
-    public Stencil(Landscape landscape, Ranking ranking, Trial centre, double[] radii)
+    public Stencil(Evaluator evaluator, FeasibilityOrder order, Trial centre, double[] radii)
     {
-        (axes, Centre, this.radii) = (landscape.Axes, centre, radii);
+        (axes, Centre, this.radii) = (evaluator.Axes, centre, radii);
         real = [.. Enumerable.Range(0, axes.Count).Where(axis => axes[axis].IsReal)];
         int[] coordinates = [.. Enumerable.Range(0, real.Length)];
-        Trial[] outer = landscape.At([.. coordinates.SelectMany(i => new[] { Along(i, -1), Along(i, 1) })]);
+        Trial[] outer = evaluator.At([.. coordinates.SelectMany(i => new[] { Along(i, -1), Along(i, 1) })]);
         arms = [.. coordinates.Select(i => outer[(2 * i)..((2 * i) + 2)].Where(trial => IsUsable(trial) && Math.Abs(StepTo(trial.Point)[i]) > 0.2).ToArray())];
 
         // Beside a bound, or a point that fails, both points lie on the other side.
         int[] lopsided = [.. coordinates.Where(i => arms[i].Length == 1)];
-        Trial[] inner = landscape.At([.. lopsided.Select(i => Along(i, StepTo(arms[i][0].Point)[i] / 2))]);
+        Trial[] inner = evaluator.At([.. lopsided.Select(i => Along(i, StepTo(arms[i][0].Point)[i] / 2))]);
         foreach ((int i, Trial trial) in lopsided.Zip(inner).Where(pair => IsUsable(pair.Second) && pair.Second != centre && pair.Second != arms[pair.First][0]))
         {
             arms[i] = [arms[i][0], trial];
         }
 
-        arms = [.. arms.Select(arm => arm.Order(ranking).ToArray())];
+        arms = [.. arms.Select(arm => arm.Order(order).ToArray())];
         (int I, int J)[] pairs = [.. coordinates.SelectMany(i => coordinates[..i].Select(j => (i, j))).Where(pair => arms[pair.i].Length * arms[pair.j].Length > 0)];
-        Trial[] crossed = landscape.At([.. pairs.Select(pair => arms[pair.I][0].Moved(real[pair.J], arms[pair.J][0].Point[real[pair.J]]))]);
+        Trial[] crossed = evaluator.At([.. pairs.Select(pair => arms[pair.I][0].Moved(real[pair.J], arms[pair.J][0].Point[real[pair.J]]))]);
         corners = pairs.Zip(crossed).Where(pair => IsUsable(pair.Second)).ToDictionary();
         Trials = [.. outer, .. inner, .. crossed];
     }

@@ -3,14 +3,14 @@ namespace SpnToolkit.Studies.Search;
 /// <summary>A point that the search has tried.</summary>
 internal sealed class Trial
 {
-    public Trial(ValueList<double> point, PointOutcome outcome, Goal goal)
+    public Trial(ValueList<double> point, PointOutcome outcome, Formulation problem)
     {
         (Point, Outcome) = (point, outcome);
         if (outcome.Solution is { } solution)
         {
-            Estimate objective = solution[goal.Objective];
-            Cost = new Estimate(goal.Sign * objective.Value, double.IsFinite(objective.Value) ? objective.Error + (1e-15 * Math.Abs(objective.Value)) : 0);
-            Slacks = [.. goal.Constraints.Select(constraint => constraint.SlackIn(solution))];
+            Estimate objective = solution[problem.Objective];
+            Cost = new Estimate(problem.Sign * objective.Value, double.IsFinite(objective.Value) ? objective.Error + (1e-15 * Math.Abs(objective.Value)) : 0);
+            Slacks = [.. problem.Constraints.Select(constraint => constraint.SlackIn(solution))];
             NoiseShare = EvenSolver.NoiseShare(solution.Method);
         }
     }

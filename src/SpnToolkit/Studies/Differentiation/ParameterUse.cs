@@ -1,19 +1,19 @@
 using SpnToolkit.Nets;
 
-namespace SpnToolkit.Studies.Slopes;
+namespace SpnToolkit.Studies.Differentiation;
 
 /// <summary>What a parameter does in a net, as seen by changing it a little and comparing the nets.</summary>
 /// <param name="IsUsed">Whether the net or a measure changes at all.</param>
 /// <param name="Obstacle">Why it has no derivatives; null if it has.</param>
-internal sealed record Role(bool IsUsed, string? Obstacle = null)
+internal sealed record ParameterUse(bool IsUsed, string? Obstacle = null)
 {
     private const double Nudge = 1e-7;
 
-    public static Role Of(Model model, NamedValue parameter)
+    public static ParameterUse Of(Model model, NamedValue parameter)
     {
         if (!double.IsFinite(parameter.Value))
         {
-            return new Role(true, "it is infinite; set a finite value to see its effect");
+            return new ParameterUse(true, "it is infinite; set a finite value to see its effect");
         }
 
         double step = parameter.Value == 0 ? Nudge : Nudge * Math.Abs(parameter.Value);
@@ -21,7 +21,7 @@ internal sealed record Role(bool IsUsed, string? Obstacle = null)
         Net[] near = [.. new[] { -step, step }.Select(change => parameter.TrySet(model, parameter.Value + change)?.Net).OfType<Net>()];
         if (near.Length == 0)
         {
-            return new Role(true, double.IsInteger(parameter.Value) && (parameter.TrySet(model, parameter.Value + 1) ?? parameter.TrySet(model, parameter.Value - 1)) is not null
+            return new ParameterUse(true, double.IsInteger(parameter.Value) && (parameter.TrySet(model, parameter.Value + 1) ?? parameter.TrySet(model, parameter.Value - 1)) is not null
                 ? "it changes the net's structure, and must be a whole number"
                 : "the model is wrong when it alone is changed, however little");
         }
@@ -31,7 +31,7 @@ internal sealed record Role(bool IsUsed, string? Obstacle = null)
         // In a comparison such as 'when mode > 0' a small change does nothing, but a derivative of 0 would mislead.
         Func<Expr, Expr> form = isUsed ? ExprTree.Fold : expr => expr;
         string? part = near.Select(net => Difference(Structure(own, form), Structure(net, form))).FirstOrDefault(found => found is not null);
-        return new Role(isUsed, part is null ? null : $"it changes the net's structure: {part}");
+        return new ParameterUse(isUsed, part is null ? null : $"it changes the net's structure: {part}");
     }
 
     private static string? Difference((string Part, object? Value)[] one, (string Part, object? Value)[] other) => one.Length != other.Length

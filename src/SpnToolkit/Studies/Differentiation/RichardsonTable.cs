@@ -1,4 +1,4 @@
-namespace SpnToolkit.Studies.Slopes;
+namespace SpnToolkit.Studies.Differentiation;
 
 /// <summary>A slope, with its error split by cause.</summary>
 /// <param name="Value">The slope.</param>
@@ -11,7 +11,7 @@ internal readonly record struct Slope(double Value, double Noise, double Truncat
 
 /// <summary>Difference quotients of one kind, from the widest step to the narrowest, and their limit as the step vanishes.</summary>
 /// <param name="rows">Each quotient, with the power of its step in which its miss is a series.</param>
-internal sealed class Quotients((double Node, Slope Slope)[] rows)
+internal sealed class RichardsonTable((double Node, Slope Slope)[] rows)
 {
     private const int HighestOrder = 4;
 

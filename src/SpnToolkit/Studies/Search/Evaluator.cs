@@ -1,12 +1,12 @@
 namespace SpnToolkit.Studies.Search;
 
 /// <summary>Solves the points that the search asks for, each once, and remembers them.</summary>
-internal sealed class Landscape(Goal goal, IReadOnlyList<Axis> axes, SolveOptions options)
+internal sealed class Evaluator(Formulation problem, IReadOnlyList<Axis> axes, SolveOptions options)
 {
-    private readonly Model model = goal.ForSearch;
+    private readonly Model model = problem.ForSearch;
     private readonly List<Trial> all = [];
     private readonly OrderedDictionary<ValueList<double>, Trial> current = [];
-    private EvenSolver solver = new(goal.ForSearch, ForSearch(options), null);
+    private EvenSolver solver = new(problem.ForSearch, ForSearch(options), null);
     private int solves;
 
     public IReadOnlyList<Axis> Axes => axes;
@@ -29,7 +29,7 @@ internal sealed class Landscape(Goal goal, IReadOnlyList<Axis> axes, SolveOption
         PointOutcome[] outcomes = fresh.Length == 0 ? [] : solver.Solve([.. fresh.Select(Named)], () => options.Progress?.Report($"{Stage}: {Numbers.Count(++solves)} points"));
         foreach ((ValueList<double> point, PointOutcome outcome) in fresh.Zip(outcomes))
         {
-            all.Add(current[point] = new Trial(point, outcome, goal));
+            all.Add(current[point] = new Trial(point, outcome, problem));
         }
 
         return [.. points.Select(point => current[point])];

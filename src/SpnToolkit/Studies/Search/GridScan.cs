@@ -1,7 +1,7 @@
 namespace SpnToolkit.Studies.Search;
 
 /// <summary>The first look at the whole of the ranges, which keeps the search from settling on a local bump.</summary>
-internal sealed class Scan
+internal sealed class GridScan
 {
     private const int MostAsked = 100_000;
     private const int MostChosen = 1000;
@@ -10,18 +10,18 @@ internal sealed class Scan
     // The intervals along each parameter, by the number of parameters. More than these get scattered points.
     private static readonly int[] Intervals = [1, 16, 6, 3, 2, 2];
 
-    private readonly Landscape landscape;
+    private readonly Evaluator evaluator;
     private double[][] grids = [];
 
     // Where each trial lies, in units of the distance between neighbours.
     private double[][] cells = [];
 
-    /// <param name="landscape">Solves the points.</param>
+    /// <param name="evaluator">Solves the points.</param>
     /// <param name="points">Along each parameter; null to choose.</param>
-    public Scan(Landscape landscape, int? points)
+    public GridScan(Evaluator evaluator, int? points)
     {
-        this.landscape = landscape;
-        int varied = landscape.Axes.Count(axis => axis.Low < axis.High);
+        this.evaluator = evaluator;
+        int varied = evaluator.Axes.Count(axis => axis.Low < axis.High);
         if (points is { } asked)
         {
             Cover(SizeOf(asked - 1, 0) <= MostAsked ? asked - 1 : throw new ModelException(
@@ -55,17 +55,17 @@ internal sealed class Scan
     }).DefaultIfEmpty(1).Min();
 
     /// <summary>The best point, and the next best that have no better neighbour and are no accident of a plateau.</summary>
-    public Trial[] Starts(Ranking ranking)
+    public Trial[] Starts(FeasibilityOrder order)
     {
-        int[] order = [.. Enumerable.Range(0, Trials.Length).Where(index => Trials[index].IsSolved).OrderBy(index => Trials[index], ranking).Take(MostChosen)];
-        return [.. order.Where((index, rank) => rank == 0 || IsDip(index, rank)).Take(2 + (2 * Cheapness)).Select(index => Trials[index])];
+        int[] ranked = [.. Enumerable.Range(0, Trials.Length).Where(index => Trials[index].IsSolved).OrderBy(index => Trials[index], order).Take(MostChosen)];
+        return [.. ranked.Where((index, rank) => rank == 0 || IsDip(index, rank)).Take(2 + (2 * Cheapness)).Select(index => Trials[index])];
 
-        bool IsDip(int index, int rank) => !order.Take(rank).Any(better => AreNeighbours(index, better))
-            && Enumerable.Range(0, Trials.Length).Any(other => AreNeighbours(index, other) && Trials[other].IsSolved && ranking.IsClearlyBetter(Trials[index], Trials[other]));
+        bool IsDip(int index, int rank) => !ranked.Take(rank).Any(better => AreNeighbours(index, better))
+            && Enumerable.Range(0, Trials.Length).Any(other => AreNeighbours(index, other) && Trials[other].IsSolved && order.IsClearlyBetter(Trials[index], Trials[other]));
     }
 
     /// <summary>Half the distance to the further neighbour along each parameter, in positions.</summary>
-    public double[] RadiiAt(Trial trial) => [.. landscape.Axes.Select((axis, index) =>
+    public double[] RadiiAt(Trial trial) => [.. evaluator.Axes.Select((axis, index) =>
     {
         (double[] grid, double value) = (grids[index], trial.Point[index]);
         double below = grid.LastOrDefault(other => other < value, value), above = grid.FirstOrDefault(other => other > value, value);
@@ -74,28 +74,28 @@ internal sealed class Scan
 
     private bool AreNeighbours(int one, int other) => cells[one].Zip(cells[other]).All(pair => Math.Abs(pair.First - pair.Second) <= 1);
 
-    private double SizeOf(int intervals, int decades) => landscape.Axes.Aggregate(1.0, (size, axis) => size * axis.Grid(intervals, decades).Length);
+    private double SizeOf(int intervals, int decades) => evaluator.Axes.Aggregate(1.0, (size, axis) => size * axis.Grid(intervals, decades).Length);
 
     private void Cover(int intervals, int decades)
     {
-        grids = [.. landscape.Axes.Select(axis => axis.Grid(intervals, decades))];
+        grids = [.. evaluator.Axes.Select(axis => axis.Grid(intervals, decades))];
         cells = [[]];
         foreach (double[] grid in grids)
         {
             cells = [.. cells.SelectMany(cell => Enumerable.Range(0, grid.Length).Select(double[] (index) => [.. cell, index]))];
         }
 
-        Trials = landscape.At([.. cells.Select(ValueList<double> (cell) => [.. cell.Select((index, axis) => grids[axis][(int)index])])]);
+        Trials = evaluator.At([.. cells.Select(ValueList<double> (cell) => [.. cell.Select((index, axis) => grids[axis][(int)index])])]);
     }
 
     // A Latin hypercube (McKay, Beckman and Conover, 1979), the same every time.
     private void Scatter()
     {
         var random = new Random(1);
-        double[][] columns = [.. landscape.Axes.Select(_ => Enumerable.Range(0, ScatteredPoints).Select(step => step / (ScatteredPoints - 1.0)).ToArray())];
+        double[][] columns = [.. evaluator.Axes.Select(_ => Enumerable.Range(0, ScatteredPoints).Select(step => step / (ScatteredPoints - 1.0)).ToArray())];
         Array.ForEach(columns, column => random.Shuffle(column));
-        grids = [.. landscape.Axes.Select(axis => axis.Grid(2))];
+        grids = [.. evaluator.Axes.Select(axis => axis.Grid(2))];
         cells = [.. Enumerable.Range(0, ScatteredPoints).Select(point => columns.Select(column => 2 * column[point]).ToArray())];
-        Trials = landscape.At([.. cells.Select(ValueList<double> (cell) => [.. cell.Select((place, axis) => landscape.Axes[axis].ValueAt(place / 2, 1e-3))])]);
+        Trials = evaluator.At([.. cells.Select(ValueList<double> (cell) => [.. cell.Select((place, axis) => evaluator.Axes[axis].ValueAt(place / 2, 1e-3))])]);
     }
 }

@@ -1,7 +1,7 @@
 namespace SpnToolkit.Studies.Search;
 
 /// <summary>The point that is best according to quadratics through a stencil.</summary>
-internal sealed class Proposal
+internal sealed class TrustRegionStep
 {
     private const int MostCorrections = 4;
 
@@ -12,15 +12,15 @@ internal sealed class Proposal
     private readonly Quadratic cost;
     private readonly List<Condition> conditions = [];
 
-    private Proposal(Stencil stencil, Ranking ranking)
+    private TrustRegionStep(Stencil stencil, FeasibilityOrder order)
     {
         this.stencil = stencil;
         Quadratic? fitted = stencil.Fit(trial => trial.Cost.Value - stencil.Centre.Cost.Value);
         double[] nothing = new double[stencil.Reach(1).Length];
         cost = fitted?.Times(1 / fitted.Size) ?? new Quadratic(0, nothing, [.. nothing.Select(_ => nothing)]);
-        foreach ((int index, Constraint constraint) in ranking.Constraints.Index().Where(item => item.Item.Relation != Relation.Holds))
+        foreach ((int index, Constraint constraint) in order.Constraints.Index().Where(item => item.Item.Relation != Relation.Holds))
         {
-            if (stencil.Fit(trial => ranking.Spare(trial, index)) is { } spare)
+            if (stencil.Fit(trial => order.Spare(trial, index)) is { } spare)
             {
                 double[] factors = constraint.Relation == Relation.Equal ? [1 / spare.Size, -1 / spare.Size] : [1 / spare.Size];
                 conditions.AddRange(factors.Select(factor => new Condition(index, factor, spare.Times(factor))));
@@ -32,31 +32,31 @@ internal sealed class Proposal
     /// Tries the point. Where it breaks a constraint that the quadratics kept, they are moved to agree with what was found, and it tries again:
     /// the second-order correction of Fletcher (1982), without which no step along a curved constraint would count.
     /// </summary>
-    public static Trial Try(Landscape landscape, Ranking ranking, Stencil stencil)
+    public static Trial Try(Evaluator evaluator, FeasibilityOrder order, Stencil stencil)
     {
-        var proposal = new Proposal(stencil, ranking);
-        Trial trial = landscape.At(proposal.Point()), best = trial;
-        for (int correction = 0; correction < MostCorrections && trial.IsSolved && proposal.Correct(ranking, trial); correction++)
+        var proposal = new TrustRegionStep(stencil, order);
+        Trial trial = evaluator.At(proposal.Point()), best = trial;
+        for (int correction = 0; correction < MostCorrections && trial.IsSolved && proposal.Correct(order, trial); correction++)
         {
-            trial = landscape.At(proposal.Point());
-            best = ranking.Compare(trial, best) < 0 ? trial : best;
+            trial = evaluator.At(proposal.Point());
+            best = order.Compare(trial, best) < 0 ? trial : best;
         }
 
         return best;
     }
 
-    private bool Correct(Ranking ranking, Trial trial)
+    private bool Correct(FeasibilityOrder order, Trial trial)
     {
         double[] step = stencil.StepTo(trial.Point);
-        if (Shortfall(step) > 1e-6 || !conditions.Exists(condition => ranking.Miss(trial, condition.Index) > 0))
+        if (Shortfall(step) > 1e-6 || !conditions.Exists(condition => order.Miss(trial, condition.Index) > 0))
         {
             return false;
         }
 
         foreach (Condition condition in conditions)
         {
-            double found = condition.Factor * ranking.Spare(trial, condition.Index), miss = Math.Abs(condition.Factor) * ranking.Miss(trial, condition.Index);
-            double caution = miss > 0 && ranking.Constraints[condition.Index].Relation != Relation.Equal ? (0.1 * miss) + (100 * Leeway) : 0;
+            double found = condition.Factor * order.Spare(trial, condition.Index), miss = Math.Abs(condition.Factor) * order.Miss(trial, condition.Index);
+            double caution = miss > 0 && order.Constraints[condition.Index].Relation != Relation.Equal ? (0.1 * miss) + (100 * Leeway) : 0;
             if (double.IsFinite(found))
             {
                 condition.Model = condition.Model with { Constant = condition.Model.Constant + found - condition.Model.At(step) - caution };

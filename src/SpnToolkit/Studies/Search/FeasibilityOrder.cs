@@ -4,7 +4,7 @@ namespace SpnToolkit.Studies.Search;
 /// Orders trials, the best first: those that meet the constraints by their cost, then the others by how far they miss, then those that failed
 /// (Deb, 2000). It also says which differences the method's error hides.
 /// </summary>
-internal sealed class Ranking : IComparer<Trial>
+internal sealed class FeasibilityOrder : IComparer<Trial>
 {
     private const double EquationTolerance = 1e-9;
 
@@ -15,7 +15,7 @@ internal sealed class Ranking : IComparer<Trial>
     /// <param name="constraints">The constraints.</param>
     /// <param name="axes">The parameters.</param>
     /// <param name="scanned">The trials that tell the usual size of each constraint's slack.</param>
-    public Ranking(IReadOnlyList<Constraint> constraints, IReadOnlyList<Axis> axes, IEnumerable<Trial> scanned)
+    public FeasibilityOrder(IReadOnlyList<Constraint> constraints, IReadOnlyList<Axis> axes, IEnumerable<Trial> scanned)
     {
         (this.constraints, isAllInteger) = (constraints, !axes.Any(axis => axis.IsReal));
         scales = [.. Indices.Select(index =>

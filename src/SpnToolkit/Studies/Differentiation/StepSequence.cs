@@ -1,11 +1,11 @@
-namespace SpnToolkit.Studies.Slopes;
+namespace SpnToolkit.Studies.Differentiation;
 
 /// <summary>
 /// The steps by which one parameter is varied, and the solutions there. It starts with a few that suit the method's error, and adds narrower
 /// ones while a measure bends too much, or wider ones while the error drowns it. Steps are the parameter times a power of 2, which keeps a
 /// fixed delay commensurate with the others.
 /// </summary>
-internal sealed class Ladder(NamedValue parameter, Solution own, bool isUsed)
+internal sealed class StepSequence(NamedValue parameter, Solution own, bool isUsed)
 {
     private const double Widest = 0.5;
 
@@ -36,7 +36,7 @@ internal sealed class Ladder(NamedValue parameter, Solution own, bool isUsed)
 
     public Effect EffectOn(string measure) => new(parameter, own[measure], isUsed ? DifferencesOf(measure).Derivative(EvenSolver.NoiseShare(own.Method)) : new Estimate(0, 0));
 
-    private Differences DifferencesOf(string measure) => new(parameter.Value, own[measure], steps, value => outcomes.GetValueOrDefault(value)?.Solution?[measure]);
+    private FiniteDifferences DifferencesOf(string measure) => new(parameter.Value, own[measure], steps, value => outcomes.GetValueOrDefault(value)?.Solution?[measure]);
 
     // The miss of a central difference grows as the square of the step, and its noise as the inverse, so they balance at the cube root of the error.
     private double[] FirstSteps()
@@ -48,7 +48,7 @@ internal sealed class Ladder(NamedValue parameter, Solution own, bool isUsed)
 
     private double[] FurtherSteps()
     {
-        Differences[] all = [.. own.Measures.Keys.Select(DifferencesOf)];
+        FiniteDifferences[] all = [.. own.Measures.Keys.Select(DifferencesOf)];
         double narrower = steps[^1] / (all.Any(measure => measure.IsLost) ? 8 : 2), wider = Math.Min(4 * steps[0], Widest * scale);
         bool hasRoom = wider > steps[0] && (outcomes[parameter.Value - steps[0]].Solution ?? outcomes[parameter.Value + steps[0]].Solution) is not null;
         return

@@ -5,17 +5,17 @@ namespace SpnToolkit.Studies.Search;
 /// the models make it quick where the measures are smooth, and the pattern makes it sure where they are not. Whole numbers move to better
 /// neighbours, with the real parameters refined anew for each.
 /// </summary>
-/// <param name="landscape">Solves the points.</param>
-/// <param name="ranking">Compares them.</param>
-/// <param name="cheapness">See <see cref="Scan.Cheapness"/>.</param>
-internal sealed class Descent(Landscape landscape, Ranking ranking, int cheapness)
+/// <param name="evaluator">Solves the points.</param>
+/// <param name="order">Compares them.</param>
+/// <param name="cheapness">See <see cref="GridScan.Cheapness"/>.</param>
+internal sealed class PatternSearch(Evaluator evaluator, FeasibilityOrder order, int cheapness)
 {
     private const int MostRounds = 150;
 
     private readonly Dictionary<ValueList<double>, Trial> byWholeNumbers = [];
     private readonly HashSet<Trial> unsettled = [];
 
-    private IReadOnlyList<Axis> Axes => landscape.Axes;
+    private IReadOnlyList<Axis> Axes => evaluator.Axes;
 
     /// <summary>Whether the search was still moving when it had to stop at this point.</summary>
     public bool WasCutShortAt(Trial trial) => unsettled.Contains(trial);
@@ -31,9 +31,9 @@ internal sealed class Descent(Landscape landscape, Ranking ranking, int cheapnes
         {
             int[] whole = [.. Enumerable.Range(0, Axes.Count).Where(axis => Axes[axis].IsInteger)];
             double[] steps = [.. whole.Select(axis => WholeStep(Axes[axis], best.Point[axis], strides[axis]))];
-            Trial[] around = landscape.At([.. Neighbours(best, whole, steps)]);
-            Trial next = around.Where(trial => trial.IsSolved).Select(trial => Refined(trial, radii)).Prepend(best).Min(ranking)!;
-            if (ranking.IsClearlyBetter(next, best))
+            Trial[] around = evaluator.At([.. Neighbours(best, whole, steps)]);
+            Trial next = around.Where(trial => trial.IsSolved).Select(trial => Refined(trial, radii)).Prepend(best).Min(order)!;
+            if (order.IsClearlyBetter(next, best))
             {
                 best = next;
             }
@@ -54,7 +54,7 @@ internal sealed class Descent(Landscape landscape, Ranking ranking, int cheapnes
     // Along a constraint, one parameter may have to give up several units for one of another.
     private IEnumerable<ValueList<double>> Neighbours(Trial centre, int[] whole, double[] steps)
     {
-        int reach = ranking.Constraints.Count > 0 && whole.Length == Axes.Count && whole.Length is 2 or 3 && steps.Max() == 1 ? 2 + (3 * cheapness) : 1;
+        int reach = order.Constraints.Count > 0 && whole.Length == Axes.Count && whole.Length is 2 or 3 && steps.Max() == 1 ? 2 + (3 * cheapness) : 1;
         int[] multiples = [.. Enumerable.Range(-reach, (2 * reach) + 1)];
         return from i in Enumerable.Range(0, whole.Length)
                from j in Enumerable.Range(0, i + 1)
@@ -80,7 +80,7 @@ internal sealed class Descent(Landscape landscape, Ranking ranking, int cheapnes
         (Trial best, bool isSmooth) = FollowModels(start, radii);
         if (!isSmooth && Axes.Count(axis => axis.IsReal) > 1)
         {
-            (best, bool isSettled) = new Simplex(landscape, ranking).From(best, Array.ConvertAll(radii, radius => radius / 4));
+            (best, bool isSettled) = new NelderMead(evaluator, order).From(best, Array.ConvertAll(radii, radius => radius / 4));
             if (!isSettled)
             {
                 unsettled.Add(best);
@@ -96,17 +96,17 @@ internal sealed class Descent(Landscape landscape, Ranking ranking, int cheapnes
         double recentMisses = 0;
         for (int round = 0; round < MostRounds; round++)
         {
-            var stencil = new Stencil(landscape, ranking, centre, radii);
-            if (stencil.Trials.All(trial => ranking.IsBlurred(trial, centre)))
+            var stencil = new Stencil(evaluator, order, centre, radii);
+            if (stencil.Trials.All(trial => order.IsBlurred(trial, centre)))
             {
                 return (centre, true);
             }
 
             // Within the noise the models are the better guide, since they rest on wider steps.
-            Trial polled = stencil.Trials.Where(trial => ranking.IsClearlyBetter(trial, centre)).Prepend(centre).Min(ranking)!;
-            Trial proposed = Proposal.Try(landscape, ranking, stencil), next = ranking.IsClearlyBetter(polled, proposed) ? polled : proposed;
+            Trial polled = stencil.Trials.Where(trial => order.IsClearlyBetter(trial, centre)).Prepend(centre).Min(order)!;
+            Trial proposed = TrustRegionStep.Try(evaluator, order, stencil), next = order.IsClearlyBetter(polled, proposed) ? polled : proposed;
             double moved = stencil.StepTo(next.Point).Max(Math.Abs);
-            double factor = moved > 0.8 && ranking.IsClearlyBetter(next, centre) ? (next == proposed ? 2 : 1)
+            double factor = moved > 0.8 && order.IsClearlyBetter(next, centre) ? (next == proposed ? 2 : 1)
                 : next == proposed ? Math.Clamp(moved, 0.125, 0.5)
                 : 0.5;
             recentMisses = (0.7 * recentMisses) + (next == proposed ? 0 : 0.3);

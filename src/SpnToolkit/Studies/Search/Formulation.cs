@@ -5,7 +5,7 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Studies.Search;
 
 /// <summary>The objective and the two sides of each constraint, as measures that the ordinary solvers compute.</summary>
-internal sealed class Goal
+internal sealed class Formulation
 {
     private static readonly Dictionary<BinaryOperator, Relation> Relations = new()
     {
@@ -22,7 +22,7 @@ internal sealed class Goal
     private readonly List<Constraint> constraints = [];
 
     /// <exception cref="ModelException">The objective or a constraint is wrong.</exception>
-    public Goal(Optimization request, Model model)
+    public Formulation(Optimization request, Model model)
     {
         this.model = model;
         HashSet<string> measures = [.. model.Measures, .. new Model(model.Source, model.Settings with { Measures = null }).Measures];

@@ -1,10 +1,10 @@
-namespace SpnToolkit.Studies.Slopes;
+namespace SpnToolkit.Studies.Differentiation;
 
 /// <summary>
 /// The derivative of one measure from its values on both sides of a parameter's own. Central differences give the figure. They are blind to
 /// a corner, and to a jump that is the same on both sides, so the slopes from below and from above are worked out too, and compared.
 /// </summary>
-internal sealed class Differences
+internal sealed class FiniteDifferences
 {
     // No more solves are spent on a derivative with this relative error, or on an elasticity that is known to be below the second.
     private const double Aim = 1e-5, Negligible = 1e-9;
@@ -13,17 +13,17 @@ internal sealed class Differences
 
     private readonly double origin;
     private readonly Estimate own;
-    private readonly Quotients below, above, central;
+    private readonly RichardsonTable below, above, central;
     private readonly Slope? fromBelow, fromAbove, best;
 
     /// <param name="origin">The parameter's own value.</param>
     /// <param name="own">The measure there.</param>
     /// <param name="steps">From the widest to the narrowest.</param>
     /// <param name="measure">The measure at another value; null where there is none.</param>
-    public Differences(double origin, Estimate own, IReadOnlyList<double> steps, Func<double, Estimate?> measure)
+    public FiniteDifferences(double origin, Estimate own, IReadOnlyList<double> steps, Func<double, Estimate?> measure)
     {
         (this.origin, this.own) = (origin, own);
-        Quotients Between(int from, int to) => new([.. steps
+        RichardsonTable Between(int from, int to) => new([.. steps
             .Select(step => (Node: Math.Pow(step / steps[0], to - from), Slope: Chord(origin + (from * step), origin + (to * step))))
             .Where(row => row.Slope is not null).Select(row => (row.Node, row.Slope!.Value))]);
         Slope? Chord(double from, double to)

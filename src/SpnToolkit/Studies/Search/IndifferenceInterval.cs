@@ -1,7 +1,7 @@
 namespace SpnToolkit.Studies.Search;
 
 /// <summary>Finds how far each parameter can move from the best point before the method's error no longer hides that it is worse.</summary>
-internal sealed class Flatness(Landscape landscape, Ranking ranking)
+internal sealed class IndifferenceInterval(Evaluator evaluator, FeasibilityOrder order)
 {
     // The distance to each end is found to within this factor, and rounded outward.
     private const double Closeness = 1.3;
@@ -14,11 +14,11 @@ internal sealed class Flatness(Landscape landscape, Ranking ranking)
     /// </summary>
     public Trial MovedToBounds(Trial best)
     {
-        foreach ((int index, Axis axis) in landscape.Axes.Index())
+        foreach ((int index, Axis axis) in evaluator.Axes.Index())
         {
             (double low, double high) = Around(best, index);
-            Trial[] ends = landscape.At([.. new[] { low, high }.Where(end => end == axis.Low || end == axis.High).Select(end => best.Moved(index, end))]);
-            if (Array.FindAll(ends, end => !ranking.IsClearlyBetter(best, end)) is [var only])
+            Trial[] ends = evaluator.At([.. new[] { low, high }.Where(end => end == axis.Low || end == axis.High).Select(end => best.Moved(index, end))]);
+            if (Array.FindAll(ends, end => !order.IsClearlyBetter(best, end)) is [var only])
             {
                 best = only;
             }
@@ -29,13 +29,13 @@ internal sealed class Flatness(Landscape landscape, Ranking ranking)
 
     private double End(Trial best, int index, int side)
     {
-        Axis axis = landscape.Axes[index];
+        Axis axis = evaluator.Axes[index];
         double origin = axis.PositionOf(best.Point[index]), bound = side < 0 ? axis.Low : axis.High;
         double Distance(Trial trial) => side * (axis.PositionOf(trial.Point[index]) - origin);
 
-        Trial[] known = [.. landscape.Current.Where(trial => trial.IsInLine(best, index) && Distance(trial) > 0).OrderBy(Distance)];
-        Trial inside = known.TakeWhile(trial => ranking.MayRival(trial, best)).LastOrDefault(best);
-        Trial? outside = Array.Find(known, trial => !ranking.MayRival(trial, best));
+        Trial[] known = [.. evaluator.Current.Where(trial => trial.IsInLine(best, index) && Distance(trial) > 0).OrderBy(Distance)];
+        Trial inside = known.TakeWhile(trial => order.MayRival(trial, best)).LastOrDefault(best);
+        Trial? outside = Array.Find(known, trial => !order.MayRival(trial, best));
         while (inside.Point[index] != bound)
         {
             double near = Distance(inside), far = outside is null ? double.PositiveInfinity : Distance(outside);
@@ -52,13 +52,13 @@ internal sealed class Flatness(Landscape landscape, Ranking ranking)
                 value = Math.Clamp(value, Math.Min(first, last), Math.Max(first, last));
             }
 
-            Trial trial = landscape.At(best.Moved(index, value));
+            Trial trial = evaluator.At(best.Moved(index, value));
             if (!(Distance(trial) > near && Distance(trial) < far))
             {
                 break;
             }
 
-            (inside, outside) = ranking.MayRival(trial, best) ? (trial, outside) : (inside, trial);
+            (inside, outside) = order.MayRival(trial, best) ? (trial, outside) : (inside, trial);
         }
 
         return (axis.IsInteger || outside is not { IsSolved: true } ? inside : outside).Point[index];
