@@ -52,7 +52,7 @@ internal sealed class FiringRule
         IEnumerable<int> compared = (servers is null ? varyingInputs.Select(arc => arc.Place) : transition.Inputs.Select(arc => arc.Place))
             .Concat(varyingInhibitors.Select(arc => arc.Place));
         PlacesRead = [.. read.SelectMany(function => function?.Expr.PlacesRead() ?? []).Concat(compared).Distinct()];
-        Size = 1 + (read.Sum(function => function?.Expr.Nodes().Count() ?? 0) / 8);
+        Size = 1 + (read.Sum(function => Math.Min(function?.Expr.Size ?? 0, 1 << 20)) / 8);
         bool isPlain = guard is null && servers is null && PlacesRead.Length == 0 && strength[[]] is >= 0 and < double.PositiveInfinity;
         FixedStrength = isPlain ? strength[[]] : double.NaN;
 
@@ -101,23 +101,30 @@ internal sealed class FiringRule
     public bool FixedArcsAllow(int[] marking) =>
         Array.TrueForAll(FixedInputs, arc => marking[arc.Place] >= arc.Count) && Array.TrueForAll(FixedInhibitors, arc => marking[arc.Place] < arc.Count);
 
-    /// <summary>The whole rate or the weight, or 0 if disabled, in a marking that the fixed arcs allow.</summary>
+    /// <summary>
+    /// The whole rate or the weight, or 0 if disabled, in a marking that the fixed arcs allow. The guard is read first, since it may be what
+    /// keeps a multiplicity valid. An undefined guard or multiplicity is a fault only where nothing else disables the transition.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double StrengthIn(int[] marking)
     {
-        // A faulty multiplicity counts only if nothing else disables the transition, since a guard may be there to rule it out.
-        double degree = double.PositiveInfinity;
+        double allowed = guard is null ? 1 : Read(guard, marking), degree = double.PositiveInfinity;
+        if (allowed == 0)
+        {
+            return 0;
+        }
+
         double? faulty = null;
         foreach ((int place, MarkingFunction function) in varyingInputs)
         {
             double value = Read(function, marking);
             int count = Arc.ToCount(value);
-            if (marking[place] < (count < 0 ? value : count))
+            if (marking[place] < count)
             {
                 return 0;
             }
 
-            faulty = count < 0 ? value : faulty;
+            faulty ??= count < 0 ? value : null;
             degree = count > 0 && servers is not null ? Math.Min(degree, marking[place] / count) : degree;
         }
 
@@ -130,15 +137,12 @@ internal sealed class FiringRule
                 return 0;
             }
 
-            faulty = count < 0 ? value : faulty;
+            faulty ??= count < 0 ? value : null;
         }
 
-        if (guard is not null && Read(guard, marking) == 0)
-        {
-            return 0;
-        }
-
-        double result = faulty is { } multiplicity ? throw BadMultiplicity(marking, multiplicity) : Read(strength, marking);
+        double result = faulty is { } multiplicity ? throw BadMultiplicity(marking, multiplicity)
+            : double.IsNaN(allowed) ? throw net.Fault(Transition, marking, "its guard is not a number")
+            : Read(strength, marking);
         if (servers is not null && result > 0)
         {
             foreach (PlaceCount arc in FixedInputs)
@@ -150,9 +154,7 @@ internal sealed class FiringRule
             result *= most >= 0 ? Math.Min(most, degree) : throw Fault(marking, "number of servers", most, "at least 0");
         }
 
-        return result is >= 0 and < double.PositiveInfinity
-            ? result
-            : throw Fault(marking, Kind == RuleKind.Exponential ? "rate" : "weight", result, "finite and at least 0");
+        return result is >= 0 and < double.PositiveInfinity ? result : throw BadStrength(marking, result);
     }
 
     public double PriorityIn(int[] marking) =>
@@ -207,6 +209,8 @@ internal sealed class FiringRule
             [.. counted.Where(item => item.Count > 0).Select(item => new PlaceCount(item.Arc.Place, item.Count))],
             [.. counted.Where(item => item.Count < 0).Select(item => (item.Arc.Place, new MarkingFunction(item.Arc.Multiplicity)))]);
     }
+
+    private ModelException BadStrength(int[] marking, double value) => Fault(marking, Kind == RuleKind.Exponential ? "rate" : "weight", value, "finite and at least 0");
 
     private ModelException BadMultiplicity(int[] marking, double value) => Fault(marking, "arc's multiplicity", value, "whole and not negative");
 

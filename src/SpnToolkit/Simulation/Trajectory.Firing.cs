@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SpnToolkit.Distributions;
+using SpnToolkit.Nets;
 
 namespace SpnToolkit.Simulation;
 
@@ -221,10 +222,10 @@ internal sealed partial class Trajectory
                 return;
             }
 
-            // A vanishing marking interrupts clocks but starts none, and no rate is read in it.
+            // A vanishing marking interrupts clocks but starts none, and no rate is read in it. A clock that would resume loses nothing there.
             foreach (int clock in staleClocks.Items)
             {
-                if (clocks.IsRunning(clock) && Strength(clock) == 0)
+                if (clocks.IsRunning(clock) && rules[clock].Transition.Memory != MemoryPolicy.Resume && Strength(clock) == 0)
                 {
                     clocks.Interrupt(clock, Now, rules[clock].Transition.Memory);
                 }

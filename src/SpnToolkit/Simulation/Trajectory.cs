@@ -83,6 +83,11 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     /// <summary>Counts other work done for this run as so many firings.</summary>
     public void Charge(long cost) => evaluations += 8 * cost;
 
+    /// <summary>The whole rate of an exponential transition in the present tangible marking.</summary>
+    public double RateOf(int transition) => rates[transition];
+
+    public bool IsClockRunning(int transition) => clocks.IsRunning(transition);
+
     /// <summary>Whether a transition has had a chance to fire, in any run since the offers were last forgotten.</summary>
     public bool WasOffered(int transition) => offeredAfter[transition] != 0;
 
@@ -219,6 +224,11 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
 
         if (rivals > 1)
         {
+            if (double.IsInfinity(total))
+            {
+                throw net.Net.Fault(rules[chosen].Transition, Marking, "the weights are too large to add up");
+            }
+
             ChanceActsFrom(Now.High * (1 - Instant.Rounding));
             double point = random.NextDouble() * total;
             foreach (int candidate in candidates)

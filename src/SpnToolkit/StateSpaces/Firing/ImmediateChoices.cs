@@ -15,6 +15,9 @@ internal sealed class ImmediateChoices
     /// <summary>The clocks that ran in the last tangible marking.</summary>
     public List<FiringRule> Running { get; } = [];
 
+    /// <summary>The timed transition that left that marking; -1 at the start.</summary>
+    public int Fired { get; set; } = -1;
+
     public int Transition(int choice) => transitions[choice];
 
     public double Probability(int choice) => probabilities[choice];
@@ -79,7 +82,11 @@ internal sealed class ImmediateChoices
         foreach (FiringRule rule in Running)
         {
             MemoryPolicy memory = rule.Logic.Transition.Memory;
-            if (memory != MemoryPolicy.Resume && rule.Strength(marking) == 0)
+
+            // A clock that has already stopped is not looked at, so what is undefined here is no fault of its.
+            bool hasStopped = rule.Index == Fired
+                || effect.Items.Span.Contains(ClockEffects.Discard(rule.Index)) || effect.Items.Span.Contains(ClockEffects.Repeat(rule.Index));
+            if (memory != MemoryPolicy.Resume && !hasStopped && rule.Strength(marking) == 0)
             {
                 effect = effect.With(memory == MemoryPolicy.Restart ? ClockEffects.Discard(rule.Index) : ClockEffects.Repeat(rule.Index));
             }

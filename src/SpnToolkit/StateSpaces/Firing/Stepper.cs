@@ -71,6 +71,7 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Outcomes Follow(FiringRule rule, ReadOnlySpan<ulong> after)
     {
+        walk.Choices.Fired = rule.Index;
         walk.Resolve(after, rule.Wakes, rule.Effect);
         return walk.Outcomes;
     }
