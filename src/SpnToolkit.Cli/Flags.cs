@@ -6,7 +6,12 @@ namespace SpnToolkit.Cli;
 internal static class Flags
 {
     // The settings whose flag is not their name in lower case with hyphens.
-    private static readonly Dictionary<string, string> Irregular = new() { ["Timings"] = "--plugin" };
+    private static readonly Dictionary<string, string> Irregular = new()
+    {
+        ["Timings"] = "--plugin",
+        [nameof(Model.With)] = "--set",
+        [nameof(Model.WithMeasures)] = "--measure",
+    };
 
     public static string Word(string setting, string? value)
     {

@@ -97,7 +97,10 @@ internal sealed class Invocation : IDisposable
     {
         string path = Get(SharedOptions.ModelPath);
         string[] measures = [.. extraMeasures ?? Get(SharedOptions.Measure) ?? []];
-        var settings = new BindSettings(Timings, [.. (Get(SharedOptions.Set) ?? []).Select(Assignment)], measures.Length > 0 ? [.. measures] : null);
+        var settings = new BindSettings(Timings, [.. (Get(SharedOptions.Set) ?? []).Select(Assignment)], measures.Length > 0 ? [.. measures] : null)
+        {
+            Origins = (SharedOptions.Set.Name, SharedOptions.Measure.Name),
+        };
         var model = ModelFile.Load(path, Get(SharedOptions.Net), settings, Terminal.Cancellation);
         foreach (Diagnostic warning in model.Warnings)
         {
