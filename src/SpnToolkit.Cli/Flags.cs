@@ -9,6 +9,7 @@ internal static class Flags
     private static readonly Dictionary<string, string> Irregular = new()
     {
         ["Timings"] = "--plugin",
+        [Formats.ModelFile.ParametersSetting] = "--set",
         [nameof(Model.With)] = "--set",
         [nameof(Model.WithMeasures)] = "--measure",
     };

@@ -7,12 +7,17 @@ using SpnToolkit.Formats.Writing;
 using SpnToolkit.Formats.Xml;
 using SpnToolkit.Language;
 using SpnToolkit.Language.Parsing;
+using SpnToolkit.Nets;
 
 namespace SpnToolkit.Formats;
 
 /// <summary>Reads and writes models in the files of other tools.</summary>
 public static class ModelFile
 {
+    // The arguments of Load, as remedies name them.
+    internal const string NetSetting = "Net";
+    internal const string ParametersSetting = "Parameters";
+
     /// <summary>Reads a <c>.spn</c> file, PNML, PIPE's XML or a GreatSPN project, recognised by content. Doubts are in <see cref="Model.Warnings"/>.</summary>
     /// <param name="path">The file.</param>
     /// <param name="net">Which net, in a file that holds several.</param>
@@ -35,12 +40,14 @@ public static class ModelFile
     public static IReadOnlyList<Diagnostic> Save(Model model, string path, ModelFormat? format = null, SolveOptions? options = null)
     {
         AtomicFile.CheckWritable(path);
-        Export export = Prepare(model, path, format ?? FormatOf(path), options ?? new SolveOptions());
+        Export export = Prepare(model, path, format ?? FormatOf(path) ?? throw new ModelException(UnknownExtension(path)), options ?? new SolveOptions());
         export.Save(path);
         return export.Warnings;
     }
 
-    internal static ModelFormat FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch
+    internal static string UnknownExtension(string path) => $"the extension of '{path}' names no format; use .spn, .pnml, .pnpro, .net, .tra, .drn or .mtx";
+
+    internal static ModelFormat? FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch
     {
         ".SPN" => ModelFormat.Spn,
         ".PNML" => ModelFormat.Pnml,
@@ -49,7 +56,7 @@ public static class ModelFile
         ".TRA" or ".STA" or ".LAB" or ".SREW" or ".ALL" => ModelFormat.Prism,
         ".DRN" => ModelFormat.Drn,
         ".MTX" or ".MM" => ModelFormat.Mtx,
-        _ => throw new ModelException($"the extension of '{path}' names no format; use .spn, .pnml, .pnpro, .net, .tra, .drn or .mtx, or give --to"),
+        _ => null,
     };
 
     internal static Export Prepare(Model model, string path, ModelFormat format, SolveOptions options)
@@ -83,29 +90,42 @@ public static class ModelFile
         string text = TextFile.Decode(bytes);
         if (XmlFile.IsXml(text))
         {
-            return new Model(Translate(XmlFile.Read(path, bytes, text, cancellation), net, settings), settings);
+            return Translate(XmlFile.Read(path, bytes, text, cancellation), net, settings);
         }
 
         return text.StartsWith("|0|", StringComparison.Ordinal)
             ? throw new ModelException($"'{path}' is a GreatSPN .net file, which cannot be read; open it in the GreatSPN editor and save it as a project (.PNPRO)")
             : net is null ? new Model(ModelSource.Parse(text, path), settings)
-            : throw new ModelException($"--net chooses among the nets of a PNML or GreatSPN file, but '{path}' is a single model");
+            : throw new ModelException($"'{path}' is a single model, with no nets to choose from", null, Remedy.Omit(NetSetting));
     }
 
-    private static ModelSource Translate(Element root, string? net, BindSettings settings)
+    private static Model Translate(Element root, string? net, BindSettings settings)
     {
         if (root.Name == "pnml")
         {
             var reader = new PnmlReader(root, net);
             SourceFile text = reader.Text();
-            return Parse(text, reader.Draft);
+            return Bind(text, reader.Draft, settings);
         }
 
         NetDraft draft = root.Name == "project" ? PnproReader.Read(root, net, settings.Overrides.Select(value => value.Name).ToHashSet())
             : throw root.Error($"this XML starts with <{root.Name}>, but a net starts with <pnml> (PNML, PIPE) or <project> (GreatSPN)");
-        return Parse(DraftText.Write(draft), draft);
+        return Bind(DraftText.Write(draft), draft, settings);
     }
 
-    private static ModelSource Parse(SourceFile text, NetDraft draft) =>
-        draft.Places.Count > 0 ? ModelSource.Parse(text, draft.Warnings) : throw draft.Origin.Error("this net has no place");
+    private static Model Bind(SourceFile text, NetDraft draft, BindSettings settings)
+    {
+        var model = new Model(draft.Places.Count > 0 ? ModelSource.Parse(text, draft.Warnings) : throw draft.Origin.Error("this net has no place"), settings);
+
+        // Only the bound net tells a weight that a parameter makes 0.
+        List<Transition> weightless = [.. model.Net.Transitions.Where(transition => transition.Timing is ImmediateTiming timing && timing.Weight.Fold() == Expr.Zero)];
+        if (weightless.Count == 0 || draft.IsOwn)
+        {
+            return model;
+        }
+
+        string names = NetDraft.List(weightless.Select(transition => $"'{transition.Name}'"));
+        var doubt = new Diagnostic($"an immediate of weight 0 never fires here, but Storm takes 0 as no weight and fires it: {names}", weightless[0].Location, IsWarning: true);
+        return new Model(ModelSource.Parse(text, [.. draft.Warnings, doubt]), settings);
+    }
 }

@@ -25,7 +25,7 @@ internal sealed class ConvertCommand : SpnCommand
         string? path = call.Get(SharedOptions.OutputPath);
         ModelFormat format = call.Get(to) is { } chosen ? Enum.Parse<ModelFormat>(chosen, ignoreCase: true)
             : path is null ? throw new ModelException("say what to write: --output FILE, whose extension names the format, or --to FORMAT")
-            : ModelFile.FormatOf(path);
+            : ModelFile.FormatOf(path) ?? throw new ModelException($"{ModelFile.UnknownExtension(path)}, or give {to.Name}");
         if (path is null && format is ModelFormat.Prism or ModelFormat.GreatSpn)
         {
             throw new ModelException($"{to.Name} {call.Get(to)} writes several files, so it needs --output");

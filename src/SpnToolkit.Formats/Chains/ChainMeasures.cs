@@ -1,3 +1,5 @@
+using SpnToolkit.Formats.Reading;
+using SpnToolkit.Formats.Writing;
 using SpnToolkit.Nets;
 using SpnToolkit.Solvers.Phase;
 using SpnToolkit.StateSpaces;
@@ -39,17 +41,34 @@ internal sealed class ChainMeasures
 
     public List<(string Name, bool[] Holds)> Labels { get; } = [];
 
+    /// <summary>Whether some measure asks for a reward at a time or up to a time.</summary>
+    public bool HasRewardOverTime => queries.Keys.Any(query => query is At or Accumulated or Lowest);
+
+    /// <summary>The warning for rewards that PRISM and Storm would refuse.</summary>
+    public IEnumerable<Diagnostic> NegativeRewards(string tool) =>
+        NetDraft.List(Rewards.Where(reward => chain.States().Any(state => chain.RateOf(reward.Values, state) < 0)).Select(reward => reward.Name)) is { Length: > 0 } list
+            ? [Export.Warning($"these rewards are negative in some states, which {tool} may refuse: {list}")]
+            : [];
+
     /// <summary>Each measure function as a named property, then each measure that combines them. A comment stands for what has no such form.</summary>
     /// <param name="asked">What follows P or R: <c>=?</c>, or <c>max=?</c> for a model with choices.</param>
-    /// <param name="overStart">Turns a value in each state into the value at the start.</param>
-    public IEnumerable<string> Properties(string asked, Func<string, string> overStart)
+    /// <param name="overStart">Turns a value in each state into the value at the start; null for Storm, which has no arithmetic on properties.</param>
+    /// <param name="isLeftOut">Whether the goal with this label cannot be asked about.</param>
+    public IEnumerable<string> Properties(string asked, Func<string, string>? overStart, Func<string, bool>? isLeftOut = null)
     {
         var writer = new ExprWriter(chain.Graph.Net);
         foreach ((Query query, string name) in queries)
         {
             yield return $"// {writer.Write(query)}";
-            yield return query is Lowest ? $"// \"{name}\" is the least value of {Property(query, asked)} up to that time."
-                : $"\"{name}\": {overStart(Property(query, asked))};";
+            string property = Property(query, asked);
+
+            // Immediates that fire at time 0 come before the chain starts.
+            double before = query is Accumulated accumulated ? rewards[accumulated.Reward].Values.Initial : 0;
+            property = before == 0 ? property : $"{Numbers.Exact(before)} + ({property})";
+            yield return query is Lowest ? $"// \"{name}\" is the least value of {property} up to that time."
+                : query is ReachedBy or AccumulatedUntil && isLeftOut?.Invoke(labels[Questions.ConditionIn(query)]) == true ? $"// \"{name}\" is left out."
+                : overStart is null && before != 0 ? $"// \"{name}\" is {property}"
+                : $"\"{name}\": {overStart?.Invoke(property) ?? property};";
         }
 
         foreach ((string name, Expr value) in measures.Where(measure => measure.Value is not Query query || queries[query] != measure.Name))
@@ -57,7 +76,7 @@ internal sealed class ChainMeasures
             string text = writer.Write(value.Replace(node => node is Query query ? Algebra.Symbol($"\"{queries[query]}\"") : null));
             bool isPlain = value.Nodes().All(node => node is (Query and not Lowest) or Constant { Value: > double.NegativeInfinity and < double.PositiveInfinity }
                 or Unary { Operator: UnaryOperator.Negate } or Binary { Operator: (>= BinaryOperator.Add and <= BinaryOperator.Divide) or BinaryOperator.Min or BinaryOperator.Max });
-            yield return isPlain ? $"\"{name}\": {text};" : $"// \"{name}\" is {text}";
+            yield return isPlain && overStart is not null ? $"\"{name}\": {text};" : $"// \"{name}\" is {text}";
         }
     }
 
@@ -83,7 +102,7 @@ internal sealed class ChainMeasures
             return $"P{asked} [ F{(double.IsFinite(reached.Time) ? $"<={time}" : "")} \"{labels[reached.Condition]}\" ]";
         }
 
-        (string name, GraphReward values) = rewards[Questions.RewardIn(query)!];
+        string name = rewards[Questions.RewardIn(query)!].Name;
         string path = query switch
         {
             LongRun => "S",
@@ -92,10 +111,6 @@ internal sealed class ChainMeasures
             Lowest => "I=t",
             _ => $"I={time}",
         };
-
-        // Immediates that fire at time 0 come before the chain starts.
-        return query is Accumulated && values.Initial != 0
-            ? $"{Numbers.Exact(values.Initial)} + (R{{\"{name}\"}}{asked} [ {path} ])"
-            : $"R{{\"{name}\"}}{asked} [ {path} ]";
+        return $"R{{\"{name}\"}}{asked} [ {path} ]";
     }
 }

@@ -45,7 +45,10 @@ internal sealed class ExplicitChain
         if (Graph.Clocks.Length > 0 && choice.States(Graph, markings) is var states && states > limit)
         {
             throw new LimitException(
-                $"the expanded chain has {Numbers.Short(states, 10)} states, more than the limit of {Numbers.Count(limit)}; give fewer --phases, or raise --max-states");
+                LimitKind.States,
+                $"the expanded chain has {Numbers.Short(states, 10)} states, more than the limit of {Numbers.Count(limit)}",
+                Remedy.Lower(nameof(SolveOptions.Phases)),
+                Remedy.Raise(nameof(SolveOptions.MaxStates)));
         }
 
         region = new Region(Graph, [.. Enumerable.Range(0, Graph.Count)], work);
@@ -57,7 +60,11 @@ internal sealed class ExplicitChain
 
         Initial = new SortedDictionary<int, double>(Merged().ToDictionary());
         string fitted = NetDraft.List(Graph.Clocks.Where(clock => clock.Delay.PhaseType is null).Select(clock => $"{Graph.NameOf(clock)} {Numbers.Count(choice[clock])}"));
-        Warnings = fitted.Length == 0 ? [] : [Export.Warning($"the chain only approximates the net, since phases stand for general delays (--phases sets them): {fitted}")];
+        Warnings = fitted.Length == 0 ? [] :
+        [
+            Export.Warning($"the chain only approximates the net, since phases stand for general delays: {fitted}")
+                with { Remedies = [Remedy.Raise(nameof(SolveOptions.Phases), "for a closer one")] },
+        ];
     }
 
     public TangibleGraph Graph { get; }

@@ -40,7 +40,7 @@ internal sealed class GreatSpnNet
     public GreatSpnNet(Model model, bool isForSolver)
     {
         List<Expr> levels = [.. model.Net.Transitions.Select(transition => transition.Timing).OfType<ImmediateTiming>().Select(timing => timing.Priority)];
-        IEnumerable<string> settled = isForSolver ? model.Net.Parameters.Select(parameter => parameter.Name) : NamesIn(levels);
+        IEnumerable<string> settled = isForSolver ? model.Net.Parameters.Select(parameter => parameter.Name) : NamesIn([.. levels, .. Logarithms(model.Net)]);
         var flat = new FlatNet(model, new NameTable(Reserved, asciiOnly: true), null, settled);
         Net = flat.Net;
         HashSet<string> counted = [.. NamesIn(Net.Places.Select(place => place.Initial).Concat(Net.Transitions.SelectMany(CountsOf)).Concat(Net.Measures.Select(m => m.Value)))];
@@ -90,6 +90,10 @@ internal sealed class GreatSpnNet
     public List<Diagnostic> Warnings { get; } = [];
 
     private static IEnumerable<string> NamesIn(IEnumerable<Expr> values) => values.SelectMany(FlatNet.NodesOf).OfType<Named>().Select(named => named.Name.Split('[')[0]);
+
+    // The editor has no logarithm, so one of parameters alone is written as its value.
+    private static IEnumerable<Expr> Logarithms(Net net) => net.Transitions.SelectMany(FlatNet.ExpressionsOf).Concat(net.Places.Select(place => place.Initial))
+        .Concat(net.Measures.Select(measure => measure.Value)).SelectMany(FlatNet.NodesOf).Where(node => node is Unary { Operator: UnaryOperator.Log });
 
     private static IEnumerable<Expr> CountsOf(Transition transition) =>
     [

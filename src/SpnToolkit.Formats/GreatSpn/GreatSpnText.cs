@@ -37,7 +37,7 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
     public string Condition(Expr value) => Simple(value) switch
     {
         Constant constant => constant.Value != 0 ? "True" : "False",
-        Unary { Operator: UnaryOperator.Not } not => $"!({Condition(not.Operand)})",
+        Unary { Operator: UnaryOperator.Not } not => $"{(isForSolver ? '~' : '!')}({Condition(not.Operand)})",
         Binary { Operator: BinaryOperator.And or BinaryOperator.Or } both => $"{Side(both, both.Left)} {Algebra.SymbolOf(both.Operator)} {Side(both, both.Right)}",
         Binary { Operator: >= BinaryOperator.Equal and <= BinaryOperator.GreaterOrEqual } comparison => Compare(comparison),
         var number => Compare(new Binary(BinaryOperator.NotEqual, number, Expr.Zero)),
@@ -94,13 +94,15 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
 
     private string Infix(Binary both, bool isWhole, int level)
     {
-        string left = Write(both.Left, isWhole, level);
-
-        // The editor would round a quotient of two integers.
-        bool needsReal = !isWhole && both.Operator == BinaryOperator.Divide && IsInteger(both.Left) && IsInteger(both.Right);
-        left = !needsReal ? left : left.All(char.IsAsciiDigit) ? $"{left}.0" : $"1.0 * {left}";
+        bool needsReal = !isWhole && both.Operator == BinaryOperator.Divide && IsInteger(both.Right);
+        string left = needsReal ? AsReal(both.Left, level) : Write(both.Left, isWhole, level);
         return $"{left} {Algebra.SymbolOf(both.Operator)} {Write(both.Right, isWhole, level + 1)}";
     }
+
+    // The editor would round a quotient or a power of two integers.
+    private string AsReal(Expr value, int least) => !IsInteger(value) ? Write(value, isWhole: false, least)
+        : Write(value, isWhole: false, ProductLevel) is var text && text.All(char.IsAsciiDigit) ? $"{text}.0"
+        : $"1.0 * {text}";
 
     private string Atom(Expr value, bool isWhole) => value switch
     {
@@ -115,6 +117,9 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
             when isWhole && IsInteger(quotient.Left) && IsInteger(quotient.Right) && IsNeverNegative(quotient) => $"({Infix(quotient, isWhole, ProductLevel)})",
         Unary unary when isWhole && isForSolver => throw new NotSupportedException($"'{new ExprWriter(net).Write(unary)}' in a count or a condition"),
 
+        // The editor knows the word Log, but its grammar has no rule for it.
+        Unary { Operator: UnaryOperator.Log } when !isForSolver => throw new NotSupportedException("a logarithm that reads the marking"),
+
         // GreatSPN rounds halves upwards, and its solvers have no Round.
         Unary { Operator: UnaryOperator.Round } unary when IsNeverNegative(unary.Operand) => $"Floor[{Real(unary.Operand.Plus(new Constant(0.5)))}]",
         Unary { Operator: not UnaryOperator.Round } unary => $"{unary.Operator}[{Real(unary.Operand)}]",
@@ -122,7 +127,8 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
         // Its remainder has the sign of the dividend.
         Binary { Operator: BinaryOperator.Mod } mod when !IsNeverNegative(mod) =>
             $"Mod[Mod[{Write(mod.Left, isWhole, 0)}, {Write(mod.Right, isWhole, 0)}] + {Write(mod.Right, isWhole, AtomLevel)}, {Write(mod.Right, isWhole, 0)}]",
-        Binary call => $"{(call.Operator == BinaryOperator.Power ? "Pow" : call.Operator)}[{Write(call.Left, isWhole, 0)}, {Write(call.Right, isWhole, 0)}]",
+        Binary { Operator: BinaryOperator.Power } power => $"Pow[{AsReal(power.Left, 0)}, {Write(power.Right, isWhole: false, 0)}]",
+        Binary call => $"{call.Operator}[{Write(call.Left, isWhole, 0)}, {Write(call.Right, isWhole, 0)}]",
         _ => throw new NotSupportedException($"'{new ExprWriter(net).Write(value)}'"),
     };
 }

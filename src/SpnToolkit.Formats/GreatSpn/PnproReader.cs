@@ -109,10 +109,8 @@ internal sealed class PnproReader
     {
         List<Diagnostic> missing =
         [
-            .. nodes.Values.Where(node => node.Element.Name == "template" && !given.Contains(node.Name.Text)).Take(25).Select(node => new Diagnostic(
-                $"the template parameter '{node.Name.Text}' has no value; give it one with --set {node.Name.Text}=VALUE"
-                    + (node.Element["last-binding"] is { } last ? $" (GreatSPN last used {NetDraft.Quote(last.Text)})" : ""),
-                node.Name.Origin.Span.Location)),
+            .. nodes.Values.Where(node => node.Element.Name == "template" && !given.Contains(node.Name.Text)).Take(25).Select(node => NetDraft.Unset(
+                "template parameter", node.Name, node.Element["last-binding"] is { } last ? $" (GreatSPN last used {NetDraft.Quote(last.Text)})" : null)),
         ];
         if (missing.Count > 0)
         {

@@ -12,6 +12,7 @@ internal sealed class PipeLabels
     private readonly NetDraft draft;
     private readonly Dictionary<string, (Element Element, Piece Name)> places = [];
     private readonly Dictionary<string, Piece> definitions = [];
+    private readonly HashSet<Piece> fractions = [];
     private string? colour;
 
     /// <param name="draft">The net.</param>
@@ -26,13 +27,13 @@ internal sealed class PipeLabels
             foreach ((Element element, Piece name) in named.Where(item => key(item.Element) is not null))
             {
                 _ = element.Name == "place" ? places.TryAdd(key(element)!.Text, (element, name))
-                    : element.Name == "definition" && definitions.TryAdd(key(element)!.Text, name);
+                    : element.Name != "transition" && definitions.TryAdd(key(element)!.Text, name);
             }
         }
 
-        foreach ((Element element, Piece name) in named.Where(item => item.Element.Name == "definition"))
+        foreach ((Element element, Piece name) in named.Where(item => item.Element.Name is "definition" or "constant"))
         {
-            Piece value = Value(element.Require("expression"))!;
+            Piece value = Value(element.Require(element.Name == "constant" ? "value" : "expression"))!;
             (value.Text.Contains('#', StringComparison.Ordinal) ? draft.Lets : draft.Parameters).Add(new Definition(name, value));
         }
     }
@@ -65,6 +66,19 @@ internal sealed class PipeLabels
         return count ?? new Piece("0", text!);
     }
 
+    /// <summary>The tokens that an arc of this weight moves: PIPE cuts a weight to a whole number as it fires.</summary>
+    public Piece Moved(PnmlArc arc, Piece weight, DraftTransition transition)
+    {
+        // A plain fraction from another tool is no such thing: it belongs to a continuous net.
+        if (!fractions.Contains(weight) || !(arc.IsOfPipe || weight.Origin != arc.Weight || weight.Text.Contains('#', StringComparison.Ordinal)))
+        {
+            return weight;
+        }
+
+        draft.Warn(weight.Origin, "as in PIPE, a weight that is not whole moves its whole part", transition.Name.Text);
+        return weight with { Text = $"floor({weight.Text})" };
+    }
+
     /// <summary>The most tokens that a place may hold; 0 for no limit.</summary>
     public static int Capacity(Element place) => PnmlNodes.Label(place, "capacity") is not { } text ? 0
         : int.TryParse(text.Text.Replace($"{DefaultColour},", "", StringComparison.Ordinal), System.Globalization.CultureInfo.InvariantCulture, out int most) && most >= -1
@@ -84,6 +98,11 @@ internal sealed class PipeLabels
         if (isTimed == true && rate is not null)
         {
             transition.Time("exp", (null, rate), ("servers", Flag(element, "infiniteServer") == true ? transition.Name with { Text = "inf" } : null));
+            if (Flag(element, "infiniteServer") == true)
+            {
+                draft.Warn(element.Child("infiniteServer")!.Tag, "infinite servers count as the file says, but PIPE 5's analysis uses one server", $"'{transition.Name.Text}'");
+            }
+
             return true;
         }
 
@@ -123,7 +142,26 @@ internal sealed class PipeLabels
         return parts;
     }
 
-    private Piece? Value(XmlValue? text) => text is null or { Text: "" } ? null : Piece.Of(Translate(FormulaParser.Parse(text)), text);
+    private static bool MayBeFraction(Expr value) => value switch
+    {
+        Constant constant => !double.IsInteger(constant.Value),
+        Binary both => both.Operator == BinaryOperator.Divide || MayBeFraction(both.Left) || MayBeFraction(both.Right),
+        Unary { Operator: UnaryOperator.Negate } negated => MayBeFraction(negated.Operand),
+        _ => false,
+    };
+
+    private Piece? Value(XmlValue? text)
+    {
+        if (text is null or { Text: "" })
+        {
+            return null;
+        }
+
+        Expr value = Translate(FormulaParser.Parse(text));
+        Piece piece = Piece.Of(value, text);
+        fractions.UnionWith(MayBeFraction(value) ? [piece] : []);
+        return piece;
+    }
 
     private Expr Translate(Formula formula) => formula switch
     {

@@ -8,10 +8,13 @@ internal sealed class PnmlNodes
 {
     private static readonly Dictionary<string, (string[] Children, string[] Attributes)> Known = new()
     {
-        ["place"] = (["initialMarking", "capacity"], []),
-        ["transition"] = (["rate", "timed", "infiniteServer", "priority", "orientation"], []),
-        ["arc"] = (["inscription", "type", "arctype", "arcpath", "tagged"], ["source", "target", "type", "weight"]),
+        ["place"] = (["initialMarking", "capacity"], ["initialMarking", "invariant"]),
+        ["transition"] = (["rate", "timed", "infiniteServer", "priority", "orientation", "placeHolder"], []),
     };
+
+    // What TAPAAL writes on every node of an untimed net.
+    private static readonly string[] Drawing = ["id", "name", "displayName", "nameOffsetX", "nameOffsetY", "markingOffsetX", "markingOffsetY", "positionX", "positionY", "angle"];
+    private static readonly string[] Defaults = ["urgent=false", "player=0", "priority=0", "infiniteServer=false"];
 
     private readonly NetDraft draft;
     private readonly Dictionary<string, Element> byId = [];
@@ -25,18 +28,30 @@ internal sealed class PnmlNodes
         }
 
         Gather(net);
+        if (Arcs.Find(arc => arc.Element.Child("hlinscription") is not null) is { } coloured)
+        {
+            PassOver(coloured.Element, coloured.Element.Child("hlinscription")!);
+        }
     }
 
     public List<Element> Places { get; } = [];
 
     public List<Element> Transitions { get; } = [];
 
-    public List<Element> Arcs { get; } = [];
+    public List<PnmlArc> Arcs { get; } = [];
 
     /// <summary>The text of a label, which PNML puts in <c>text</c>, PIPE in <c>value</c> and some in an attribute; null if it is missing or empty.</summary>
     public static XmlValue? Label(Element node, string name) => node.Child(name) is { } label
         ? (label.Child("text") ?? label.Child("value") ?? label).Content?.Trimmed() ?? label["value"]
         : null;
+
+    public static void WarnOfToolData(Element data, NetDraft draft)
+    {
+        if (data["tool"]?.Text is not (OwnLabels.Tool or "PIPE" or "nupn" or "GreatSPN-tags"))
+        {
+            draft.Warn(data.Tag, "the data of these tools was ignored, with any timing in it", NetDraft.Quote(data["tool"]?.Text ?? ""));
+        }
+    }
 
     /// <summary>The place or transition at one end of an arc, through any reference nodes.</summary>
     public Element End(Element arc, string end)
@@ -70,9 +85,13 @@ internal sealed class PnmlNodes
             {
                 Gather(child);
             }
+            else if (PnmlArc.IsArc(child))
+            {
+                Arcs.Add(new PnmlArc(child, draft));
+            }
             else if (Known.TryGetValue(child.Name, out var known))
             {
-                (child.Name == "place" ? Places : child.Name == "arc" ? Arcs : Transitions).Add(child);
+                (child.Name == "place" ? Places : Transitions).Add(child);
                 Inspect(child, known.Children, known.Attributes);
             }
             else if (child.Name is not ("referencePlace" or "referenceTransition" or "token" or "tokenclass" or "definition" or "labels" or "stategroup"
@@ -90,17 +109,17 @@ internal sealed class PnmlNodes
             PassOver(node, child);
         }
 
-        foreach ((string name, XmlValue value) in node.Attributes.Where(attribute => attribute.Name is not ("id" or "name") && !attributes.Contains(attribute.Name)))
+        foreach ((string name, XmlValue value) in node.Attributes)
         {
-            draft.Warn(
-                name is "initialMarking" or "inscription" or "invariant" ? throw value.Error($"'{name}' as an attribute belongs to timed-arc nets, which cannot be represented") : value,
-                "these attributes are unknown and were ignored",
-                $"'{name}' of <{node.Name}>");
+            if (!Drawing.Contains(name) && !attributes.Contains(name) && !Defaults.Contains($"{name}={value.Text}"))
+            {
+                draft.Warn(value, "these attributes are unknown and were ignored", $"'{name}' of <{node.Name}>");
+            }
         }
 
-        if (Label(node, "tagged") is { Text: "true" } tagged)
+        if (node["invariant"] is { } invariant && invariant.Text.Replace(" ", "", StringComparison.Ordinal) != "<inf")
         {
-            draft.Warn(tagged, "tagged arcs are read as ordinary ones");
+            throw invariant.Error("this place limits the age of its tokens, and timed-arc nets cannot be represented");
         }
     }
 
@@ -112,7 +131,6 @@ internal sealed class PnmlNodes
             "type" when parent.Name == "place" => "coloured or fluid places",
             "delay" or "interval" or "timeInterval" => "time Petri nets",
             "module" or "instance" or "include" => "nets made of modules",
-            _ when child.Name.EndsWith("Arc", StringComparison.Ordinal) => "timed-arc nets",
             _ => null,
         };
         if (refused is not null)
@@ -120,11 +138,11 @@ internal sealed class PnmlNodes
             throw child.Error($"<{child.Name}> belongs to {refused}, which cannot be represented");
         }
 
-        if (child.Name == "toolspecific" && child["tool"]?.Text is not (OwnLabels.Tool or "PIPE" or "nupn" or "GreatSPN-tags"))
+        if (child.Name == "toolspecific")
         {
-            draft.Warn(child.Tag, "the data of these tools was ignored, with any timing in it", NetDraft.Quote(child["tool"]?.Text ?? ""));
+            WarnOfToolData(child, draft);
         }
-        else if (child.Name is not ("toolspecific" or "name" or "graphics"))
+        else if (child.Name is not ("name" or "graphics"))
         {
             draft.Warn(child.Tag, "these elements are unknown and were ignored", $"<{child.Name}> in <{parent.Name}>");
         }

@@ -21,13 +21,15 @@ internal sealed class PnmlReader
     {
         net = NetDraft.Choose(root, [.. root.All("net")], NamesOf, wanted);
         Draft = new NetDraft($"The net {NetDraft.Quote(NamesOf(net).LastOrDefault(""))} of a PNML file.", net.Tag);
+        RefuseTapaalFeatures(root);
         nodes = new PnmlNodes(net, Draft);
         Element? own = OwnLabels.Of(net);
+        Draft.IsOwn = own is not null;
         Draft.Parameters.AddRange(OwnLabels.Definitions(own, "param"));
         Draft.Lets.AddRange(OwnLabels.Definitions(own, "let"));
         Draft.Measures.AddRange(OwnLabels.Definitions(own, "measure"));
 
-        List<(Element, Piece)> named = Name([.. nodes.Places, .. nodes.Transitions, .. net.All("definition")]);
+        List<(Element, Piece)> named = Name([.. nodes.Places, .. nodes.Transitions, .. net.All("definition"), .. root.All("constant")]);
         (names, pipe) = (named.ToDictionary(), new PipeLabels(Draft, named));
         transitions = nodes.Transitions.ToDictionary(element => element, element => new DraftTransition(names[element]));
         nodes.Places.ForEach(AddPlace);
@@ -36,7 +38,7 @@ internal sealed class PnmlReader
         nodes.Transitions.ForEach(element => AddTransition(element, hasPriorities));
 
         // A reset empties what the other arcs leave, so it must know them.
-        foreach (Element arc in nodes.Arcs.OrderBy(arc => TypeOf(arc)?.Text == "reset"))
+        foreach (PnmlArc arc in nodes.Arcs.OrderBy(arc => arc.Kind == ArcKind.Reset))
         {
             AddArc(arc);
         }
@@ -64,7 +66,18 @@ internal sealed class PnmlReader
 
     private static string[] NamesOf(Element net) => [.. new[] { net["id"], PnmlNodes.Label(net, "name") }.OfType<XmlValue>().Select(name => name.Text)];
 
-    private static XmlValue? TypeOf(Element arc) => PnmlNodes.Label(arc, "type") ?? PnmlNodes.Label(arc, "arctype") ?? arc["type"];
+    private static void RefuseTapaalFeatures(Element root)
+    {
+        if (root.Children.Find(child => child.Name is "shared-place" or "shared-transition") is { } shared)
+        {
+            throw shared.Error("nodes that several nets share cannot be represented; export the composed net from TAPAAL as PNML");
+        }
+
+        if (root.All("feature").Select(feature => feature["isStochastic"]).FirstOrDefault(flag => flag?.Text == "true") is { } stochastic)
+        {
+            throw stochastic.Error("TAPAAL's stochastic timed-arc nets cannot be represented");
+        }
+    }
 
     private static string Total(IEnumerable<DraftArc> arcs) => string.Join(" + ", arcs.Select(arc => arc.Multiplicity?.Text ?? "1"));
 
@@ -99,7 +112,7 @@ internal sealed class PnmlReader
 
     private void AddPlace(Element place)
     {
-        Piece tokens = pipe.Count(PnmlNodes.Label(place, "initialMarking")) ?? new Piece("0", place.Tag);
+        Piece tokens = pipe.Count(PnmlNodes.Label(place, "initialMarking") ?? place["initialMarking"]) ?? new Piece("0", place.Tag);
         Draft.Places.Add(new Definition(names[place], OwnLabels.Behind(place, "tokens", tokens, Draft) ?? tokens));
         if (PipeLabels.Capacity(place) is > 0 and int capacity)
         {
@@ -125,47 +138,61 @@ internal sealed class PnmlReader
         }
     }
 
-    private void AddArc(Element arc)
+    private void AddArc(PnmlArc arc)
     {
-        Element source = nodes.End(arc, "source"), target = nodes.End(arc, "target");
-        if (source.Name == target.Name)
+        string[] ends = arc.Element["transition"] is null ? ["source", "target"] : ["source", "transition", "target"];
+        foreach ((string from, string to) in ends.Zip(ends[1..]))
         {
-            throw arc.Error($"this arc joins two {source.Name}s");
+            Element source = nodes.End(arc.Element, from), target = nodes.End(arc.Element, to);
+            if (source.Name == target.Name)
+            {
+                throw arc.Element.Error($"this arc joins two {source.Name}s");
+            }
+
+            bool isInput = source.Name == "place";
+            if (!isInput && arc.Kind is ArcKind.Inhibitor or ArcKind.Equal)
+            {
+                throw arc.KindAt!.Error($"an arc of the type {NetDraft.Quote(arc.KindAt.Text)} from a transition cannot be represented");
+            }
+
+            AddArc(arc, names[isInput ? source : target], transitions[isInput ? target : source], isInput);
         }
+    }
 
-        bool isInput = source.Name == "place";
-        (Piece place, DraftTransition transition) = isInput ? (names[source], transitions[target]) : (names[target], transitions[source]);
-        Piece shown = pipe.Count(PnmlNodes.Label(arc, "inscription") ?? arc["weight"]) ?? new Piece("1", arc.Tag);
-        var drafted = new DraftArc(place, OwnLabels.Behind(arc, "multiplicity", shown, Draft) ?? shown);
-        bool isPipe = arc.All("arcpath").Any();
-        XmlValue? type = TypeOf(arc);
-        switch (type?.Text.ToUpperInvariant())
+    private void AddArc(PnmlArc arc, Piece place, DraftTransition transition, bool isInput)
+    {
+        Piece needed = pipe.Count(arc.Weight) ?? new Piece("1", arc.Element.Tag), shown = pipe.Moved(arc, needed, transition);
+        var drafted = new DraftArc(place, OwnLabels.Behind(arc.Element, "multiplicity", shown, Draft) ?? shown);
+        switch (arc.Kind)
         {
-            case null or "NORMAL":
-                (isInput ? transition.Inputs : transition.Outputs).Add(drafted);
-
-                // PIPE takes no tokens from an empty place, even where the weight comes to 0.
-                transition.Guards.AddRange(isInput && (Fixed([new DraftArc(place, shown)]) is null || (isPipe && shown.Text == "0"))
-                    ? [shown with { Text = $"#{place.Text} > 0" }] : []);
-                break;
-            case "INHIBITOR" or "INHIBITION" when isInput:
+            case ArcKind.Inhibitor:
                 transition.Inhibitors.Add(drafted.Multiplicity!.Text == "0" ? drafted with { Multiplicity = null } : drafted);
-                if (isPipe && shown.Text is not ("0" or "1"))
+                if (arc.IsOfPipe && shown.Text is not ("0" or "1"))
                 {
                     Draft.Warn(shown.Origin, "the weight of an inhibitor arc counts here, but PIPE 5 ignores it", transition.Name.Text);
                 }
 
                 break;
-            case "READ" or "TEST" when isInput:
-                transition.Guards.Add(shown with { Text = $"#{place.Text} >= {shown.Text}" });
+            case ArcKind.Read or ArcKind.Equal:
+                transition.Guards.Add(needed with { Text = $"#{place.Text} {(arc.Kind == ArcKind.Read ? ">=" : "==")} {needed.Text}" });
                 break;
-            case "RESET" when isInput:
+            case ArcKind.Reset:
                 string taken = Total(transition.Inputs.Where(input => input.Place == place));
                 transition.Inputs.RemoveAll(input => input.Place == place);
-                transition.Inputs.Add(new DraftArc(place, new Piece(taken.Length == 0 ? $"#{place.Text}" : $"max(#{place.Text}, {taken})", type)));
+                transition.Inputs.Add(new DraftArc(place, new Piece(taken.Length == 0 ? $"#{place.Text}" : $"max(#{place.Text}, {taken})", arc.KindAt!)));
+                break;
+            case ArcKind.Both:
+                transition.Inputs.Add(drafted);
+                transition.Outputs.Add(drafted);
                 break;
             default:
-                throw type!.Error($"an arc of the type {NetDraft.Quote(type.Text)} from a {source.Name} cannot be represented");
+                (isInput ? transition.Inputs : transition.Outputs).Add(drafted);
+
+                // PIPE takes no tokens from an empty place, even where the weight comes to 0, and it wants the weight before it is cut.
+                transition.Guards.AddRange(isInput && (needed.Text.Contains('#', StringComparison.Ordinal) || (arc.IsOfPipe && shown.Text == "0"))
+                    ? [shown with { Text = $"#{place.Text} > 0" }] : []);
+                transition.Guards.AddRange(isInput && shown != needed ? [needed with { Text = $"#{place.Text} >= {needed.Text}" }] : []);
+                break;
         }
     }
 

@@ -76,6 +76,9 @@ internal sealed class NetDraft(string title, XmlValue origin)
 
     public XmlValue Origin => origin;
 
+    /// <summary>Whether we wrote the file, so that it has our meanings.</summary>
+    public bool IsOwn { get; set; }
+
     public List<Definition> Parameters { get; } = [];
 
     public List<Definition> Places { get; } = [];
@@ -107,7 +110,7 @@ internal sealed class NetDraft(string title, XmlValue origin)
     public static string Quote(string text) =>
         $"'{string.Concat(text.Take(80).Select(c => char.IsControl(c) || char.IsWhiteSpace(c) ? ' ' : c))}{(text.Length > 80 ? "..." : "")}'";
 
-    /// <summary>The net that <c>--net</c> names, or the only one.</summary>
+    /// <summary>The net of the wanted name, or the only one.</summary>
     public static Element Choose(Element root, List<Element> nets, Func<Element, string[]> namesOf, string? wanted)
     {
         string all = List(nets.Select(net => Quote(namesOf(net).FirstOrDefault(""))), most: 30);
@@ -117,9 +120,15 @@ internal sealed class NetDraft(string title, XmlValue origin)
             _ when nets.Count == 0 => throw root.Error("the file holds no net"),
             [] => throw root.Error($"there is no net {Quote(wanted!)}; the file holds {all}"),
             var several when wanted is not null => throw several[1].Error($"a second net is named {Quote(wanted)}"),
-            _ => throw root.Error($"the file holds {Numbers.Count(nets.Count)} nets; choose one with --net: {all}"),
+            _ => throw new ModelException($"the file holds {Numbers.Count(nets.Count)} nets: {all}", root.Span.Location, Remedy.Set(ModelFile.NetSetting, "NAME", "to choose one")),
         };
     }
+
+    /// <summary>The fault of a parameter that the file leaves open.</summary>
+    public static Diagnostic Unset(string noun, Piece name, string? note = null) => new($"the {noun} '{name.Text}' has no value{note}", name.Origin.Span.Location)
+    {
+        Remedies = [Remedy.Set(ModelFile.ParametersSetting, $"{name.Text}=VALUE")],
+    };
 
     public void Warn(XmlValue at, string message, string? subject = null)
     {

@@ -136,10 +136,11 @@ internal sealed partial class XmlFile
         var element = new Element(new XmlValue(reader.LocalName, file, Here(reader)));
         while (reader.MoveToNextAttribute())
         {
-            if (reader.NamespaceURI.Length == 0)
+            // Nothing of an arc may go unseen, and xsi:type can make it an inhibitor.
+            if (reader.NamespaceURI.Length == 0 || (element.Name == "arc" && reader.Prefix is not ("" or "xmlns" or "xml")))
             {
                 int name = Here(reader);
-                element.Attributes.Add((reader.LocalName, new XmlValue(reader.Value, file, name + file.Text.AsSpan(name).IndexOfAny('"', '\'') + 1)));
+                element.Attributes.Add((reader.Name, new XmlValue(reader.Value, file, name + file.Text.AsSpan(name).IndexOfAny('"', '\'') + 1)));
             }
         }
 

@@ -46,6 +46,24 @@ public class ChainExportTests
             Does.Contain("@type: CTMC").And.Contain("state 0 !3 init\n//[1]\n\taction 0\n\t\t1 : 3\n"));
     }
 
+    [Test]
+    public void Drn_WithRewardsOverTimeAndARandomStartIsAChainWithTheSameValues()
+    {
+        string drn = Files.Write(Model.Load(Files.Sample("drn-random-start.spn")), ModelFormat.Drn);
+        Assert.That(drn, Does.Contain("@type: CTMC").And.Contain("\"later\": R{\"later\"}=? [ I=1 ];"));
+        Assert.That(ExpectedReward(drn, 1), Is.EqualTo(Math.Exp(-1) / 2).Within(1e-8));
+
+        // With a start in 'a', that place is left at the rate 2.5.
+        drn = Files.Write(Model.Parse(TwoStarts).WithMeasures("m=at(0.5, #a)", "n=reached_by(1, #b > 0)"), ModelFormat.Drn);
+        Assert.That(ExpectedReward(drn, 0.5), Is.EqualTo(Math.Exp(-1.25) / 4).Within(1e-8));
+        Assert.That(drn, Does.Contain("\"n\" is left out"));
+    }
+
+    [Test]
+    public void Drn_DeclaresLabelsAndRewardsThatNoStateHas() => Assert.That(
+        Files.Write(Model.Load(Files.Sample("drn-empty-label.spn")), ModelFormat.Drn),
+        Does.Contain("@nr_states\n3\n").And.Contain("state 2 !1 [1] both_down_goal\n").And.EndWith("\t\t2 : 1\n"));
+
     // Delays that are phase-type already make the chain exact, so dense algebra on the files must give the solvers' values.
     [Test]
     public void MatrixMarket_OfRandomNetsGivesTheSolversValues()
@@ -74,6 +92,26 @@ public class ChainExportTests
         Assert.That(File.ReadLines(folder.PathOf("x.tra")).First(), Does.StartWith("483 "), "42 of the 105 markings have the timer's ten phases");
         Assert.That(() => ModelFile.Save(model, folder.PathOf("y.tra"), options: new SolveOptions { Phases = 10, MaxStates = 482 }), Throws.TypeOf<LimitException>());
         Assert.That(Directory.GetFiles(folder.Path, "y*"), Is.Empty);
+    }
+
+    // The first reward at a time, from the one initial state of a DRN file.
+    private static double ExpectedReward(string drn, double time)
+    {
+        string[] states = drn.Split("\nstate ")[1..];
+        Matrix<double> generator = Matrix<double>.Build.Dense(states.Length, states.Length);
+        foreach ((int from, string state) in states.Index())
+        {
+            foreach (string[] edge in state.Split('\n').Select(line => line.Split(" : ")).Where(parts => parts.Length == 2))
+            {
+                generator[from, (int)Number(edge[0])] += Number(edge[1]);
+                generator[from, from] -= Number(edge[1]);
+            }
+        }
+
+        int start = states.Index().Single(state => state.Item.Contains(" init", StringComparison.Ordinal)).Index;
+        return Exponential(generator, time, 16).Row(start) * Vector<double>.Build.DenseOfEnumerable(states.Select(state => Number(state.Split('[', ',', ']')[1])));
+
+        static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
     }
 
     // exp(Q t) by a Taylor series for a short step, squared so many times.

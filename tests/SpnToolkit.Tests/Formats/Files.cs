@@ -60,6 +60,8 @@ internal static class Files
         </project>
         """;
 
+    public static string Sample(string name) => Support.Repository.PathOf($"tests/SpnToolkit.Tests/Formats/Samples/{name}");
+
     public static Model Read(string text, params (string Name, string Value)[] settings) => Read(Encoding.UTF8.GetBytes(text), settings);
 
     public static Model Read(byte[] bytes, params (string Name, string Value)[] settings) =>

@@ -69,11 +69,11 @@ public class PnmlReaderTests
     [TestCase("target=\"never\"", "target=\"nevr\"", "did you mean 'never'", "nevr")]
     [TestCase("target=\"never\"", "target=\"1\"", "two places", "arc")]
     [TestCase("id=\"bad\"", "id=\"good\"", "second node", "good")]
-    [TestCase("\"normal\"", "\"transport\"", "'transport'", "transport")]
+    [TestCase("\"normal\"", "\"stopwatch\"", "'stopwatch'", "stopwatch")]
     [TestCase("P/T net", "http://www.pnml.org/version-2009/grammar/symmetricnet", "coloured", "http://www.pnml.org/version-2009/grammar/symmetricnet")]
     [TestCase("<capacity>", "<hlinitialMarking/><capacity>", "coloured", "hlinitialMarking")]
     [TestCase("</net>", "</nett>", "not well-formed", "n")]
-    [TestCase("</net>", "</net><net id='Two'/>", "--net: 'Net-One', 'Two'", "pnml")]
+    [TestCase("</net>", "</net><net id='Two'/>", "2 nets: 'Net-One', 'Two'", "pnml")]
     public void Read_FaultIsShownInTheXml(string part, string replacement, string cause, string underlined)
     {
         Diagnostic fault = Files.Fault(Files.Pipe.With(part, replacement));

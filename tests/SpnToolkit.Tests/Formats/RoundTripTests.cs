@@ -142,6 +142,17 @@ public partial class RoundTripTests
         Assert.That(() => Files.Write(model, ModelFormat.GreatSpn), Throws.TypeOf<ModelException>().With.Message.Contain("transition 't'").And.Message.Contain(cause));
     }
 
+    [Test]
+    public void Pnpro_HasOnlyWhatTheEditorEvaluatesAlike()
+    {
+        string project = Files.Write(Model.Load(Files.Sample("pnpro-log.spn")), ModelFormat.Pnpro);
+        Assert.That(project, Does.Contain("delay=\"1.386294").And.Not.Contain("Log").And.Not.Contain("name=\"k\""));
+        Assert.That(Files.Write(Model.Parse("place p = 1 transition t ~ exp(2^-#p / 3) : p ->"), ModelFormat.Pnpro), Does.Contain("Pow[2.0, -#p] / 3"));
+        Assert.That(
+            () => Files.Write(Model.Parse("place p = 2 transition t ~ exp(log(#p)) : p ->"), ModelFormat.Pnpro),
+            Throws.TypeOf<ModelException>().With.Message.Contain("logarithm"));
+    }
+
     // DSPN-Tool reads these two files, and its mean for 'a' agrees with ours.
     [Test]
     public void NetDef_IsWhatDspnToolReads()
