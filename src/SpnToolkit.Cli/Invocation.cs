@@ -35,7 +35,8 @@ internal sealed class Invocation : IDisposable
     public double? TimeLimit { get; }
 
     /// <summary>The timings of the language, of the toolkit's other libraries, and of each <c>--plugin</c>.</summary>
-    public TimingRegistry Timings => timings ??= Plugins.Load(TimingRegistry.Default.With(Aging.WearProcess.Timing), Get(SharedOptions.Plugin) ?? []);
+    public TimingRegistry Timings => timings ??=
+        (Get(SharedOptions.Plugin) ?? []).Aggregate(TimingRegistry.Default.With(Aging.WearProcess.Timing), (registry, path) => registry.WithPlugin(path));
 
     public SolveOptions SolveOptions => new()
     {
@@ -90,6 +91,9 @@ internal sealed class Invocation : IDisposable
 
         return path;
     }
+
+    /// <summary>Whether the command has read this file, or is to write it.</summary>
+    public bool Uses(string path) => files.Knows(path);
 
     /// <summary>Reads MODEL with <c>--set</c> and <c>--measure</c>, and shows its warnings. A command that solves always gets some measures.</summary>
     /// <param name="extraMeasures">Measures that the command needs, in place of those of <c>--measure</c>.</param>

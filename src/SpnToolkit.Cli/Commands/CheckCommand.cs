@@ -1,6 +1,5 @@
 using System.CommandLine;
 using SpnToolkit.Cli.Output;
-using SpnToolkit.Nets;
 using SpnToolkit.Structure;
 
 namespace SpnToolkit.Cli.Commands;
@@ -22,32 +21,13 @@ internal sealed class CheckCommand : SpnCommand
     public override int Run(Invocation call)
     {
         Model model = call.LoadModel();
-        Expr? wanted = call.Get(find) is { } condition ? Bind(model, condition) : null;
-        var check = new NetCheck(model.Net, wanted, call.SolveOptions.MaxStates, call.Work);
-        foreach (Diagnostic warning in check.Survey?.Warnings ?? [])
+        NetCheck check = model.Explore(call.Get(find), find.Name, call.SolveOptions);
+        foreach (Diagnostic warning in check.Warnings)
         {
             call.Warn(warning);
         }
 
         call.Write(new CheckResult(model, check));
         return check.Limit is null ? ExitCode.Done : throw check.Limit;
-    }
-
-    // A condition is what a measure function takes, so it is bound as one; messages then point into the user's own text.
-    private Expr Bind(Model model, string condition)
-    {
-        const string Start = "_find=mean_time_to(";
-        try
-        {
-            return model.WithMeasures($"{Start}{condition})").Net.Measures[0].Value is AccumulatedUntil query
-                ? query.Condition
-                : throw new ModelException($"{find.Name} needs one condition on the marking, such as '#p > 0'");
-        }
-        catch (ModelException fault)
-        {
-            throw new ModelException([.. fault.Diagnostics.Select(diagnostic => diagnostic.Location is { File: "--measure" } at
-                ? diagnostic with { Location = at with { File = find.Name, Column = Math.Max(1, at.Column - Start.Length), LineText = condition } }
-                : diagnostic)]);
-        }
     }
 }

@@ -35,32 +35,71 @@ internal sealed class SweepCommand : SpnCommand
         CheckOptions(call);
         (Model model, SweepGrid grid) = call.LoadSweep();
         SolveOptions options = call.Get(task) is null ? call.SolveOptions : SlurmFolder.WithinAllocation(call.SolveOptions);
-        var progress = new SweepProgress(options.Progress, grid.Count);
-        var plan = new SweepPlan(model, grid, options with { Progress = options.Progress is null ? null : progress });
-        var identity = new Lazy<IReadOnlyDictionary<string, string>>(() => SweepIdentity.Of(plan, Plugins.FilesOf(call.Get(SharedOptions.Plugin) ?? [])));
-        SavedSweep SavedIn(string path) => new(path, grid, identity.Value);
+        var plan = new SweepPlan(model, grid, options) { Wording = Flags.Word };
         if (call.Get(task) is { } taskPath)
         {
-            SlurmFolder.RunTask(taskPath, plan, SavedIn);
+            SlurmFolder.RunTask(taskPath, plan);
             return ExitCode.Done;
         }
 
-        SweepCharts? charts = call.Get(SharedOptions.Plot) is null ? null : new SweepCharts(grid, call.Get(plotAgainst));
-        var tally = new SweepTally(call, grid.Count);
-        string? statePath = SweepOutput.StatePath(call);
-        var slurm = new SlurmExecutor(call, plan, new SlurmFolder(statePath is null ? null : call.Get(output), SavedIn));
+        // Planning binds the model at many points, and takes the refusal of a data file there for a fault of that point.
+        call.Target(output);
+        string? plot = call.Target(SharedOptions.Plot), target = SavedTarget(call);
+        SweepCharts? charts = plot is null ? null : new SweepCharts(grid, call.Get(plotAgainst));
         SlurmJob? job = call.Get(executor) == "slurm" ? Job(call) : null;
-        using var results = new SweepOutput(call, plan, statePath is null ? null : SavedIn(statePath), row =>
+        if (call.Get(resume))
+        {
+            SweepFiles.CheckResumable(target!);
+        }
+
+        var tally = new SweepTally(call, grid.Count);
+        using SweepFiles? files = target is null ? null : new SweepFiles(call, plan, target);
+        using var results = new SweepOutput(call, plan, files, row =>
         {
             tally.Add(row);
             charts?.Add(row);
         });
-        results.Open(call.Get(resume));
+        if (call.Get(resume))
+        {
+            results.Adopt(files!.Resume());
+        }
+        else
+        {
+            files?.StartAgain();
+        }
+
+        Solve(call, plan, job, files, results);
+        bool isInPlace = files?.Conclude(tally.IsFlawless) != false;
+        if (plot is not null && isInPlace && (tally.HasSolution || !File.Exists(plot)))
+        {
+            ChartSvg.Write(plot, charts!.Create(plan.Measures, Path.GetFileName(model.Source.Path)));
+        }
+
+        int exitCode = tally.Conclude();
+        if (!isInPlace)
+        {
+            tally.Error($"'{target}' keeps the results of an earlier run, since this one did not end well; its rows are in '{files!.Path}'");
+        }
+
+        return exitCode;
+    }
+
+    /// <summary>The file of the results; null if they go where nothing can be kept beside them.</summary>
+    private string? SavedTarget(Invocation call) => call.Get(output) is { } path && !FileIdentity.IsStream(path) ? path : null;
+
+    private void Solve(Invocation call, SweepPlan plan, SlurmJob? job, SweepFiles? files, SweepOutput results)
+    {
+        var slurm = new SlurmExecutor(call, plan, new SlurmFolder(files?.Path, plan));
         try
         {
-            slurm.TakeOver(call.Get(resume), keepsTasks: job is not null, row => results.Add(row, saves: true));
-            HashSet<int> missing = [.. Enumerable.Range(0, grid.Count).Where(results.Lacks)];
-            progress.Reach(results.Count);
+            if (files is { IsAside: true })
+            {
+                new SlurmExecutor(call, plan, new SlurmFolder(call.Get(output), plan)).CancelEarlierTasks();
+            }
+
+            slurm.TakeOver(keepsTasks: job is not null, row => results.Add(row, saves: true));
+            HashSet<int> missing = [.. Enumerable.Range(0, plan.Grid.Count).Where(results.Lacks)];
+            plan.Progress.Reach(results.Count);
             if (job is null)
             {
                 results.Start();
@@ -69,25 +108,24 @@ internal sealed class SweepCommand : SpnCommand
             foreach (SweepRow row in job is null ? plan.Solve(missing.Contains) : slurm.Solve(job, missing, onSubmitted: results.Start))
             {
                 results.Add(row, saves: !slurm.GaveUp(row.Index));
-                progress.Reach(results.Count);
+                plan.Progress.Reach(results.Count);
             }
         }
-        catch (OperationCanceledException) when (statePath is not null)
+        catch (Exception failure) when (files is not null)
         {
-            call.Warn($"{Numbers.Count(results.Count)} of {Numbers.Count(grid.Count)} points are saved; give the same command with --resume to go on");
+            results.Dispose();
+            if (!files.DiscardIfFruitless() && (results.Count > 0 || failure is OperationCanceledException))
+            {
+                string where = files.IsAside ? $" in '{files.Path}', beside the earlier results" : "";
+                call.Warn($"{Numbers.Count(results.Count)} of {Numbers.Count(plan.Grid.Count)} points are saved{where}; give the same command with --resume to go on");
+            }
+
             throw;
         }
         finally
         {
             results.Finish();
         }
-
-        if (charts is not null)
-        {
-            ChartSvg.Write(call.Get(SharedOptions.Plot)!, charts.Create(plan.Measures, Path.GetFileName(model.Source.Path)));
-        }
-
-        return tally.Conclude();
     }
 
     private SlurmJob Job(Invocation call) => new(
@@ -101,7 +139,7 @@ internal sealed class SweepCommand : SpnCommand
     {
         string?[] inputs = [call.Get(SharedOptions.ModelPath), call.Get(SweepGridOptions.Points), .. call.Get(SharedOptions.Plugin) ?? []];
         bool usesSlurm = call.Get(executor) == "slurm";
-        string? fault = call.Get(resume) && SweepOutput.StatePath(call) is null ? "--resume needs the --output file of the sweep to go on with"
+        string? fault = call.Get(resume) && SavedTarget(call) is null ? "--resume needs the --output file of the sweep to go on with"
             : !usesSlurm && (call.Get(sbatch) is { Length: > 0 } || call.Get(tasks) is not null) ? "--sbatch and --tasks need --executor slurm"
             : call.Get(plotAgainst) is not null && call.Get(SharedOptions.Plot) is null ? "--plot-x needs --plot FILE.svg"
             : usesSlurm && inputs.FirstOrDefault(path => path is { Length: > 0 } && FileIdentity.IsStream(path)) is { } pipe
@@ -112,9 +150,9 @@ internal sealed class SweepCommand : SpnCommand
             throw new ModelException(fault);
         }
 
-        if (SweepOutput.StatePath(call) is { } state)
+        if (SavedTarget(call) is { } target)
         {
-            call.CheckTarget(state);
+            call.CheckTarget(SweepFiles.StateOf(target));
         }
     }
 }

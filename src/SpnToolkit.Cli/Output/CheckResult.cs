@@ -1,8 +1,8 @@
 using System.Text.Json;
 using SpnToolkit.Nets;
-using SpnToolkit.Numerics;
 using SpnToolkit.Solvers;
 using SpnToolkit.Structure;
+using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Cli.Output;
 
@@ -13,8 +13,6 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
     private const int MostInvariantsShown = 20;
 
     private Net Net => check.Net;
-
-    private NetStructure Structure => check.Structure;
 
     public void WriteTable(TextWriter writer)
     {
@@ -34,36 +32,37 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
 
     public void WriteJson(Utf8JsonWriter json)
     {
-        json.WriteString("class", Names.Of(check.Classification?.Class ?? NetClass.Unknown));
-        json.WriteString("classReason", check.Classification?.Reason ?? check.Limit?.Message);
+        var report = new CheckReport(check, model.Warnings);
+        json.WriteString("class", Names.Of(report.Class));
+        json.WriteString("classReason", check.Classification is null ? Flags.Word(report.Limit!) : report.ClassReason);
         SolutionResult.WriteParameters(json, model);
-        SolutionResult.WriteStates(json, check.States ?? new StateCounts());
+        SolutionJson.WriteStates(json, report.States);
         json.WriteNumber("places", Net.Places.Count);
         json.WriteNumber("transitions", Net.Transitions.Count);
-        if (check.Survey is { } survey)
+        if (report is { Bounds: { } bounds, DeadTransitions: { } dead, Deadlocks: { } deadlocks })
         {
-            WriteByPlace(json, "bounds", place => survey.Bounds[place]);
-            json.WriteStrings("deadTransitions", survey.DeadTransitions.Select(transition => transition.Name));
-            json.WriteNumber("deadlocks", survey.Deadlocks);
-            WriteSequence(json, "shortestDeadlock", check.Deadlock);
+            json.WriteObject("bounds", () => WriteCounts(json, bounds));
+            json.WriteStrings("deadTransitions", dead);
+            json.WriteNumber("deadlocks", deadlocks);
+            WriteSequence(json, "shortestDeadlock", report.ShortestDeadlock);
         }
 
-        if (check is { IsSearched: true, SearchLimit: null })
+        if (report.IsSearchComplete)
         {
-            WriteSequence(json, "found", check.Found);
+            WriteSequence(json, "found", report.Found);
         }
 
-        WriteByPlace(json, "structuralBounds", place => Structure.Bounds[place]);
-        WriteInvariants(json, "placeInvariants", Structure.PlaceInvariants, place => Net.Places[place].Name);
-        WriteInvariants(json, "transitionInvariants", Structure.TransitionInvariants, transition => Net.Transitions[transition].Name);
-        json.WriteBoolean("invariantsComplete", Structure.PlaceInvariants.IsComplete && Structure.TransitionInvariants.IsComplete);
-        json.WriteStrings("warnings", model.Warnings.Concat(check.Survey?.Warnings ?? []).Select(warning => warning.Message));
+        json.WriteObject("structuralBounds", () => WriteCounts(json, report.StructuralBounds));
+        WriteInvariants(json, "placeInvariants", report.PlaceInvariants);
+        WriteInvariants(json, "transitionInvariants", report.TransitionInvariants);
+        json.WriteBoolean("invariantsComplete", report.AreInvariantsComplete);
+        json.WriteStrings("warnings", report.Warnings.Select(warning => Remedy.Append(warning.Message, warning.Remedies, Flags.Word)));
     }
 
     public IEnumerable<object?[]> CsvRows() =>
     [
         ["place", "initial", "bound", "structural_bound"],
-        .. Net.Places.Select((place, index) => new object?[] { place.Name, place.InitialTokens, check.Survey?.Bounds[index], Structure.Bounds[index] }),
+        .. Net.Places.Select((place, index) => new object?[] { place.Name, place.InitialTokens, check.Survey?.Bounds[index], check.Structure.Bounds[index] }),
     ];
 
     private static void WriteRest(TextWriter writer, int hidden)
@@ -74,34 +73,23 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
         }
     }
 
-    private static void WriteInvariants(Utf8JsonWriter json, string name, Semiflows flows, Func<int, string> nameOf)
+    private static void WriteInvariants(Utf8JsonWriter json, string name, IEnumerable<IReadOnlyDictionary<string, long>> invariants)
     {
         json.WriteStartArray(name);
-        foreach (Term[] weights in flows.Solutions)
+        foreach (IReadOnlyDictionary<string, long> weights in invariants)
         {
             json.WriteStartObject();
-            Array.ForEach(weights, term => json.WriteNumber(nameOf(term.Index), term.Value));
+            WriteCounts(json, weights);
             json.WriteEndObject();
         }
 
         json.WriteEndArray();
     }
 
-    private void WriteByPlace(Utf8JsonWriter json, string name, Func<int, long?> valueOf)
-    {
-        json.WriteStartObject(name);
-        for (int place = 0; place < Net.Places.Count; place++)
-        {
-            if (valueOf(place) is { } value)
-            {
-                json.WriteNumber(Net.Places[place].Name, value);
-            }
-        }
+    private static void WriteCounts(Utf8JsonWriter json, IReadOnlyDictionary<string, long> counts) =>
+        counts.ToList().ForEach(count => json.WriteNumber(count.Key, count.Value));
 
-        json.WriteEndObject();
-    }
-
-    private void WriteSequence(Utf8JsonWriter json, string name, FiringSequence? sequence)
+    private static void WriteSequence(Utf8JsonWriter json, string name, FiringSequence? sequence)
     {
         if (sequence is null)
         {
@@ -111,7 +99,7 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
 
         json.WriteStartObject(name);
         json.WriteStrings("firings", sequence.Firings);
-        WriteByPlace(json, "marking", place => sequence.Marking[place] == 0 ? null : sequence.Marking[place]);
+        json.WriteObject("marking", () => WriteCounts(json, sequence.Marking));
         json.WriteBoolean("vanishing", sequence.IsVanishing);
         json.WriteEndObject();
     }

@@ -63,7 +63,7 @@ internal static class SweepGridOptions
             }
             catch (ModelException failure)
             {
-                fault = fault is null || failure.Diagnostics.All(diagnostic => diagnostic.Location?.File != "--set") ? failure : fault;
+                fault = fault is null || failure.Diagnostics.All(diagnostic => diagnostic.Location?.File != SharedOptions.Set.Name) ? failure : fault;
             }
         }
 

@@ -6,51 +6,30 @@ namespace SpnToolkit.Cli.Sweeps;
 /// <summary>Takes rows in any order, saves each at once, and writes them in the grid's order to standard output or <c>--output</c>.</summary>
 /// <param name="call">The command.</param>
 /// <param name="plan">The sweep.</param>
-/// <param name="saved">Where the rows are saved; null if nowhere.</param>
+/// <param name="files">Where the rows are saved; null if the results go to a stream, beside which nothing can be kept.</param>
 /// <param name="onWritten">Sees each row once, in order, also those of an earlier run.</param>
-internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? saved, Action<SweepRow> onWritten) : IDisposable
+internal sealed class SweepOutput(Invocation call, SweepPlan plan, SweepFiles? files, Action<SweepRow> onWritten) : IDisposable
 {
     private readonly SweepFormat format = SweepFormat.Of(call.Format, plan);
     private readonly string? path = call.Get(SharedOptions.OutputPath);
     private readonly SortedDictionary<int, SweepRow> early = [];
-    private FileStream? state, file;
-    private bool isResumed, isStarted;
+    private GrowingFile? file;
+    private FileStream? device;
+    private bool isStarted;
     private int written;
 
     public int Count => written + early.Count;
 
-    /// <summary>The file of the saved state; null if the results go where nothing can be kept beside them.</summary>
-    public static string? StatePath(Invocation call) =>
-        call.Get(SharedOptions.OutputPath) is { } path && !FileIdentity.IsStream(path) ? path + ".sweep" : null;
-
-    /// <summary>Locks the state, which keeps a second sweep away from both files, and takes its rows if it resumes. A refusal changes no file.</summary>
-    public void Open(bool resumes)
+    /// <summary>Takes the rows that are saved already. They are written by <see cref="Start"/>.</summary>
+    public void Adopt(IEnumerable<SweepRow> rows)
     {
-        if (saved is null)
+        foreach (SweepRow row in rows)
         {
-            return;
-        }
-
-        if (resumes && !File.Exists(saved.Path) && new FileInfo(path!) is { Exists: true, Length: > 0 })
-        {
-            throw new ModelException(
-                $"cannot resume '{path}': its saved state '{saved.Path}' is missing; to start again, leave out --resume or give another --output");
-        }
-
-        (state, isResumed) = (AtomicFile.OpenToGrow(saved.Path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None), resumes);
-        foreach (SweepRow row in resumes ? saved.ReadNew(state) : [])
-        {
-            Add(row, saves: false);
-        }
-
-        if (saved.DamagedLines > 0)
-        {
-            string lines = saved.DamagedLines == 1 ? "line" : "lines";
-            call.Warn($"'{saved.Path}' has {Numbers.Count(saved.DamagedLines)} damaged {lines}; what is missing is solved again");
+            early.TryAdd(row.Index, row);
         }
     }
 
-    /// <summary>Replaces the earlier results. Call it once the work is sure to begin.</summary>
+    /// <summary>Begins the results. Call it once the work is sure to begin.</summary>
     public void Start()
     {
         if (isStarted)
@@ -58,18 +37,28 @@ internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? s
             return;
         }
 
-        if (state is not null && !isResumed && SavedSweep.HoldsUnfinishedWork(state))
+        if (files is null)
         {
-            using FileStream copy = AtomicFile.OpenToGrow(saved!.Path + ".old", FileMode.Create, FileAccess.Write, FileShare.Read);
-            state.Position = 0;
-            state.CopyTo(copy);
-            call.Warn($"starting again, since --resume was not given; the unfinished state is now '{saved.Path}.old'");
+            device = path is null or "/dev/stdout" ? null : AtomicFile.OpenToGrow(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            _ = device is { CanSeek: true } ? device.Seek(0, SeekOrigin.End) : 0;
+            isStarted = true;
+            Write(format.Start());
+            return;
         }
 
-        file = path is null ? null : AtomicFile.OpenToGrow(path, saved is null ? FileMode.Open : FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
-        saved?.PrepareToAppend(state!);
+        // A resumed file is replaced in one step, so that it never holds fewer rows than before.
+        files.Journal.Prepare();
+        AtomicFile.Write(
+            files.Path,
+            writer =>
+            {
+                writer.Write(format.Start());
+                WriteDue(writer.Write);
+                writer.Write(format.End());
+            },
+            like: path);
         isStarted = true;
-        Write(format.Start());
+        file = written < plan.Grid.Count ? new GrowingFile(files.Path, format.End()) : null;
     }
 
     public bool Lacks(int point) => point >= written && !early.ContainsKey(point);
@@ -82,58 +71,56 @@ internal sealed class SweepOutput(Invocation call, SweepPlan plan, SavedSweep? s
         }
 
         Start();
-        if (saves && state is not null)
+        if (saves)
         {
-            SavedSweep.Append(state, row);
+            files?.Journal.Append(row);
         }
 
         early.Add(row.Index, row);
-        for (; early.Remove(written, out SweepRow? due); written++)
-        {
-            Write(format.Row(due));
-            onWritten(due);
-        }
+        WriteDue(Write);
     }
 
     /// <summary>Ends the results. With no state to keep them in, the rows beyond a gap are written too.</summary>
     public void Finish()
     {
-        foreach (SweepRow row in state is null ? early.Values : Enumerable.Empty<SweepRow>())
+        if (isStarted && files is null)
         {
-            Write(format.Row(row));
-        }
-
-        if (isStarted && (file is not { CanSeek: true } || state is null))
-        {
+            early.Values.ToList().ForEach(row => Write(format.Row(row)));
             Write(format.End());
         }
+
+        Dispose();
     }
 
     public void Dispose()
     {
-        bool isUnused = state is { Length: 0 };
         file?.Dispose();
-        state?.Dispose();
-        if (isUnused)
+        device?.Dispose();
+    }
+
+    private void WriteDue(Action<string> write)
+    {
+        while (early.Remove(written, out SweepRow? due))
         {
-            File.Delete(saved!.Path);
+            written++;
+            write(format.Row(due));
+            onWritten(due);
         }
     }
 
-    // In a file each piece comes with the end of the document, and the next one overwrites that end. So the file is whole after a kill too.
     private void Write(string text)
     {
-        if (file is null)
+        if (file is not null)
+        {
+            file.Add(text, format.End());
+        }
+        else if (device is not null)
+        {
+            AtomicFile.Try(path!, () => device.Write(Encoding.UTF8.GetBytes(text)));
+        }
+        else
         {
             call.WritePart(text);
-            return;
-        }
-
-        string end = file.CanSeek && state is not null ? format.End() : "";
-        file.Write(Encoding.UTF8.GetBytes(text + end));
-        if (end.Length > 0)
-        {
-            file.Position -= end.Length;
         }
     }
 }

@@ -9,6 +9,10 @@ internal sealed class SweepTally(Invocation call, int points)
     private SweepRow? firstFailure;
     private int failures, disagreements;
 
+    public bool IsFlawless => failures == 0 && disagreements == 0;
+
+    public bool HasSolution => failures < points;
+
     public void Add(SweepRow row)
     {
         if (row.Solution is not { } solution)
@@ -52,7 +56,7 @@ internal sealed class SweepTally(Invocation call, int points)
         return disagreements > 0 ? ExitCode.Disagrees : firstFailure is null ? ExitCode.Done : firstFailure.ReachedLimit ? ExitCode.Limit : ExitCode.Wrong;
     }
 
-    private void Error(string message)
+    public void Error(string message)
     {
         call.ClearStatus();
         call.Terminal.Error.WriteLine($"error: {Output.TextTable.Printable(message)}");

@@ -69,6 +69,14 @@ internal sealed class FileGuard : IDisposable
         }
     }
 
+    public bool Knows(string path)
+    {
+        lock (gate)
+        {
+            return inputs.Concat(outputs.Select(output => output.Path)).Any(known => FileIdentity.AreSame(known, path));
+        }
+    }
+
     public void Dispose() => InForce.Value = outer;
 
     private static ModelException IsInput(string output, string input, SourceLocation? namedAt) =>

@@ -3,7 +3,7 @@ namespace SpnToolkit.Distributions;
 /// <summary>The general timings that a model may name. Immutable.</summary>
 public sealed class TimingRegistry
 {
-    private TimingRegistry(IReadOnlyList<Timing> timings) => Timings = timings;
+    private TimingRegistry(IReadOnlyList<Timing> timings, IReadOnlyList<IReadOnlyList<string>>? plugins = null) => (Timings, Plugins) = (timings, plugins ?? []);
 
     /// <summary>The timings of the language.</summary>
     public static TimingRegistry Default { get; } = new(
@@ -15,11 +15,24 @@ public sealed class TimingRegistry
     /// <summary>The timings, without <c>immediate</c> and <c>exp</c>, which have no clock.</summary>
     public IReadOnlyList<Timing> Timings { get; }
 
+    /// <summary>For each plug-in, its file and then the assemblies beside it that it uses. A saved sweep depends on these.</summary>
+    internal IReadOnlyList<IReadOnlyList<string>> Plugins { get; }
+
     /// <summary>Gives a registry with one more timing.</summary>
     /// <exception cref="ModelException">The name is taken.</exception>
     public TimingRegistry With(Timing timing) => timing.Name is "immediate" or "exp" || Find(timing.Name) is not null
         ? throw new ModelException($"there is a timing named '{timing.Name}' already")
-        : new([.. Timings, timing]);
+        : new([.. Timings, timing], Plugins);
+
+    /// <summary>
+    /// Gives a registry with the timings of a plug-in too: the public static <see cref="Timing"/> properties and fields of its public types.
+    /// Each distribution is checked against its own <see cref="Distribution.Cdf"/>. A plug-in is code that runs with the program's rights.
+    /// </summary>
+    /// <param name="path">The plug-in's <c>.dll</c>. Assemblies that it needs are looked for beside it.</param>
+    /// <exception cref="ModelException">The file is missing, is no assembly or has no timings, or a name is taken.</exception>
+    public TimingRegistry WithPlugin(string path) => Distributions.Plugins.Load(this, path);
+
+    internal TimingRegistry Noting(IReadOnlyList<string> pluginFiles) => new(Timings, [.. Plugins, pluginFiles]);
 
     internal Timing? Find(string name) => Timings.FirstOrDefault(timing => timing.Name == name);
 }

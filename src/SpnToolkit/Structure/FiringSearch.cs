@@ -5,7 +5,7 @@ using SpnToolkit.StateSpaces.Firing;
 namespace SpnToolkit.Structure;
 
 /// <summary>A shortest sequence of firings, immediates included, and the marking that it ends in.</summary>
-internal sealed record FiringSequence(IReadOnlyList<string> Firings, int[] Marking, bool IsVanishing);
+internal sealed record FiringPath(IReadOnlyList<string> Firings, int[] Marking, bool IsVanishing);
 
 /// <summary>Searches the markings breadth first. It needs no finished graph, so it works on an unbounded net too.</summary>
 internal sealed class FiringSearch
@@ -24,7 +24,7 @@ internal sealed class FiringSearch
     /// <param name="maxStates">The most tangible markings to look at.</param>
     /// <param name="work">The means.</param>
     /// <exception cref="LimitException">There was none among as many markings as may be looked at.</exception>
-    public static FiringSequence? Find(Net net, Expr? condition, long maxStates, Work work)
+    public static FiringPath? Find(Net net, Expr? condition, long maxStates, Work work)
     {
         var widths = new FieldWidths(net);
         while (true)
@@ -41,14 +41,14 @@ internal sealed class FiringSearch
         }
     }
 
-    private FiringSequence? Find(MarkingFunction? condition, long maxStates)
+    private FiringPath? Find(MarkingFunction? condition, long maxStates)
     {
         var stepper = new Stepper(net, work);
         var choices = new ImmediateChoices();
         PackedMarking marking = net.Pack(net.Net.InitialMarking());
         ulong[] next = new ulong[net.Layout.Words];
         long tangible = 0, most = Math.Min(MarkingTable.Capacity / 2, work.MemoryBytes / (64 + (8 * next.Length)));
-        FiringSequence? vanishing = null;
+        FiringPath? vanishing = null;
         Add(marking.Words, -1, -1);
         for (int state = 0; state < store.Count; state++)
         {
@@ -74,7 +74,7 @@ internal sealed class FiringSearch
 
             if ((isTangible && ++tangible > maxStates) || store.Count > most)
             {
-                return vanishing ?? throw new LimitException($"no such marking is among the first {Numbers.Count(state)}, and the search stopped there");
+                return vanishing ?? throw new LimitException(LimitKind.States, $"no such marking is among the first {Numbers.Count(state)}, and the search stopped there");
             }
 
             for (int firing = 0; firing < firings; firing++)
@@ -96,7 +96,7 @@ internal sealed class FiringSearch
         }
     }
 
-    private FiringSequence SequenceTo(int end, bool isVanishing)
+    private FiringPath SequenceTo(int end, bool isVanishing)
     {
         var firings = new Stack<string>();
         for (int state = end; state > 0; state = parents[state].State)
@@ -104,6 +104,6 @@ internal sealed class FiringSearch
             firings.Push(net.Net.Transitions[parents[state].Transition].Name);
         }
 
-        return new FiringSequence([.. firings], store[end], isVanishing);
+        return new FiringPath([.. firings], store[end], isVanishing);
     }
 }

@@ -37,7 +37,7 @@ internal sealed class NetCheck
         }
         catch (LimitException limit)
         {
-            (SearchLimit, Limit) = (limit.Message, Limit ?? limit);
+            (SearchLimit, Limit) = (limit.Cause, Limit ?? limit);
         }
     }
 
@@ -56,12 +56,15 @@ internal sealed class NetCheck
 
     public GraphSurvey? Survey { get; }
 
-    public FiringSequence? Deadlock { get; }
+    /// <summary>What the markings show to be doubtful.</summary>
+    public IReadOnlyList<Diagnostic> Warnings => Survey?.Warnings ?? [];
+
+    public FiringPath? Deadlock { get; }
 
     public bool IsSearched { get; }
 
     /// <summary>The way to the wanted marking; null if there is none, or if <see cref="SearchLimit"/> says why that is not known.</summary>
-    public FiringSequence? Found { get; }
+    public FiringPath? Found { get; }
 
     public string? SearchLimit { get; }
 }

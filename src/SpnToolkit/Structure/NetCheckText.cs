@@ -78,7 +78,7 @@ internal sealed class NetCheckText(NetCheck check)
         string.Join(", ", names.Take(MostShown)) + (names.Count > MostShown ? $", and {Numbers.Count(names.Count - MostShown)} more" : "");
 
     // Runs of one transition are counted, so that filling a long queue takes a few words.
-    private string Describe(FiringSequence sequence)
+    private string Describe(FiringPath sequence)
     {
         var runs = new List<string>();
         for (int first = 0, end = 0; first < sequence.Firings.Count; first = end)

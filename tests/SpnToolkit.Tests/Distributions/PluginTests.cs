@@ -1,4 +1,3 @@
-using SpnToolkit.Cli;
 using SpnToolkit.Distributions;
 using SpnToolkit.Language;
 using SpnToolkit.Solvers;

@@ -84,9 +84,11 @@ public sealed class ResumeTests
         Assert.That(File.ReadAllLines(folder.PathOf("out.json.sweep")), Has.Length.EqualTo(7));
         foreach (JsonElement row in saved.Select(line => JsonElement.Parse(line)))
         {
-            Assert.That(
-                row.EnumerateObject().All(member => JsonElement.DeepEquals(member.Value, rows[row.At("index").GetInt32()].At(member.Name))), row.ToString());
+            Assert.That(IsPartOf(row, rows[row.At("index").GetInt32()]), row.ToString());
         }
+
+        Assert.That(rows[0].At("measures.loss.errorKind").GetString(), Is.EqualTo("estimate"));
+        Assert.That(rows[0].At("verification.loss.simulated.errorKind").GetString(), Is.EqualTo("confidence"));
 
         // The torn row is of a unit that never fails.
         Assert.That(rows[4].At("measures.availability.value").GetDouble(), Is.EqualTo(1).Within(1e-9));
@@ -153,6 +155,10 @@ public sealed class ResumeTests
         Assert.That(Spn.Run(sweep).Error, Does.Contain("starting again"));
         Assert.That(File.ReadAllLines(state + ".old"), Is.EqualTo(lines[..2]));
     }
+
+    private static bool IsPartOf(JsonElement part, JsonElement whole) => part.ValueKind == JsonValueKind.Object
+        ? part.EnumerateObject().All(member => IsPartOf(member.Value, whole.GetProperty(member.Name)))
+        : JsonElement.DeepEquals(part, whole);
 
     private static string[] CopyOfVersion1(TemporaryFolder folder)
     {

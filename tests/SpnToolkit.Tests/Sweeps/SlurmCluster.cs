@@ -59,6 +59,7 @@ internal sealed class SlurmCluster : IDisposable
             NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=4
             PartitionName=main Nodes=node Default=YES
             PartitionName=other Nodes=node
+            PartitionName=short Nodes=node MaxTime=1
 
             """);
         daemons = new Child([.. Unshare, "sh", "-c", Start], folder.Path);

@@ -124,6 +124,51 @@ public sealed class SlurmTests : IDisposable
         Assert.That(File.ReadAllText(folder.PathOf("out.csv")), Is.EqualTo("earlier results"));
     }
 
+    // The first try runs for hours, so it is surely caught running; it is held as Slurm holds a task that exits in a way it is told to watch for.
+    [TestCase("SpecialExit", "SPECIAL_EXIT")]
+    [TestCase("", "held")]
+    public void Sweep_TaskRequeuedAndHeld_IsWithdrawnAndSubmittedAgain(string state, string name)
+    {
+        using var folder = new TemporaryFolder();
+        string[] sweep = ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=1", "--method", "simulate", "--runs", "1e12", "--threads", "1"];
+        using Child run = Cluster.Launch(folder.Path, [.. Child.SpnCommand, .. sweep, .. Slurm(name, 1)]);
+        run.RunUntil(() => Queue(name).Length == 1);
+        string first = Queue(name)[0];
+        Release([first]);
+        run.RunUntil(() => Directory.GetFiles(folder.Path, "*.log", SearchOption.AllDirectories).Length > 0);
+        Cluster.Ask(["scontrol", "requeuehold", .. state is "" ? (string[])[] : [$"State={state}"], first]);
+        run.RunUntil(() => Queue(name).Except([first]).Any());
+
+        Assert.That(Cluster.Ask("squeue", "--noheader", "--array", $"--name={name}", "--format=%i"), Does.Not.Contain(first));
+        run.Signal("INT");
+        Assert.That(run.Finish().Error, Does.Contain(name).And.Contain("submitting them again"));
+    }
+
+    [Test]
+    public void Sweep_TasksAskForMoreThanThePartitionAllows_FailsWithTheReason()
+    {
+        using var folder = new TemporaryFolder();
+        string[] sweep = ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=1", "--executor", "slurm", "--sbatch", "--partition=short --time=60"];
+        using Child run = Cluster.Launch(folder.Path, [.. Child.SpnCommand, .. sweep]);
+        Outcome outcome = run.Finish();
+
+        Assert.That(outcome.ExitCode, Is.EqualTo(3));
+        Assert.That(outcome.Out, Does.Match("Partition(TimeLimit|Config)"));
+    }
+
+    [Test]
+    public void Sweep_TaskHeldByItsUser_SaysSoAndWaits()
+    {
+        using var folder = new TemporaryFolder();
+        string log = folder.Write("log", "");
+        string[] sweep = ["sweep", folder.Write("unit.spn", Unit.Text), "--vary", "rate=1", .. Slurm("patient", 1)];
+        using Child run = Cluster.Launch(folder.Path, ["sh", "-c", "exec \"$@\" 2>log", "sh", .. Child.SpnCommand, .. sweep]);
+        run.RunUntil(() => File.ReadAllText(log).Contains("until someone acts (JobHeldUser)", StringComparison.Ordinal));
+        Release(Queue("patient"));
+
+        Assert.That((run.Finish().ExitCode, File.ReadAllLines(log).Length), Is.EqualTo((0, 1)));
+    }
+
     private static string[] Slurm(string name, int tasks) =>
         ["--executor", "slurm", FormattableString.Invariant($"--tasks={tasks}"), "--sbatch", "--hold", $"--sbatch=--job-name={name}"];
 

@@ -3,7 +3,7 @@ using SpnToolkit.Studies.Sweeps;
 namespace SpnToolkit.Cli.Sweeps.Slurm;
 
 /// <summary>
-/// Solves a sweep's points as Slurm job arrays. A task is lost if it has left the queue and some of its rows are missing, whatever the cause.
+/// Solves a sweep's points as Slurm job arrays. A task is lost if some of its rows are missing and it has left the queue or is stuck in it.
 /// </summary>
 internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder folder)
 {
@@ -12,8 +12,13 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
     // In milliseconds. The controller is shared with the whole cluster, so a long sweep asks it less often.
     private const int ShortestPause = 250, LongestPause = 2000, LongestQueuePause = 30_000, LongestSilence = 900_000, TimeToCancel = 10_000;
 
+    // On a node that has died, a task is shown as ending until someone steps in.
+    private const int LongestEnding = 900_000;
+
     private readonly HashSet<int> givenUp = [];
     private readonly HashSet<string> jobs = [];
+    private readonly HashSet<string> explained = [];
+    private readonly Dictionary<int, long> endingSince = [];
     private List<SlurmTask> tasks = [];
     private long? silentSince;
     private bool hasUnknownJob;
@@ -23,11 +28,20 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
     /// <summary>Whether a point failed only because its tasks were lost, so that a resumed sweep should try it again.</summary>
     public bool GaveUp(int point) => givenUp.Contains(point);
 
-    /// <summary>Deals with what an earlier run left on the cluster, if anything.</summary>
-    /// <param name="keepsRows">Whether the rows of its tasks count.</param>
+    /// <summary>Cancels what an earlier run left in the queue, and keeps the rows in its folder.</summary>
+    public void CancelEarlierTasks()
+    {
+        if (folder.Exists && folder.ReadTasks().Count > 0)
+        {
+            hasUnknownJob = true;
+            CancelJobs();
+        }
+    }
+
+    /// <summary>Collects the rows that the run which is resumed left on the cluster, if any.</summary>
     /// <param name="keepsTasks">Whether the tasks that are still queued go on too; else they are cancelled.</param>
     /// <param name="add">Takes each row.</param>
-    public void TakeOver(bool keepsRows, bool keepsTasks, Action<SweepRow> add)
+    public void TakeOver(bool keepsTasks, Action<SweepRow> add)
     {
         if (!folder.Exists)
         {
@@ -35,8 +49,8 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
         }
 
         List<SlurmTask> earlier = folder.ReadTasks();
-        Dictionary<int, QueuedTask>? queued = keepsRows && keepsTasks ? AskQueue() : null;
-        earlier.Where(_ => keepsRows).SelectMany(task => task.ReadNewRows()).ToList().ForEach(add);
+        Dictionary<int, QueuedTask>? queued = keepsTasks ? AskQueue() : null;
+        earlier.SelectMany(task => task.ReadNewRows()).ToList().ForEach(add);
         if (queued is null)
         {
             hasUnknownJob = true;
@@ -133,12 +147,17 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
     {
         List<(int[] Points, int Fruitless)> again = [];
         List<SweepRow> failed = [];
-        foreach (SlurmTask task in tasks.Where(task => queued.GetValueOrDefault(task.Number) is null or { IsStuck: true }).ToArray())
+        foreach (SlurmTask task in tasks.Where(task => IsLost(task.Number, queued.GetValueOrDefault(task.Number))).ToArray())
         {
             tasks.Remove(task);
+            if (queued.GetValueOrDefault(task.Number) is { } stuck)
+            {
+                Withdraw(stuck);
+            }
+
             int[][] units = Units(task.Points.Where(missing.Contains));
             int left = units.Sum(unit => unit.Length), fruitless = left < task.Points.Length ? 0 : task.Fruitless + 1;
-            string cause = Output.TextTable.Printable(queued.GetValueOrDefault(task.Number)?.Reason ?? folder.LastWordsOf(task));
+            string cause = Output.TextTable.Printable(queued.GetValueOrDefault(task.Number)?.Condition ?? folder.LastWordsOf(task));
             if (fruitless == MostFruitlessTries)
             {
                 string failure = $"its Slurm task was lost {MostFruitlessTries} times ({cause}); the logs are in '{folder.Path}', and --resume tries again";
@@ -159,6 +178,31 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
         return failed;
     }
 
+    private bool IsLost(int task, QueuedTask? queued)
+    {
+        if (queued?.Prospect != Prospect.Ending)
+        {
+            endingSince.Remove(task);
+            return queued?.Prospect is null or Prospect.Stuck;
+        }
+
+        endingSince.TryAdd(task, Environment.TickCount64);
+        return Environment.TickCount64 - endingSince[task] > LongestEnding;
+    }
+
+    // A stuck task would count against the user's limit on jobs, and keep its replacement out.
+    private void Withdraw(QueuedTask task)
+    {
+        try
+        {
+            SlurmTools.Cancel([task.Element is { } element ? FormattableString.Invariant($"{task.Job}_{element}") : task.Job], Cancellation);
+        }
+        catch (ModelException)
+        {
+            // Its whole array is cancelled at the end.
+        }
+    }
+
     private Dictionary<int, QueuedTask> AskQueue(CancellationToken? cancellation = null) => SlurmTools.Queue(cancellation ?? Cancellation)
         .Where(task => folder.NumberOf(task) is not null).DistinctBy(folder.NumberOf).ToDictionary(task => folder.NumberOf(task)!.Value);
 
@@ -168,11 +212,16 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
         try
         {
             Dictionary<int, QueuedTask> queued = AskQueue();
-            QueuedTask[] waiting = [.. queued.Values.Where(task => !task.IsRunning)];
-            string reason = waiting.FirstOrDefault(task => task.Reason != "None") is { } explained ? $" ({explained.Reason})" : "";
+            QueuedTask[] waiting = [.. queued.Values.Where(task => task.Prospect != Prospect.Running)];
+            string reason = waiting.FirstOrDefault(task => task.Reason != "None") is { } first ? $" ({first.Condition})" : "";
             string ids = string.Join(", ", queued.Values.Select(task => task.Job).Distinct());
             plan.Options.Progress?.Report(
                 $"Slurm job {ids}: {Numbers.Count(queued.Count - waiting.Length)} running, {Numbers.Count(waiting.Length)} waiting{reason}");
+            foreach (QueuedTask task in waiting.Where(task => task.Prospect == Prospect.AwaitsPerson && explained.Add(task.Condition)))
+            {
+                call.Warn($"Slurm job {task.Job} may wait until someone acts ({task.Condition}); see 'scontrol show job {task.Job}'");
+            }
+
             silentSince = null;
             return queued;
         }
@@ -191,7 +240,7 @@ internal sealed class SlurmExecutor(Invocation call, SweepPlan plan, SlurmFolder
     // A task that has written its last row needs a moment to end, and should not go on record as cancelled.
     private void AwaitLastTasks()
     {
-        for (int look = 0; look < 8 && jobs.Count > 0 && TryAskQueue()?.Values.Any(task => task.IsRunning) == true; look++)
+        for (int look = 0; look < 8 && jobs.Count > 0 && TryAskQueue()?.Values.Any(task => task.Prospect is Prospect.Running or Prospect.Ending) == true; look++)
         {
             Cancellation.WaitHandle.WaitOne(ShortestPause);
         }

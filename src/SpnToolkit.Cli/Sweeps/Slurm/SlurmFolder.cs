@@ -9,8 +9,8 @@ namespace SpnToolkit.Cli.Sweeps.Slurm;
 /// holds the number of its first task and a random part, by which the queue shows what is ours, even to a sweep that is resumed after a kill.
 /// </summary>
 /// <param name="output">The file beside which it stands; null for a folder of its own in the working folder.</param>
-/// <param name="savedIn">Gives the saved sweep at a path.</param>
-internal sealed partial class SlurmFolder(string? output, Func<string, SavedSweep> savedIn)
+/// <param name="plan">The sweep.</param>
+internal sealed partial class SlurmFolder(string? output, SweepPlan plan)
 {
     public const string TaskOption = "--slurm-task";
 
@@ -31,9 +31,9 @@ internal sealed partial class SlurmFolder(string? output, Func<string, SavedSwee
             : options;
 
     /// <summary>What a node does. A task that Slurm requeues goes on where it was, and one that finds another model refuses.</summary>
-    public static void RunTask(string task, SweepPlan plan, Func<string, SavedSweep> savedIn)
+    public static void RunTask(string task, SweepPlan plan)
     {
-        SavedSweep saved = savedIn($"{task}.rows");
+        SavedSweep saved = new($"{task}.rows", plan);
         using FileStream file = AtomicFile.OpenToGrow(saved.Path, FileMode.Open, FileAccess.ReadWrite, FileShare.Read);
         HashSet<int> wanted = [.. ReadPoints(task).Except(saved.ReadNew(file).Select(row => row.Index))];
         saved.PrepareToAppend(file);
@@ -57,7 +57,7 @@ internal sealed partial class SlurmFolder(string? output, Func<string, SavedSwee
             }
             else if (name.Value.EndsWith(".points", StringComparison.Ordinal))
             {
-                tasks.Add(new SlurmTask(number, ReadPoints(PathOf(number)), savedIn($"{PathOf(number)}.rows"), 0));
+                tasks.Add(new SlurmTask(number, ReadPoints(PathOf(number)), new SavedSweep($"{PathOf(number)}.rows", plan), 0));
             }
         }
 
@@ -70,11 +70,11 @@ internal sealed partial class SlurmFolder(string? output, Func<string, SavedSwee
         string task = PathOf(nextNumber);
         using (FileStream rows = AtomicFile.OpenToGrow($"{task}.rows", FileMode.Create, FileAccess.Write, FileShare.Read))
         {
-            savedIn($"{task}.rows").PrepareToAppend(rows);
+            new SavedSweep($"{task}.rows", plan).PrepareToAppend(rows);
         }
 
         AtomicFile.WriteText($"{task}.points", string.Join('\n', points));
-        return new SlurmTask(nextNumber++, points, savedIn($"{task}.rows"), fruitless);
+        return new SlurmTask(nextNumber++, points, new SavedSweep($"{task}.rows", plan), fruitless);
     }
 
     public string WriteScript(int firstTask, string text)

@@ -1,3 +1,5 @@
+using SpnToolkit.Studies.Sweeps;
+
 namespace SpnToolkit.Cli.Sweeps.Slurm;
 
 /// <summary>One try at some points, on one node.</summary>

@@ -5,22 +5,10 @@ using System.Text.RegularExpressions;
 
 namespace SpnToolkit.Cli.Sweeps.Slurm;
 
-/// <summary>A task that Slurm still knows as pending or running.</summary>
-/// <param name="Job">The id of its array.</param>
-/// <param name="Element">Its index in the array; null for a plain job.</param>
-/// <param name="IsRunning">False while it waits.</param>
-/// <param name="Reason">Why it waits.</param>
-/// <param name="Script">The file that was submitted.</param>
-internal sealed record QueuedTask(string Job, int? Element, bool IsRunning, string Reason, string Script)
-{
-    /// <summary>Whether Slurm holds it after a failure, which only a person would undo.</summary>
-    public bool IsStuck => Reason.Replace('_', ' ') is "launch failed requeued held" or "JobHoldMaxRequeue" or "DependencyNeverSatisfied";
-}
-
 /// <summary>Runs Slurm's commands. Each throws <see cref="ModelException"/> with Slurm's own words if it fails. None needs accounting.</summary>
 internal static partial class SlurmTools
 {
-    private const string EndOfRecord = "|spn-end";
+    private const string EndOfRecord = "|spn-end", StartOfScript = "|spn-script|";
 
     /// <summary>The most tasks in one array; 0 if the cluster has no arrays.</summary>
     public static int ArrayLimit(CancellationToken cancellation) => ArrayLimits().Matches(Run("scontrol", ["show", "config"], cancellation))
@@ -35,14 +23,16 @@ internal static partial class SlurmTools
     /// <summary>The tasks of this user. Jobs are not asked for by id, since that is an error once Slurm has forgotten them.</summary>
     public static List<QueuedTask> Queue(CancellationToken cancellation) =>
     [
-        .. Run("squeue", ["--noheader", "--all", "--array", $"--user={Environment.UserName}", $"--format=%F|%K|%T|%r|%o{EndOfRecord}"], cancellation)
-            .Split(EndOfRecord, StringSplitOptions.TrimEntries).Select(record => record.Split('|', 5)).Where(fields => fields.Length == 5)
+        .. Run("squeue", ["--noheader", "--all", "--array", $"--user={Environment.UserName}", $"--format=%F|%K|%T|%Q|%P|%r{StartOfScript}%o{EndOfRecord}"], cancellation)
+            .Split(EndOfRecord, StringSplitOptions.TrimEntries).Select(record => record.Split('|', 6)).Where(fields => fields.Length == 6)
             .Select(fields => new QueuedTask(
                 Job: fields[0],
                 Element: int.TryParse(fields[1], CultureInfo.InvariantCulture, out int element) ? element : null,
-                IsRunning: fields[2] != "PENDING",
-                Reason: fields[3],
-                Script: fields[4])),
+                State: fields[2],
+                IsHeld: fields[3] == "0",
+                Partitions: fields[4],
+                Reason: fields[5].Split(StartOfScript)[0],
+                Script: fields[5].Split(StartOfScript)[^1])),
     ];
 
     public static void Cancel(IEnumerable<string> ids, CancellationToken cancellation)

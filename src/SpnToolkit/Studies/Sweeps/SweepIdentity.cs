@@ -12,9 +12,7 @@ namespace SpnToolkit.Studies.Sweeps;
 /// </summary>
 internal static class SweepIdentity
 {
-    /// <param name="plan">The sweep.</param>
-    /// <param name="pluginFiles">The assemblies that its timings come from.</param>
-    public static SortedDictionary<string, string> Of(SweepPlan plan, IEnumerable<string> pluginFiles)
+    public static SortedDictionary<string, string> Of(SweepPlan plan)
     {
         (Model model, SolveOptions options) = (plan.Model, plan.Options);
         IEnumerable<string> overrides = model.Settings.Overrides.OrderBy(set => set.Name.Split('[')[0], StringComparer.Ordinal)
@@ -25,7 +23,7 @@ internal static class SweepIdentity
             ("the model", HashOfText(model.Source.Files[0].Text)),
             ("an included file", string.Join(' ', model.Source.Files.Skip(1).Select(file => HashOfText(file.Text)))),
             ("a data file", string.Join(' ', data.Order(StringComparer.Ordinal))),
-            ("a plug-in", string.Join(' ', pluginFiles.Select(HashOfFile).Distinct().Order(StringComparer.Ordinal))),
+            ("a plug-in", string.Join(' ', model.Settings.Timings.Plugins.SelectMany(files => files).Select(HashOfFile).Distinct().Order(StringComparer.Ordinal))),
             ("the list of varied parameters", string.Join(' ', plan.Grid.Parameters)),
             ("the grid", HashOfGrid(plan.Grid)),
             ("--set", string.Join(' ', overrides)),
@@ -43,16 +41,24 @@ internal static class SweepIdentity
     }
 
     /// <summary>What differs, in words; null if nothing does.</summary>
-    public static string? Change(IReadOnlyDictionary<string, string> saved, IReadOnlyDictionary<string, string> now)
+    public static string? Change(IReadOnlyDictionary<string, string> saved, IReadOnlyDictionary<string, string> now, SettingWording wording)
     {
         string[] changes =
         [
             .. now.Keys.Union(saved.Keys).Where(part => saved.GetValueOrDefault(part) != now.GetValueOrDefault(part)).Select(part => part.StartsWith('-')
-                ? $"{part} has changed (it was {saved.GetValueOrDefault(part) ?? "not given"})"
+                ? $"{wording(SettingOf(part), null)} has changed (it was {saved.GetValueOrDefault(part) ?? "not given"})"
                 : $"{part} has changed"),
         ];
         return changes.Length == 0 ? null : string.Join(", and ", changes);
     }
+
+    // The saved keys are the flags of the first release.
+    private static string SettingOf(string key) => key switch
+    {
+        "--set" => nameof(Model.With),
+        "--measure" => nameof(Model.WithMeasures),
+        _ => string.Concat(key.Split('-', StringSplitOptions.RemoveEmptyEntries).Select(word => char.ToUpperInvariant(word[0]) + word[1..])),
+    };
 
     private static string HashOfText(string text) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text.Replace("\r\n", "\n", StringComparison.Ordinal))));

@@ -23,7 +23,7 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
             (Net? net, ModelException? fault) = plan.Bind(plan.Grid.ValuesAt(point));
             if (net is null)
             {
-                yield return new SweepRow(plan.Grid, point, new PointOutcome(null, fault));
+                yield return plan.RowOf(point, new PointOutcome(null, fault));
                 continue;
             }
 
@@ -68,7 +68,7 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
         // The graph is the same for them all, and so is a failure to build it.
         if (!isShared || (outcome.Solution is null && !problem!.HasGraph && plan.Options.Method != Method.Simulate))
         {
-            return members.Select(member => new SweepRow(plan.Grid, member.Point, outcome));
+            return members.Select(member => plan.RowOf(member.Point, outcome));
         }
 
         if (outcome.Solution is not { } whole)
@@ -77,7 +77,7 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
         }
 
         Dictionary<string, Verification> checks = whole.Verification.ToDictionary(check => check.Measure);
-        return members.Select(member => new SweepRow(plan.Grid, member.Point, PartOf(whole, checks, member, members.Length)));
+        return members.Select(member => plan.RowOf(member.Point, PartOf(whole, checks, member, members.Length)));
     }
 
     private static PointOutcome PartOf(Solution whole, Dictionary<string, Verification> checks, Member member, int sharing)

@@ -16,10 +16,14 @@ internal sealed class SweepPlan
     private const int LongestChain = 8, FewestPassesToChain = 8, ChainsWanted = 16;
 
     private readonly PointSolver solver;
+    private readonly Lazy<IReadOnlyDictionary<string, string>> identity;
 
     /// <exception cref="ModelException">The grid does not suit the model, or an option is out of range.</exception>
     public SweepPlan(Model model, SweepGrid grid, SolveOptions options)
     {
+        Progress = new SweepProgress(options.Progress, grid.Count);
+        options = options with { Progress = options.Progress is null ? null : Progress };
+        identity = new(() => SweepIdentity.Of(this));
         (Model, Grid, Options, solver) = (model, grid, options, new PointSolver(model, options));
         if (grid.Parameters.Count == 0)
         {
@@ -34,7 +38,8 @@ internal sealed class SweepPlan
         (Measures, DataFiles) = Survey();
         if (Measures.Count == 0)
         {
-            throw new ModelException("the model has no measure; add one, such as 'measure busy = steady(#p > 0)', or give --measure 'NAME=EXPR'");
+            throw new ModelException(
+                "the model has no measure", null, Remedy.Edit("add one, such as 'measure busy = steady(#p > 0)'"), Remedy.Set(nameof(Model.WithMeasures)));
         }
 
         bool[] onlyAsks = [.. Enumerable.Range(0, grid.Parameters.Count).Select(ChangesOnlyMeasures)];
@@ -52,6 +57,14 @@ internal sealed class SweepPlan
     public SweepGrid Grid { get; }
 
     public SolveOptions Options { get; }
+
+    public SweepProgress Progress { get; }
+
+    /// <summary>How the failures of points, and refusals to resume, name a setting.</summary>
+    public SettingWording Wording { get; init; } = Remedy.AsProperty;
+
+    /// <summary>What the rows depend on, as the files were when it was first asked for.</summary>
+    public IReadOnlyDictionary<string, string> Identity => identity.Value;
 
     /// <summary>The measures that any point has.</summary>
     public IReadOnlyList<string> Measures { get; }
@@ -82,7 +95,32 @@ internal sealed class SweepPlan
         }
     }
 
-    public IEnumerable<SweepRow> SolveInOrder() => WorkPool.InOrder(Solve(_ => true), row => row.Index);
+    public IEnumerable<SweepRow> SolveInOrder() => WorkPool.InOrder(Counted(Solve(_ => true)), row => row.Index);
+
+    /// <summary>The same rows, with progress reported as each comes.</summary>
+    public IEnumerable<SweepRow> Counted(IEnumerable<SweepRow> rows)
+    {
+        int done = 0;
+        Progress.Reach(done);
+        foreach (SweepRow row in rows)
+        {
+            Progress.Reach(++done);
+            yield return row;
+        }
+    }
+
+    public SweepRow RowOf(int point, PointOutcome outcome) => new(Grid, point)
+    {
+        Solution = outcome.Solution,
+        ReachedLimit = outcome.Failure is LimitException,
+        Failure = (outcome.Failure switch
+        {
+            ModelException { Diagnostics: [var first, ..] } => Remedy.Append(
+                first.Location is not { } at || at.File == Model.Settings.Origins.Overrides ? first.Message : $"{at}: {first.Message}", first.Remedies, Wording),
+            LimitException limit => Remedy.Append(limit.Cause, limit.Remedies, Wording),
+            var other => other?.Message,
+        })?.ReplaceLineEndings(" "),
+    };
 
     /// <summary>The rows of the wanted points, as they are finished.</summary>
     public IEnumerable<SweepRow> Solve(Func<int, bool> isWanted)

@@ -1,14 +1,9 @@
-using SpnToolkit.Studies;
-
 namespace SpnToolkit;
 
 /// <summary>One point of a sweep, with its solution or the cause of its failure.</summary>
 public sealed record SweepRow
 {
     internal SweepRow(SweepGrid grid, int index) => (Index, Parameters) = (index, grid.Name(grid.ValuesAt(index)));
-
-    internal SweepRow(SweepGrid grid, int index, PointOutcome outcome)
-        : this(grid, index) => (Solution, Failure, ReachedLimit) = (outcome.Solution, outcome.Cause, outcome.Failure is LimitException);
 
     /// <summary>The place of the point in the grid, from 0.</summary>
     public int Index { get; }

@@ -1,16 +1,14 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
-using SpnToolkit.Cli.Output;
-using SpnToolkit.Studies.Sweeps;
 
-namespace SpnToolkit.Cli.Sweeps;
+namespace SpnToolkit.Studies.Sweeps;
 
 /// <summary>
 /// A file of finished rows: a line that identifies the sweep, then a line a row, in any order. It only grows, and a line counts once its end
 /// is written. The format is described in docs/sweeps.md; every later release must read every version of it.
 /// </summary>
-internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionary<string, string> identity)
+internal sealed class SavedSweep(string path, SweepPlan plan)
 {
     private const string Format = "spn-sweep";
     private const int Version = 1;
@@ -34,24 +32,27 @@ internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionar
         return file.Length > 0 && (points < 0 || (rows > 0 && rows < points));
     }
 
+    public static IEnumerable<SolvedPoint> SolvedIn(Stream file) => LinesOf(file, 0).Skip(1).Select(RowJson.ReadSolved).OfType<SolvedPoint>();
+
     public static void Append(Stream file, SweepRow row) => file.Write(Encoding.UTF8.GetBytes(RowJson.Write(row) + "\n"));
 
     /// <summary>The rows that were added since the last call.</summary>
     /// <exception cref="ModelException">The file is of another sweep, of a later release, or no saved sweep at all.</exception>
     public List<SweepRow> ReadNew(Stream file)
     {
+        if (wholeLength == 0 && ObstacleIn(file) is { } obstacle)
+        {
+            throw new ModelException($"cannot resume from '{path}': {obstacle}", null, Remedy.Edit("to start again, delete that file or name another"));
+        }
+
         var rows = new List<SweepRow>();
         foreach (byte[] line in LinesOf(file, wholeLength))
         {
-            if (wholeLength == 0)
-            {
-                CheckHeader(line);
-            }
-            else if (RowJson.Read(line, grid) is { } row)
+            if (wholeLength > 0 && RowJson.Read(line, plan.Grid) is { } row)
             {
                 rows.Add(row);
             }
-            else
+            else if (wholeLength > 0)
             {
                 DamagedLines++;
             }
@@ -60,6 +61,25 @@ internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionar
         }
 
         return rows;
+    }
+
+    /// <summary>Why a file is not one of this sweep; null if it is, or holds no more than a torn first line.</summary>
+    public string? ObstacleIn(Stream file)
+    {
+        const string Foreign = "it is not a saved sweep, or its first line is damaged";
+        if (LinesOf(file, 0).FirstOrDefault() is not { } line)
+        {
+            byte[] expected = Encoding.UTF8.GetBytes($"{{\"format\":\"{Format}\""), found = new byte[Math.Min(file.Length, expected.Length)];
+            file.Position = 0;
+            file.ReadExactly(found);
+            return expected.AsSpan().StartsWith(found) || !found.AsSpan().ContainsAnyExcept((byte)0) ? null : Foreign;
+        }
+
+        return Header(line) is not { } header ? Foreign
+            : Whole(header, "version") is null or > Version ? $"a later release of spn saved it (format version {Text(header, "version")})"
+            : !header.TryGetProperty("identity", out JsonElement parts) || parts.ValueKind != JsonValueKind.Object ? "its first line is damaged"
+            : SweepIdentity.Change(
+                parts.EnumerateObject().DistinctBy(part => part.Name).ToDictionary(part => part.Name, part => part.Value.ToString()), plan.Identity, plan.Wording);
     }
 
     /// <summary>Makes the file ready for rows after those that were read: cuts off a torn line, or starts it anew if nothing was read.</summary>
@@ -73,8 +93,8 @@ internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionar
             {
                 json.WriteString("format", Format);
                 json.WriteNumber("version", Version);
-                json.WriteNumber("points", grid.Count);
-                json.WriteObject("identity", () => identity.ToList().ForEach(part => json.WriteString(part.Key, part.Value)));
+                json.WriteNumber("points", plan.Grid.Count);
+                json.WriteObject("identity", () => plan.Identity.ToList().ForEach(part => json.WriteString(part.Key, part.Value)));
             }) + "\n"));
         }
     }
@@ -115,17 +135,4 @@ internal sealed class SavedSweep(string path, SweepGrid grid, IReadOnlyDictionar
 
     private static int? Whole(JsonElement header, string name) =>
         int.TryParse(Text(header, name), CultureInfo.InvariantCulture, out int number) ? number : null;
-
-    private void CheckHeader(byte[] line)
-    {
-        string? fault = Header(line) is not { } header ? "it is not a saved sweep, or its first line is damaged"
-            : Whole(header, "version") is null or > Version ? $"a later release of spn saved it (format version {Text(header, "version")})"
-            : !header.TryGetProperty("identity", out JsonElement parts) || parts.ValueKind != JsonValueKind.Object ? "its first line is damaged"
-            : SweepIdentity.Change(
-                parts.EnumerateObject().DistinctBy(part => part.Name).ToDictionary(part => part.Name, part => part.Value.ToString()), identity);
-        if (fault is not null)
-        {
-            throw new ModelException($"cannot resume from '{path}': {fault}; to start again, leave out --resume or give another --output");
-        }
-    }
 }

@@ -2,28 +2,20 @@ using System.Reflection;
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
 using System.Runtime.Loader;
-using SpnToolkit.Distributions;
 
-namespace SpnToolkit.Cli;
+namespace SpnToolkit.Distributions;
 
-/// <summary>Loads the timings of <c>--plugin</c>: the public static <see cref="Timing"/> properties and fields of an assembly's public types.</summary>
+/// <summary>Loads the timings of a plug-in: the public static <see cref="Timing"/> properties and fields of an assembly's public types.</summary>
 internal static class Plugins
 {
-    public static TimingRegistry Load(TimingRegistry registry, IEnumerable<string> paths)
+    public static TimingRegistry Load(TimingRegistry registry, string path)
     {
-        var loaded = new HashSet<string>();
-        foreach (string path in paths)
-        {
-            // Reading the file first gives the usual messages for one that is missing or unreadable.
-            TextFile.ReadBytes(path, limit: 1L << 30);
-            if (loaded.Add(Path.GetFullPath(path)))
-            {
-                registry = Register(registry, path, () => Open(Path.GetFullPath(path)).GetExportedTypes());
-                _ = FilesOf([path]);
-            }
-        }
-
-        return registry;
+        // Reading the file first gives the usual messages for one that is missing or unreadable.
+        TextFile.ReadBytes(path, limit: 1L << 30);
+        string full = Path.GetFullPath(path);
+        return registry.Plugins.Any(plugin => plugin[0] == full)
+            ? registry
+            : Register(registry, path, () => new Context(full).LoadFromAssemblyPath(full).GetExportedTypes()).Noting(FilesOf(full));
     }
 
     /// <summary>Adds the timings that some types declare, each behind a guard against the plug-in's mistakes.</summary>
@@ -44,10 +36,10 @@ internal static class Plugins
         return registry;
     }
 
-    /// <summary>The files of these plug-ins, and the assemblies beside them that they use.</summary>
-    public static IEnumerable<string> FilesOf(IEnumerable<string> paths)
+    /// <summary>The file of a plug-in, then the assemblies beside it that it uses.</summary>
+    private static List<string> FilesOf(string plugin)
     {
-        List<string> files = [.. paths.Select(Path.GetFullPath).Distinct()];
+        List<string> files = [plugin];
         for (int i = 0; i < files.Count; i++)
         {
             using var image = new PEReader(TextFile.Open(files[i]));
@@ -58,15 +50,6 @@ internal static class Plugins
         }
 
         return files;
-    }
-
-    // A context of its own lets two plug-ins have the same file name. The toolkit's assemblies resolve first, so its types are shared.
-    private static Assembly Open(string path)
-    {
-        var context = new AssemblyLoadContext(path);
-        context.Resolving += (_, name) =>
-            Path.Combine(Path.GetDirectoryName(path)!, $"{name.Name}.dll") is var beside && File.Exists(beside) ? context.LoadFromAssemblyPath(beside) : null;
-        return context.LoadFromAssemblyPath(path);
     }
 
     private static Timing[] TimingsIn(string path, Func<IEnumerable<Type>> types)
@@ -101,4 +84,20 @@ internal static class Plugins
     private static InvalidOperationException IsNull(MemberInfo member) => new($"{member.DeclaringType?.Name}.{member.Name} is null");
 
     private static ModelException CannotLoad(string path, string cause) => new($"cannot load the plug-in '{path}': {cause}");
+
+    // A context of its own lets two plug-ins have the same file name. The program's assemblies resolve first, so its types are shared.
+    private sealed class Context : AssemblyLoadContext
+    {
+        private static readonly Assembly Toolkit = typeof(Timing).Assembly;
+
+        public Context(string path)
+            : base(path)
+        {
+            Resolving += (_, name) =>
+                Path.Combine(Path.GetDirectoryName(path)!, $"{name.Name}.dll") is var beside && File.Exists(beside) ? LoadFromAssemblyPath(beside) : null;
+        }
+
+        // Whichever version it was built against: a second copy of the toolkit would have types of its own.
+        protected override Assembly? Load(AssemblyName assemblyName) => assemblyName.Name == Toolkit.GetName().Name ? Toolkit : null;
+    }
 }

@@ -1,0 +1,78 @@
+using System.Globalization;
+using System.Text.Json;
+using SpnToolkit.Solvers;
+
+namespace SpnToolkit.Studies.Sweeps;
+
+/// <summary>A solution as members of a JSON object, in results and in saved sweeps. Keys may be added, but reading must not need them.</summary>
+internal static class SolutionJson
+{
+    public static void WriteStates(Utf8JsonWriter json, StateCounts states) =>
+        json.WriteObject("states", () => states.Known.ForEach(count => json.WriteNumber(count.Name, count.Value)));
+
+    public static void Write(Utf8JsonWriter json, Solution solution, Action writeParameters)
+    {
+        json.WriteString("class", Names.Of(solution.Class));
+        json.WriteString("classReason", solution.ClassReason);
+        json.WriteString("method", Names.Of(solution.Method));
+        json.WriteString("methodReason", solution.MethodReason);
+        json.WriteString("details", solution.Details);
+        writeParameters();
+        WriteStates(json, solution.States);
+        json.WriteObject("measures", () => solution.Measures.ToList().ForEach(measure => json.WriteEstimate(measure.Key, measure.Value)));
+        if (solution.Verification.Count > 0)
+        {
+            json.WriteStartObject("verification");
+            foreach (Verification check in solution.Verification)
+            {
+                json.WriteStartObject(check.Measure);
+                json.WriteEstimate("simulated", check.Simulated);
+                json.WriteBoolean("agrees", check.Agrees);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndObject();
+        }
+
+        json.WriteStrings("warnings", solution.Warnings);
+    }
+
+    public static Solution Read(JsonElement json)
+    {
+        Method method = Enum.GetValues<Method>().First(method => Names.Of(method) == Text(json, "method"));
+        ErrorKind usual = method == Method.Simulate ? ErrorKind.Confidence : ErrorKind.Estimate;
+        return new()
+        {
+            Class = Enum.GetValues<NetClass>().First(netClass => Names.Of(netClass) == Text(json, "class")),
+            ClassReason = Text(json, "classReason"),
+            Method = method,
+            MethodReason = Text(json, "methodReason"),
+            Details = Text(json, "details"),
+            States = new StateCounts { Tangible = Count(json, "tangible"), Regeneration = Count(json, "regeneration"), Expanded = Count(json, "expanded") },
+            Measures = new OrderedDictionary<string, Estimate>(
+                json.GetProperty("measures").EnumerateObject().Select(measure => KeyValuePair.Create(measure.Name, ReadEstimate(measure.Value, usual)))),
+            Verification = json.TryGetProperty("verification", out JsonElement checks) ? [.. checks.EnumerateObject().Select(ReadVerification)] : [],
+            Warnings = [.. json.GetProperty("warnings").EnumerateArray().Select(warning => warning.ToString())],
+        };
+    }
+
+    public static string Text(JsonElement json, string name) => json.GetProperty(name).ToString();
+
+    // Infinity is a string.
+    public static double Real(JsonElement json, string name) => double.Parse(Text(json, name), CultureInfo.InvariantCulture);
+
+    private static Verification ReadVerification(JsonProperty check) =>
+        new(check.Name, ReadEstimate(check.Value.GetProperty("simulated"), ErrorKind.Confidence), check.Value.GetProperty("agrees").GetBoolean());
+
+    // The first release saved no kind, and claimed no bounds.
+    private static Estimate ReadEstimate(JsonElement json, ErrorKind usual) => new(Real(json, "value"), Real(json, "error"))
+    {
+        ErrorKind = json.TryGetProperty("errorKind", out JsonElement kind)
+            ? Enum.GetValues<ErrorKind>().FirstOrDefault(known => Names.Of(known) == kind.ToString(), usual)
+            : usual,
+        Note = json.TryGetProperty("note", out JsonElement note) ? note.GetString() : null,
+    };
+
+    private static long? Count(JsonElement json, string name) =>
+        json.GetProperty("states").TryGetProperty(name, out JsonElement count) ? count.GetInt64() : null;
+}
