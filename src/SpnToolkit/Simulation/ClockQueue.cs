@@ -1,96 +1,159 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Distributions;
 using SpnToolkit.Nets;
 
 namespace SpnToolkit.Simulation;
 
-/// <summary>The clocks of the general transitions: the running ones in a binary heap by expiry, and what the held ones remember.</summary>
-internal sealed class ClockQueue(int transitions)
+/// <summary>
+/// The clocks of the general transitions: the running ones in a binary heap by expiry, and what the held ones remember.
+/// A clock has an index of its own from its start until it is discarded. A transition may have several, listed from the youngest.
+/// </summary>
+internal sealed partial class ClockQueue(int transitions)
 {
+    /// <summary>No clock.</summary>
+    public const int None = -1;
+
     // Late in a run the rounding of the time itself is coarse, so a tie must also be close beside the clocks' own delays.
     private const double TieShareOfDelay = 1e-11;
 
     // Later than any run gets, and still finite, so that the arithmetic of instants holds.
     private const double Never = 1e300;
 
-    private readonly Entry[] clocks = new Entry[transitions];
-    private readonly int[] heap = new int[transitions];
-    private readonly int[] due = new int[transitions];
-    private int count;
+    // One more than the index of each transition's youngest clock.
+    private readonly int[] youngest = new int[transitions];
+    private Entry[] clocks = [];
+    private int[] heap = [], due = [];
+    private int count, used, firstFree = None;
 
     private enum State : byte
     {
-        Idle,
+        Free,
         Running,
         Held,
     }
+
+    /// <summary>The weight of each clock in a tie, as it was when the clock started.</summary>
+    public double[] Weights { get; private set; } = [];
+
+    public double[] Priorities { get; private set; } = [];
+
+    public ReadOnlySpan<int> Running => heap.AsSpan(0, count);
 
     public Instant NextExpiry => clocks[heap[0]].Time;
 
     public void Clear()
     {
-        Array.Clear(clocks);
-        count = 0;
+        for (int clock = 0; clock < used; clock++)
+        {
+            youngest[clocks[clock].Transition] = 0;
+        }
+
+        (count, used, firstFree) = (0, 0, None);
     }
 
-    public bool IsRunning(int transition) => clocks[transition].State == State.Running;
+    /// <summary>The youngest clock of a transition, running or held; or <see cref="None"/>.</summary>
+    public int Of(int transition) => youngest[transition] - 1;
+
+    /// <summary>The next clock of the same transition; or <see cref="None"/>.</summary>
+    public int Older(int clock) => clocks[clock].Older;
+
+    public int TransitionOf(int clock) => clocks[clock].Transition;
+
+    public bool IsRunning(int clock) => clock != None && clocks[clock].State == State.Running;
 
     /// <summary>Whether the clock runs and will run out.</summary>
-    public bool IsPending(int transition) => IsRunning(transition) && clocks[transition].Delay < Never;
+    public bool IsPending(int clock) => IsRunning(clock) && clocks[clock].Delay < Never;
 
     /// <summary>Whether only an exponential transition can fire before this clock.</summary>
-    public bool IsNext(int transition, Instant now) => IsPending(transition) && heap[0] == transition && Wait(now) > 0 && Due().Length == 1;
+    public bool IsNext(int clock, Instant now) => IsPending(clock) && heap[0] == clock && Wait(now) > 0 && Due().Length == 1;
 
     /// <summary>The time until the next expiry; infinite if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Wait(Instant now) => count == 0 || clocks[heap[0]].Delay >= Never ? double.PositiveInfinity : NextExpiry.Since(now);
 
-    public void Start(int transition, Instant now, double delay)
+    /// <summary>Gives a transition one more clock, with a delay that was drawn from the distribution.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Start(int transition, Instant now, Distribution distribution, double delay, double weight, double priority)
     {
-        clocks[transition].Delay = Math.Min(delay, Never);
-        Insert(transition, now.Plus(clocks[transition].Delay));
-    }
-
-    /// <summary>Lets a held clock go on; false if it is not held.</summary>
-    public bool TryContinue(int transition, Instant now)
-    {
-        ref Entry clock = ref clocks[transition];
-        if (clock.State != State.Held)
+        int index = firstFree;
+        if (index == None)
         {
-            return false;
+            Reserve((index = used++) + 1);
+        }
+        else
+        {
+            firstFree = clocks[index].Older;
         }
 
-        Insert(transition, now.Plus(clock.Time.High).Plus(clock.Time.Low));
-        return true;
+        ref Entry clock = ref clocks[index];
+        (clock.Transition, clock.Older, youngest[transition]) = (transition, Of(transition), index + 1);
+        (clock.Distribution, clock.Delay, clock.Origin, clock.Outlasted, clock.StartTime) = (distribution, Math.Min(delay, Never), now, 0, now.High);
+        (Weights[index], Priorities[index]) = (weight, priority);
+        Insert(index, now.Plus(clock.Delay));
+        return index;
     }
 
-    public void Interrupt(int transition, Instant now, MemoryPolicy memory)
+    /// <summary>Lets a held clock go on.</summary>
+    public void Continue(int index, Instant now)
     {
-        Discard(transition);
-        if (memory != MemoryPolicy.Restart)
-        {
-            ref Entry clock = ref clocks[transition];
-            clock.Time = memory == MemoryPolicy.Resume ? clock.Time.Plus(-now.High).Plus(-now.Low) : new Instant(clock.Delay, 0);
-            clock.State = State.Held;
-        }
+        ref Entry clock = ref clocks[index];
+        clock.Origin = now.Plus(-clock.Origin.High);
+        Insert(index, now.Plus(clock.Time.High).Plus(clock.Time.Low));
     }
 
-    public void Discard(int transition)
+    /// <summary>Stops a running clock, and holds or discards it as the policy says.</summary>
+    public void Interrupt(int index, Instant now, MemoryPolicy memory)
     {
-        ref Entry clock = ref clocks[transition];
-        if (clock.State == State.Running && clock.Position != --count)
+        if (memory == MemoryPolicy.Restart)
         {
-            Sift(heap[count], clock.Position);
+            Discard(index);
+            return;
         }
 
-        clock.State = State.Idle;
+        Remove(index);
+        ref Entry clock = ref clocks[index];
+        double age = now.Since(clock.Origin);
+        (clock.Time, clock.Origin) = memory == MemoryPolicy.Resume ? (clock.Time.Plus(-now.High).Plus(-now.Low), new Instant(age, 0)) : (new Instant(clock.Delay, 0), default);
+        (clock.Outlasted, clock.State) = (Math.Max(clock.Outlasted, age), State.Held);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Discard(int index)
+    {
+        Remove(index);
+        ref Entry clock = ref clocks[index];
+        int younger = Of(clock.Transition);
+        if (younger == index)
+        {
+            youngest[clock.Transition] = clock.Older + 1;
+        }
+        else
+        {
+            while (clocks[younger].Older != index)
+            {
+                younger = clocks[younger].Older;
+            }
+
+            clocks[younger].Older = clock.Older;
+        }
+
+        (clock.State, clock.Older, firstFree) = (State.Free, firstFree, index);
+    }
+
+    public void DiscardAllOf(int transition)
+    {
+        while (Of(transition) is not None and var clock)
+        {
+            Discard(clock);
+        }
     }
 
     /// <summary>The clocks that run out next. Those that differ only by rounding are moved to the very same instant.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<int> Due()
     {
-        Entry first = clocks[heap[0]];
-        double rounding = Instant.Rounding * first.Time.High;
+        (Instant first, double delay) = (NextExpiry, clocks[heap[0]].Delay);
+        double rounding = Instant.Rounding * first.High;
         int near = 1, tied = 1;
         due[0] = heap[0];
         for (int i = 0; i < near; i++)
@@ -98,7 +161,7 @@ internal sealed class ClockQueue(int transitions)
             int left = (2 * clocks[due[i]].Position) + 1;
             for (int child = left; child <= left + 1 && child < count; child++)
             {
-                if (clocks[heap[child]].Time.Since(first.Time) <= rounding)
+                if (clocks[heap[child]].Time.Since(first) <= rounding)
                 {
                     due[near++] = heap[child];
                 }
@@ -108,13 +171,13 @@ internal sealed class ClockQueue(int transitions)
         for (int i = 1; i < near; i++)
         {
             ref Entry clock = ref clocks[due[i]];
-            double gap = clock.Time.Since(first.Time);
-            if (gap <= TieShareOfDelay * Math.Max(first.Delay, clock.Delay))
+            double gap = clock.Time.Since(first);
+            if (gap <= TieShareOfDelay * Math.Max(delay, clock.Delay))
             {
                 due[tied++] = due[i];
                 if (gap != 0)
                 {
-                    clock.Time = first.Time;
+                    clock.Time = first;
                     Sift(due[i], clock.Position);
                 }
             }
@@ -123,17 +186,38 @@ internal sealed class ClockQueue(int transitions)
         return due.AsSpan(0, tied);
     }
 
-    private void Insert(int transition, Instant expiry)
+    private void Reserve(int size)
     {
-        (clocks[transition].Time, clocks[transition].State) = (expiry, State.Running);
-        Sift(transition, count++);
+        if (size > clocks.Length)
+        {
+            (double[] weights, double[] priorities, size) = (Weights, Priorities, Math.Max(size, 2 * clocks.Length));
+            Array.Resize(ref clocks, size);
+            Array.Resize(ref heap, size);
+            Array.Resize(ref weights, size);
+            Array.Resize(ref priorities, size);
+            (due, Weights, Priorities) = (new int[size], weights, priorities);
+        }
+    }
+
+    private void Insert(int clock, Instant expiry)
+    {
+        (clocks[clock].Time, clocks[clock].State) = (expiry, State.Running);
+        Sift(clock, count++);
+    }
+
+    private void Remove(int clock)
+    {
+        if (clocks[clock].State == State.Running && clocks[clock].Position != --count)
+        {
+            Sift(heap[count], clocks[clock].Position);
+        }
     }
 
     // Fills the hole at a position with a clock, moving it up or down as the order needs.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sift(int transition, int position)
+    private void Sift(int clock, int position)
     {
-        Instant time = clocks[transition].Time;
+        Instant time = clocks[clock].Time;
         while (position > 0 && time.Since(clocks[heap[(position - 1) / 2]].Time) < 0)
         {
             Put(heap[(position - 1) / 2], position);
@@ -152,18 +236,25 @@ internal sealed class ClockQueue(int transitions)
             position = child;
         }
 
-        Put(transition, position);
+        Put(clock, position);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Put(int transition, int position) => (heap[position], clocks[transition].Position) = (transition, position);
+    private void Put(int clock, int position) => (heap[position], clocks[clock].Position) = (clock, position);
 
     private struct Entry
     {
         /// <summary>The expiry of a running clock; what is left of a held one.</summary>
         public Instant Time;
-        public double Delay;
-        public int Position;
+
+        /// <summary>When a running clock had the age 0; the age of a held one.</summary>
+        public Instant Origin;
+        public Distribution Distribution;
+        public double Delay, StartTime;
+
+        /// <summary>The greatest age at which it was interrupted.</summary>
+        public double Outlasted;
+        public int Position, Transition, Older;
         public State State;
     }
 }

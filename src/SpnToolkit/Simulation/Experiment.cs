@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using SpnToolkit.Distributions;
 using SpnToolkit.Nets;
@@ -13,17 +14,20 @@ internal abstract class Experiment
     protected const int Lanes = 128;
     protected const int FewestRuns = 32;
 
+    // A round is at least this much work, and adds at most half to the runs, which is all that a cancellation loses.
+    private const long SmallestRound = 2_000_000;
+
     private readonly Lock gate = new();
     private readonly int number;
     private Lane[] lanes = [];
     private bool[] offered = [];
     private int restarts;
-    private long earlierFirings;
+    private long earlierFirings, nextInterim = Stopwatch.GetTimestamp() + (Stopwatch.Frequency / 50);
 
     protected Experiment(SimulationPlan plan, int number, IReadOnlyList<Query> queries, IEnumerable<Reward> rewards)
     {
         (Plan, this.number, Queries) = (plan, number, queries);
-        Rewards = new RewardTable(plan.Net.Net, rewards);
+        Rewards = new RewardTable(plan.Net, rewards);
     }
 
     public IReadOnlyList<Query> Queries { get; }
@@ -38,6 +42,9 @@ internal abstract class Experiment
 
     /// <summary>The runs in a few words.</summary>
     public abstract string Description { get; }
+
+    /// <summary>What to report if the work is cancelled. It comes from whole rounds, since the runs that end first are not typical.</summary>
+    public (QueryEstimate[] Estimates, string Description)? Interim { get; set; }
 
     protected SimulationPlan Plan { get; }
 
@@ -54,7 +61,10 @@ internal abstract class Experiment
     public virtual void Extend(double factor) => RunUpTo((long)Math.Ceiling(Runs * factor));
 
     /// <summary>One for each of the <see cref="Queries"/>.</summary>
-    public abstract Answer[] Answers();
+    public abstract QueryEstimate[] Estimates();
+
+    /// <summary>The estimates between two rounds; null if the present runs are only a preparation.</summary>
+    protected virtual QueryEstimate[]? EstimatesSoFar() => Estimates();
 
     protected abstract void RunOnce(Trajectory run, Lane lane);
 
@@ -80,6 +90,42 @@ internal abstract class Experiment
 
     protected void RunUpTo(long runs)
     {
+        while (Runs < runs)
+        {
+            double next = Runs < 8 ? 8 : Math.Max(Runs < Lanes ? 4 * Runs : 1.5 * Runs, Runs + ((double)SmallestRound * Runs / Math.Max(Cost, 1)));
+            RunRound((long)Math.Min(next, runs), runs);
+
+            // The clock decides only how fresh an unfinished result is, and keeps its cost under a tenth.
+            if (Plan.Work.Cancellation.CanBeCanceled && Stopwatch.GetTimestamp() is var start && start >= nextInterim)
+            {
+                Interim = EstimatesSoFar() is { } estimates ? (estimates, Description) : Interim;
+                nextInterim = start + (10 * (Stopwatch.GetTimestamp() - start));
+            }
+        }
+    }
+
+    /// <summary>The name of a transition that could have fired and never did; null if there is none. A clock may have been bound to lose, so none is named.</summary>
+    protected string? NeverFired(Func<int, bool>? wasOffered = null) => Plan.Net.Rules
+        .Where((rule, transition) => rule.Kind != RuleKind.Clock && Fired[transition] == 0 && (offered[transition] || wasOffered?.Invoke(transition) == true))
+        .Select(rule => rule.Transition.Name).FirstOrDefault();
+
+    /// <summary>The name of a clock that has fired and whose delay has this moment infinite; null if there is none.</summary>
+    protected string? HeavyTailed(Func<Distribution, double> moment) => Plan.Net.Rules
+        .Where((rule, transition) => Fired[transition] > 0 && rule.DistributionsUsed.Any(delay => delay is not Deterministic && double.IsInfinity(moment(delay))))
+        .Select(rule => rule.Transition.Name).FirstOrDefault();
+
+    /// <summary>The answer, with a note if a delay has an infinite variance.</summary>
+    protected QueryEstimate WithTailNoted(QueryEstimate answer) => HeavyTailed(delay => delay.Variance) is { } name
+        ? answer.WithDoubt($"the delay of '{name}' has an infinite variance, so the interval may be too narrow")
+        : answer;
+
+    protected Sample SampleOf(int column) => new([.. lanes.Take((int)Math.Min(Lanes, Runs)).Select(lane => lane.Tallies[column])]);
+
+    /// <summary>A random stream of the present set of runs; the lanes have the first ones.</summary>
+    protected Xoshiro Stream(int index) => new(Plan.Seed, ((long)number << 48) + ((long)restarts << 24) + index);
+
+    private void RunRound(long runs, long goal)
+    {
         (int Lane, Exception? Failure) first = (Lanes, null);
         long before = Runs, done = 0;
         Plan.Work.For((int)Math.Min(Lanes, runs), index =>
@@ -90,7 +136,7 @@ internal abstract class Experiment
                 Plan.Work.Check();
                 if (++checks % 256 == 1)
                 {
-                    Plan.Work.Report(() => $"simulating: {Numbers.Count(before + Volatile.Read(ref done))} of {Numbers.Count(runs)} runs");
+                    Plan.Work.Report(() => $"simulating: {Numbers.Count(before + Volatile.Read(ref done))} of {Numbers.Count(goal)} runs");
                 }
 
                 // The failure of the lowest lane is the one reported, whichever thread meets one first.
@@ -121,26 +167,6 @@ internal abstract class Experiment
 
         Runs = runs;
     }
-
-    /// <summary>The name of a transition that could have fired and never did; null if there is none. A clock may have been bound to lose, so none is named.</summary>
-    protected string? NeverFired(Func<int, bool>? wasOffered = null) => Plan.Net.Rules
-        .Where((rule, transition) => rule.Kind != RuleKind.Clock && Fired[transition] == 0 && (offered[transition] || wasOffered?.Invoke(transition) == true))
-        .Select(rule => rule.Transition.Name).FirstOrDefault();
-
-    /// <summary>The name of a clock that has fired and whose delay has this moment infinite; null if there is none.</summary>
-    protected string? HeavyTailed(Func<Distribution, double> moment) => Plan.Net.Rules
-        .Where((rule, transition) => Fired[transition] > 0 && rule.DistributionsUsed.Any(delay => delay is not Deterministic && double.IsInfinity(moment(delay))))
-        .Select(rule => rule.Transition.Name).FirstOrDefault();
-
-    /// <summary>The answer, with a note if a delay has an infinite variance.</summary>
-    protected Answer WithTailNoted(Answer answer) => HeavyTailed(delay => delay.Variance) is { } name
-        ? answer.Doubted($"the delay of '{name}' has an infinite variance, so the interval may be too narrow")
-        : answer;
-
-    protected Sample SampleOf(int column) => new([.. lanes.Take((int)Math.Min(Lanes, Runs)).Select(lane => lane.Tallies[column])]);
-
-    /// <summary>A random stream of the present set of runs; the lanes have the first ones.</summary>
-    protected Xoshiro Stream(int index) => new(Plan.Seed, ((long)number << 48) + ((long)restarts << 24) + index);
 
     private void RunLane(Lane lane, long count, Action check)
     {

@@ -10,6 +10,9 @@ internal enum RuleKind : byte
     Exponential,
     Immediate,
     Clock,
+
+    /// <summary>In a <see cref="RuleSummary"/>, a transition that competes through its group; see <see cref="RuleGroups"/>.</summary>
+    Member,
 }
 
 /// <summary>A number of tokens on a place: a fixed arc, or what a firing adds.</summary>
@@ -25,28 +28,33 @@ internal sealed class FiringRule
     private readonly MarkingFunction? guard, servers;
     private readonly MarkingFunction strength, priority;
     private readonly ConcurrentDictionary<int[], Distribution>? distributions;
+    private readonly ValueList<Argument> arguments = [];
+    private readonly int[] argumentEntries = [];
     private Distribution? fixedDistribution;
 
-    public FiringRule(Net net, Transition transition)
+    /// <param name="net">The net.</param>
+    /// <param name="transition">The transition.</param>
+    /// <param name="rewrite">Puts an expression in terms of the shared values that markings carry.</param>
+    public FiringRule(Net net, Transition transition, Func<Expr, Expr> rewrite)
     {
         (this.net, Transition) = (net, transition);
-        (FixedInputs, varyingInputs) = Split(transition.Inputs);
-        (FixedInhibitors, varyingInhibitors) = Split(transition.Inhibitors);
-        (PlaceCount[] fixedOutputs, varyingOutputs) = Split(transition.Outputs);
+        (FixedInputs, varyingInputs) = Split(transition.Inputs, rewrite);
+        (FixedInhibitors, varyingInhibitors) = Split(transition.Inhibitors, rewrite);
+        (PlaceCount[] fixedOutputs, varyingOutputs) = Split(transition.Outputs, rewrite);
         FixedChanges = [.. FixedInputs.Select(arc => arc with { Count = -arc.Count }).Concat(fixedOutputs).GroupBy(arc => arc.Place)
             .Select(place => new PlaceCount(place.Key, place.Sum(arc => arc.Count))).Where(change => change.Count != 0)];
         VaryingArcs = varyingInputs.Length + varyingOutputs.Length;
         Resets = [.. transition.Resets];
-        guard = transition.Guard is null ? null : new MarkingFunction(transition.Guard);
-        strength = new MarkingFunction(transition.Timing.Strength);
+        guard = transition.Guard is null ? null : new MarkingFunction(rewrite(transition.Guard));
+        strength = new MarkingFunction(rewrite(transition.Timing.Strength));
         (Kind, Expr rank) = transition.Timing switch
         {
             ImmediateTiming immediate => (RuleKind.Immediate, immediate.Priority),
             GeneralTiming general => (RuleKind.Clock, general.Priority),
             _ => (RuleKind.Exponential, Expr.One),
         };
-        priority = new MarkingFunction(rank);
-        servers = transition.Timing is ExponentialTiming timing && timing.Servers.Fold() != Expr.One ? new MarkingFunction(timing.Servers) : null;
+        priority = new MarkingFunction(rewrite(rank));
+        servers = transition.Timing is ExponentialTiming timing && timing.Servers.Fold() != Expr.One ? new MarkingFunction(rewrite(timing.Servers)) : null;
 
         MarkingFunction?[] read = [guard, strength, priority, servers, .. varyingInputs.Concat(varyingInhibitors).Select(arc => arc.Count)];
         IEnumerable<int> compared = (servers is null ? varyingInputs.Select(arc => arc.Place) : transition.Inputs.Select(arc => arc.Place))
@@ -56,8 +64,13 @@ internal sealed class FiringRule
         bool isPlain = guard is null && servers is null && PlacesRead.Length == 0 && strength[[]] is >= 0 and < double.PositiveInfinity;
         FixedStrength = isPlain ? strength[[]] : double.NaN;
 
-        int[] arguments = transition.Timing is GeneralTiming clock ? [.. clock.Arguments.SelectMany(a => a.Expressions).SelectMany(ExprTree.PlacesRead)] : [];
-        distributions = arguments.Length == 0 ? null : new(new MarkingComparer([.. arguments.Distinct()]));
+        if (transition.Timing is GeneralTiming clock)
+        {
+            arguments = [.. clock.Arguments.Select(argument => argument.Map(rewrite))];
+            argumentEntries = [.. ExprTree.AllPlacesRead(arguments.SelectMany(argument => argument.Expressions))
+                .SelectMany(entry => entry < net.Places.Count ? [entry] : (int[])[entry, entry + 1])];
+            distributions = argumentEntries.Length == 0 ? null : new(1, 7, MarkingComparer.Instance);
+        }
     }
 
     public Transition Transition { get; }
@@ -76,7 +89,7 @@ internal sealed class FiringRule
 
     public int[] Resets { get; }
 
-    /// <summary>The places on which <see cref="StrengthIn"/> and <see cref="PriorityIn"/> depend.</summary>
+    /// <summary>The places and shared values on which <see cref="StrengthIn"/> and <see cref="PriorityIn"/> depend.</summary>
     public int[] PlacesRead { get; }
 
     /// <summary>The rate or weight if only the fixed arcs decide it; else NaN.</summary>
@@ -108,7 +121,7 @@ internal sealed class FiringRule
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double StrengthIn(int[] marking)
     {
-        double allowed = guard is null ? 1 : Read(guard, marking), degree = double.PositiveInfinity;
+        double allowed = guard is null ? 1 : Read(guard, marking);
         if (allowed == 0)
         {
             return 0;
@@ -125,7 +138,6 @@ internal sealed class FiringRule
             }
 
             faulty ??= count < 0 ? value : null;
-            degree = count > 0 && servers is not null ? Math.Min(degree, marking[place] / count) : degree;
         }
 
         foreach ((int place, MarkingFunction function) in varyingInhibitors)
@@ -145,16 +157,28 @@ internal sealed class FiringRule
             : Read(strength, marking);
         if (servers is not null && result > 0)
         {
-            foreach (PlaceCount arc in FixedInputs)
-            {
-                degree = Math.Min(degree, arc.Count == 1 ? marking[arc.Place] : marking[arc.Place] / arc.Count);
-            }
-
             double most = Read(servers, marking);
-            result *= most >= 0 ? Math.Min(most, degree) : throw Fault(marking, "number of servers", most, "at least 0");
+            result *= most >= 0 ? Math.Min(most, DegreeIn(marking)) : throw Fault(marking, "number of servers", most, "at least 0");
         }
 
         return result is >= 0 and < double.PositiveInfinity ? result : throw BadStrength(marking, result);
+    }
+
+    /// <summary>How many times the inputs of an enabled transition are covered; infinite if it has none.</summary>
+    public double DegreeIn(int[] marking)
+    {
+        double degree = double.PositiveInfinity;
+        foreach (PlaceCount arc in FixedInputs)
+        {
+            degree = Math.Min(degree, arc.Count == 1 ? marking[arc.Place] : marking[arc.Place] / arc.Count);
+        }
+
+        foreach ((int place, MarkingFunction function) in varyingInputs)
+        {
+            degree = Arc.ToCount(Read(function, marking)) is > 0 and var count ? Math.Min(degree, marking[place] / count) : degree;
+        }
+
+        return degree;
     }
 
     public double PriorityIn(int[] marking) =>
@@ -183,14 +207,20 @@ internal sealed class FiringRule
             return fixedDistribution ??= CreateDistribution(marking);
         }
 
-        if (!distributions.TryGetValue(marking, out Distribution? distribution))
+        Span<int> read = argumentEntries.Length <= 256 ? stackalloc int[argumentEntries.Length] : new int[argumentEntries.Length];
+        for (int i = 0; i < read.Length; i++)
+        {
+            read[i] = marking[argumentEntries[i]];
+        }
+
+        if (!distributions.GetAlternateLookup<ReadOnlySpan<int>>().TryGetValue(read, out Distribution? distribution))
         {
             if (distributions.Count >= MostKeptDistributions)
             {
                 distributions.Clear();
             }
 
-            distributions[[.. marking]] = distribution = CreateDistribution(marking);
+            distributions[[.. read]] = distribution = CreateDistribution(marking);
         }
 
         return distribution;
@@ -200,14 +230,16 @@ internal sealed class FiringRule
         net.Fault(Transition, marking, $"its {what} is {Numbers.Short(value)}, but must be {requirement}");
 
     public LimitException Overflow(int place) => new(
-        $"place '{net.Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{Transition.Name}' fires; bound it with an inhibitor arc or a guard");
+        LimitKind.Unbounded,
+        $"place '{net.Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{Transition.Name}' fires",
+        Remedy.Edit("bound it with an inhibitor arc or a guard"));
 
-    private static (PlaceCount[] Fixed, (int, MarkingFunction)[] Varying) Split(ValueList<Arc> arcs)
+    private static (PlaceCount[] Fixed, (int, MarkingFunction)[] Varying) Split(ValueList<Arc> arcs, Func<Expr, Expr> rewrite)
     {
         var counted = arcs.Select(arc => (Arc: arc, Count: arc.Multiplicity.Fold() is Constant constant ? Arc.ToCount(constant.Value) : -1)).ToList();
         return (
             [.. counted.Where(item => item.Count > 0).Select(item => new PlaceCount(item.Arc.Place, item.Count))],
-            [.. counted.Where(item => item.Count < 0).Select(item => (item.Arc.Place, new MarkingFunction(item.Arc.Multiplicity)))]);
+            [.. counted.Where(item => item.Count < 0).Select(item => (item.Arc.Place, new MarkingFunction(rewrite(item.Arc.Multiplicity))))]);
     }
 
     private ModelException BadStrength(int[] marking, double value) => Fault(marking, Kind == RuleKind.Exponential ? "rate" : "weight", value, "finite and at least 0");
@@ -231,7 +263,8 @@ internal sealed class FiringRule
     {
         try
         {
-            return ((GeneralTiming)Transition.Timing).In(marking).CreateDistribution();
+            Func<Expr, Expr> settle = ExprTree.Replacer(node => node.Dependence == Dependence.Marking ? new Constant(node.Evaluate(marking)) : null);
+            return ((GeneralTiming)Transition.Timing with { Arguments = [.. arguments.Select(argument => argument.Map(settle))] }).CreateDistribution();
         }
         catch (ArgumentException fault)
         {

@@ -45,6 +45,15 @@ internal struct IndexSet(int capacity)
         return item;
     }
 
+    public void CopyFrom(in IndexSet other)
+    {
+        Clear();
+        foreach (int item in other.Items)
+        {
+            Add(item);
+        }
+    }
+
     public void Clear()
     {
         while (Count > 0)

@@ -18,6 +18,9 @@ internal sealed class MeanCurve(int reward, double[] horizons, int lanes, int cu
 
     public int Reward => reward;
 
+    /// <summary>Whether the pilot runs have ended.</summary>
+    public bool HasGrid => grid is not null;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(int lane, double time, double change)
     {
@@ -90,7 +93,7 @@ internal sealed class MeanCurve(int reward, double[] horizons, int lanes, int cu
     /// The lowest mean up to a time. The lowest of the estimated means is too low on average, since it picks the luckiest. The mean of half the lanes
     /// at the time where the other half is lowest is too high on average. The answer lies between them, and its interval covers both with their errors.
     /// </summary>
-    public Answer Lowest(double horizon, long runs, bool isCertain, Func<double> scale)
+    public QueryEstimate Lowest(double horizon, long runs, bool isCertain, Func<double> scale)
     {
         int used = (int)Math.Min(lanes, runs), points = grid!.Count(time => time <= horizon);
         double[] counts = [.. Enumerable.Range(0, used).Select(lane => (double)((runs + lanes - 1 - lane) / lanes))], sums = new double[used];
@@ -116,18 +119,18 @@ internal sealed class MeanCurve(int reward, double[] horizons, int lanes, int cu
                 }
             }
 
-            Answer here = Mean(sums);
-            (least, bound) = (Math.Min(least, here.Value), Math.Min(bound, here.Value - here.Error(Answer.Risk)));
+            QueryEstimate here = Mean(sums);
+            (least, bound) = (Math.Min(least, here.Value), Math.Min(bound, here.Value - here.Error(QueryEstimate.Risk)));
             hasVaried |= here.StandardError > 1e-13 * Math.Abs(here.Value);
         }
 
         if (isCertain || !double.IsFinite(least) || (!hasVaried && scale() == 0))
         {
-            return Answer.Certain(least);
+            return QueryEstimate.Certain(least);
         }
 
-        Answer high = Mean([.. Enumerable.Range(0, used).Select(lane => lowestOfOtherHalf[lane % 2][lane])]);
-        double value = (least + high.Value) / 2, error = high.Error(Answer.Risk);
+        QueryEstimate high = Mean([.. Enumerable.Range(0, used).Select(lane => lowestOfOtherHalf[lane % 2][lane])]);
+        double value = (least + high.Value) / 2, error = high.Error(QueryEstimate.Risk);
         return high with
         {
             Value = value,
@@ -136,7 +139,7 @@ internal sealed class MeanCurve(int reward, double[] horizons, int lanes, int cu
             Note = hasVaried ? null : $"any other outcome was never seen in {Numbers.Count(runs)} runs, so the error is only a bound",
         };
 
-        Answer Mean(double[] totals)
+        QueryEstimate Mean(double[] totals)
         {
             double mean = totals.Sum() / runs, squares = 0;
             double[] residuals = new double[used];
@@ -146,7 +149,7 @@ internal sealed class MeanCurve(int reward, double[] horizons, int lanes, int cu
                 squares += residuals[lane] * residuals[lane];
             }
 
-            return new Answer(mean) { StandardError = Math.Sqrt(squares * used / (used - 1)), Runs = used, Skew = jump / runs, Residuals = residuals };
+            return new QueryEstimate(mean) { StandardError = Math.Sqrt(squares * used / (used - 1)), Runs = used, Skew = jump / runs, Residuals = residuals };
         }
     }
 }

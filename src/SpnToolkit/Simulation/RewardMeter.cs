@@ -12,7 +12,7 @@ internal sealed class RewardMeter(RewardTable table)
     private readonly SumTree?[] sums = [.. table.TermCounts.Select(count => count == 0 ? null : new SumTree(count))];
     private IndexSet stale = new(table.Functions.Length), signals = new(table.Functions.Length), staleTerms = new(table.Terms.Length);
 
-    /// <summary>Whether a watched reward has changed since its signal was last taken.</summary>
+    /// <summary>Whether a monitored reward has changed since its signal was last taken.</summary>
     public bool HasSignal => signals.Count > 0;
 
     public long Evaluations { get; private set; }
@@ -20,7 +20,7 @@ internal sealed class RewardMeter(RewardTable table)
     public int TakeSignal() => signals.Pop();
 
     /// <summary>Asks for a signal at each change of a reward, or no longer. All rewards are 0 before the first marking.</summary>
-    public void Watch(int reward, bool isWatched = true) => accounts[reward].IsWatched = isWatched;
+    public void Monitor(int reward, bool isMonitored = true) => accounts[reward].IsMonitored = isMonitored;
 
     public double Value(int reward) => accounts[reward].Value;
 
@@ -39,6 +39,18 @@ internal sealed class RewardMeter(RewardTable table)
         for (int term = 0; term < table.Terms.Length; term++)
         {
             staleTerms.Add(term);
+        }
+    }
+
+    public void CopyFrom(RewardMeter other)
+    {
+        other.accounts.CopyTo(accounts, 0);
+        stale.CopyFrom(other.stale);
+        signals.CopyFrom(other.signals);
+        staleTerms.CopyFrom(other.staleTerms);
+        for (int reward = 0; reward < sums.Length; reward++)
+        {
+            sums[reward]?.CopyFrom(other.sums[reward]!);
         }
     }
 
@@ -93,7 +105,7 @@ internal sealed class RewardMeter(RewardTable table)
             if (value != account.Value)
             {
                 (account.Earned, account.Since, account.Value) = (account.TotalAt(now), now, value);
-                if (account.IsWatched)
+                if (account.IsMonitored)
                 {
                     signals.Add(reward);
                 }
@@ -118,7 +130,7 @@ internal sealed class RewardMeter(RewardTable table)
         public double Value;
         public double Earned;
         public Instant Since;
-        public bool IsWatched;
+        public bool IsMonitored;
 
         // A marking that lasts no time earns nothing, even where its reward is undefined.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

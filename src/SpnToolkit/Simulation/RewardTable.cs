@@ -13,7 +13,7 @@ internal sealed class RewardTable
 
     private readonly Dictionary<Reward, int> numbers = [];
 
-    public RewardTable(Net net, IEnumerable<Reward> rewards)
+    public RewardTable(SimulatedNet net, IEnumerable<Reward> rewards)
     {
         Reward[] distinct = [.. rewards.Distinct()];
         foreach (Reward reward in distinct)
@@ -21,7 +21,8 @@ internal sealed class RewardTable
             numbers[reward] = numbers.Count;
         }
 
-        Functions = [.. distinct.Select(reward => new MarkingFunction(reward is FiringReward firing ? firing.Weight : ((MarkingReward)reward).Value))];
+        Functions = [.. distinct.Select(reward => reward is FiringReward firing ? firing.Weight : ((MarkingReward)reward).Value)
+            .Select(expr => new MarkingFunction(HasLongSum(expr) ? expr : net.Rewrite(expr)))];
         OfMarkings = [.. distinct.OfType<MarkingReward>().Select(reward => numbers[reward])];
         (OfSum, TermCounts, Sizes) = (new Func<double, double>?[distinct.Length], new int[distinct.Length], new int[distinct.Length]);
         var terms = new List<RewardTerm>();
@@ -32,7 +33,7 @@ internal sealed class RewardTable
             if (Addends(core).ToArray() is not { Length: >= LongSum } addends)
             {
                 readers.AddRange(whole.PlacesRead().Select(place => (place, reward)));
-                Sizes[reward] = whole.Nodes().Count() / 8;
+                Sizes[reward] = whole.Size / 8;
                 continue;
             }
 
@@ -48,8 +49,8 @@ internal sealed class RewardTable
         Terms = [.. terms];
         ILookup<int, int> byPlace = readers.ToLookup(link => link.Place, link => link.Reader);
         ILookup<int, int> earners = distinct.OfType<FiringReward>().ToLookup(reward => reward.Transition, reward => numbers[reward]);
-        ByPlace = [.. Enumerable.Range(0, net.Places.Count).Select(place => byPlace[place].ToArray())];
-        ByTransition = [.. Enumerable.Range(0, net.Transitions.Count).Select(transition => earners[transition].ToArray())];
+        ByPlace = [.. Enumerable.Range(0, net.Links.Length).Select(place => byPlace[place].ToArray())];
+        ByTransition = [.. Enumerable.Range(0, net.Rules.Length).Select(transition => earners[transition].ToArray())];
     }
 
     public MarkingFunction[] Functions { get; }
@@ -67,7 +68,7 @@ internal sealed class RewardTable
 
     public RewardTerm[] Terms { get; }
 
-    /// <summary>The rewards that read each place, and the complements of the indices of the terms that do.</summary>
+    /// <summary>The rewards that read each entry of the marking, and the complements of the indices of the terms that do.</summary>
     public int[][] ByPlace { get; }
 
     public int[][] ByTransition { get; }
@@ -75,6 +76,20 @@ internal sealed class RewardTable
     public int this[Reward reward] => numbers[reward];
 
     public int this[Expr value] => numbers[new MarkingReward(value)];
+
+    /// <summary>What the measures read of the marking and no table would keep term by term.</summary>
+    public static IEnumerable<Expr> WholeExpressionsOf(Net net) => ExprTree.AllNodes(net.Measures.Select(measure => measure.Value)).SelectMany(node => (Expr[])(node switch
+    {
+        LongRun { Reward: MarkingReward reward } => [reward.Value],
+        Accumulated { Reward: MarkingReward reward } => [reward.Value],
+        At at => [at.Value],
+        Lowest lowest => [lowest.Value],
+        ReachedBy reached => [reached.Condition],
+        AccumulatedUntil until => [until.Condition, until.Value],
+        _ => [],
+    })).Where(expr => !HasLongSum(expr));
+
+    private static bool HasLongSum(Expr expr) => Addends(Core(expr.Fold())).Skip(LongSum - 1).Any();
 
     /// <summary>The smallest part of an expression that holds all that it reads of the marking, and is always evaluated.</summary>
     private static Expr Core(Expr expr) => expr switch

@@ -27,7 +27,7 @@ internal readonly record struct PlaceLinks(Slice Thresholds, int HighestThreshol
 /// <param name="IsPlain">Whether those changes are all that a firing does.</param>
 internal readonly record struct RuleSummary(double FixedStrength, double FixedPriority, Slice Changes, RuleKind Kind, bool IsPlain);
 
-/// <summary>A stretch of a shared array.</summary>
+/// <summary>A range of a shared array.</summary>
 internal readonly record struct Slice(int Start, int Length)
 {
     public static Slice Append<T>(List<T> all, IEnumerable<T> items)
@@ -47,39 +47,87 @@ internal sealed class SimulatedNet
     // The first compilation costs as much as a million firings, and each later one as much as some ten thousand.
     private const long FiringsBeforeAnyCode = 1 << 20, FiringsBeforeOwnCode = 1 << 15;
 
+    // Below this size an expression is compiled whole in less time than it takes to keep its pieces up to date.
+    private const int WorthKeeping = 128;
+
+    private readonly Dictionary<Expr, Expr> kept = [];
+    private readonly bool[] feedsSharedValue;
+    private readonly Lazy<ILookup<int, int>> dependants;
     private readonly long[] firings;
     private long allFirings;
 
-    public SimulatedNet(Net net)
+    /// <param name="net">The net.</param>
+    /// <param name="groupFrom">From how many transitions on a common part is factored out; see <see cref="RuleGroups"/>.</param>
+    public SimulatedNet(Net net, int groupFrom = RuleGroups.Many)
     {
         Net = net;
-        InitialMarking = net.InitialMarking();
-        Rules = [.. net.Transitions.Select(transition => new FiringRule(net, transition))];
-        IEnumerable<int> transitions = Enumerable.Range(0, Rules.Length);
-        ILookup<int, Threshold> thresholds = transitions
-            .SelectMany(t => Rules[t].FixedInputs.Select(arc => (arc.Place, Threshold: new Threshold(t, arc.Count, -1)))
-                .Concat(Rules[t].FixedInhibitors.Select(arc => (arc.Place, Threshold: new Threshold(t, arc.Count, 1)))))
+        var groups = new RuleGroups(net, groupFrom);
+        IEnumerable<Expr> read = net.Transitions.Concat(groups.Parts.Skip(net.Transitions.Count)).SelectMany(ExpressionsOf).Concat(RewardTable.WholeExpressionsOf(net));
+        Expr[] large = [.. read.Select(ExprTree.Fold).Where(expr => expr.Size >= WorthKeeping).Select(expr => kept.TryAdd(expr, expr) ? expr : kept[expr])];
+        Shared = new SharedValues(net.Places.Count, large);
+        feedsSharedValue = new bool[net.Places.Count];
+        foreach (int place in Shared.Count == 0 ? [] : ExprTree.AllPlacesRead(large))
+        {
+            feedsSharedValue[place] = true;
+        }
+
+        InitialMarking = [.. net.InitialMarking(), .. new int[Shared.Length - net.Places.Count]];
+        Shared.Fill(InitialMarking);
+        Rules = [.. net.Transitions.Select(transition => new FiringRule(net, transition, Rewrite))];
+        (Groups, Memberships) = (groups.Members, [.. Rules.Select(_ => (-1, 0))]);
+        foreach ((int group, int[] members) in Groups.Index())
+        {
+            foreach ((int position, int member) in members.Index())
+            {
+                Memberships[member] = (group, position);
+            }
+        }
+
+        Parts = [.. groups.Parts.Select((part, index) => index < Rules.Length && Memberships[index].Group < 0 ? Rules[index] : new FiringRule(net, part, Rewrite))];
+        IEnumerable<int> indices = Enumerable.Range(0, Parts.Length);
+        ILookup<int, Threshold> thresholds = indices
+            .SelectMany(t => Parts[t].FixedInputs.Select(arc => (arc.Place, Threshold: new Threshold(t, arc.Count, -1)))
+                .Concat(Parts[t].FixedInhibitors.Select(arc => (arc.Place, Threshold: new Threshold(t, arc.Count, 1)))))
             .ToLookup(link => link.Place, link => link.Threshold);
-        ILookup<int, int> readers = transitions.SelectMany(t => Rules[t].PlacesRead.Select(place => (place, t))).ToLookup(link => link.place, link => link.t);
+        ILookup<int, int> readers = indices.SelectMany(t => Parts[t].PlacesRead.Select(place => (place, t))).ToLookup(link => link.place, link => link.t);
         (List<Threshold> allThresholds, List<int> allReaders, List<PlaceCount> allChanges) = ([], [], []);
         Links = [.. Enumerable.Range(0, InitialMarking.Length).Select(place => new PlaceLinks(
             Slice.Append(allThresholds, thresholds[place]),
             thresholds[place].Select(arc => arc.Tokens).DefaultIfEmpty(0).Max(),
             Slice.Append(allReaders, readers[place])))];
-        Summaries = [.. Rules.Select(rule => new RuleSummary(
-            rule.FixedStrength, rule.FixedPriority, Slice.Append(allChanges, rule.FixedChanges), rule.Kind, rule.VaryingArcs + rule.Resets.Length == 0))];
+        Summaries = [.. Parts.Select((part, index) => index >= Rules.Length ? new RuleSummary(double.NaN, part.FixedPriority, default, part.Kind, false) : new RuleSummary(
+            part.FixedStrength,
+            part.FixedPriority,
+            Slice.Append(allChanges, Rules[index].FixedChanges),
+            Memberships[index].Group < 0 ? part.Kind : RuleKind.Member,
+            Rules[index].VaryingArcs + Rules[index].Resets.Length == 0 && !Rules[index].FixedChanges.Any(change => feedsSharedValue[change.Place])))];
         (Thresholds, Readers, Changes) = ([.. allThresholds], [.. allReaders], [.. allChanges]);
-        InitialBlocks = [.. Rules.Select(rule =>
-            rule.FixedInputs.Count(arc => InitialMarking[arc.Place] < arc.Count) + rule.FixedInhibitors.Count(arc => InitialMarking[arc.Place] >= arc.Count))];
-        InitiallyUnblocked = [.. transitions.Where(t => InitialBlocks[t] == 0)];
+        InitialBlocks = [.. Parts.Select(part =>
+            part.FixedInputs.Count(arc => InitialMarking[arc.Place] < arc.Count) + part.FixedInhibitors.Count(arc => InitialMarking[arc.Place] >= arc.Count))];
+        InitiallyUnblocked = [.. indices.Where(t => InitialBlocks[t] == 0)];
         MostVaryingArcs = Rules.Select(rule => rule.VaryingArcs).DefaultIfEmpty(0).Max();
         (Compiled, firings) = (new Action<Trajectory>?[Rules.Length], new long[Rules.Length]);
         Enabling = new(() => [.. net.Transitions.Select(transition => transition.EnablingCondition().Fold())]);
+        dependants = new(() => Rules.SelectMany((rule, t) => rule.FixedInputs.Concat(rule.FixedInhibitors).Select(arc => arc.Place).Concat(rule.PlacesRead).Select(place => (place, t)))
+            .ToLookup(link => link.place, link => link.t));
     }
 
     public Net Net { get; }
 
+    /// <summary>The whole rule of each transition.</summary>
     public FiringRule[] Rules { get; }
+
+    /// <summary>The rules that runs evaluate, which the tables below are about; see <see cref="RuleGroups.Parts"/>.</summary>
+    public FiringRule[] Parts { get; }
+
+    /// <summary>The transitions of each group.</summary>
+    public int[][] Groups { get; }
+
+    /// <summary>The group of each transition, or -1, and its position there.</summary>
+    public (int Group, int Position)[] Memberships { get; }
+
+    /// <summary>The values that every marking here carries behind its places.</summary>
+    public SharedValues Shared { get; }
 
     public PlaceLinks[] Links { get; }
 
@@ -116,6 +164,26 @@ internal sealed class SimulatedNet
         }
     }
 
-    /// <summary>The transitions whose enabling or rate depends on a place.</summary>
-    public int[] Dependants(int place) => [.. Links[place].Readers.Of(Readers), .. Links[place].Thresholds.Of(Thresholds).ToArray().Select(arc => arc.Transition)];
+    /// <summary>The transitions whose enabling or rate depends on a place, other than through a shared value.</summary>
+    public IEnumerable<int> Dependants(int place) => dependants.Value[place];
+
+    /// <summary>Whether anything but an output arc depends on a place.</summary>
+    public bool IsRead(int place) => feedsSharedValue[place] || Links[place].Readers.Length + Links[place].Thresholds.Length > 0;
+
+    /// <summary>The folded expression, reading the shared values where it can.</summary>
+    public Expr Rewrite(Expr expr) => Shared.Count == 0 ? expr.Fold() : Shared.Rewrite(kept.GetValueOrDefault(expr.Fold(), expr));
+
+    private static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
+    [
+        transition.Guard ?? Expr.One,
+        transition.Timing.Strength,
+        .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity),
+        .. transition.Timing switch
+        {
+            ImmediateTiming immediate => [immediate.Priority],
+            ExponentialTiming exponential => [exponential.Servers],
+            GeneralTiming general => general.Expressions,
+            _ => [],
+        },
+    ];
 }

@@ -14,7 +14,7 @@ internal sealed record SimulationPlan(SimulatedNet Net, Work Work, long Seed, lo
     // Firings of a rare transition may come in bursts, so one burst that no run saw stands for this many.
     private const double Burst = 20;
 
-    private readonly Lazy<Outlook> outlook = new(() => new Outlook(Net, Net.InitialMarking, 2000));
+    private readonly Lazy<ReachableBounds> reachable = new(() => new ReachableBounds(Net, Net.InitialMarking, 2000));
 
     /// <summary>How far a reward could stray from what the runs saw: per unit time, or per burst of firings. It is 0 only if it provably cannot.</summary>
     public double ScaleOf(Reward reward)
@@ -25,19 +25,25 @@ internal sealed record SimulationPlan(SimulatedNet Net, Work Work, long Seed, lo
         }
 
         var earned = new Conditional(Net.Enabling.Value[firing.Transition], firing.Weight.Fold(), Expr.Zero);
-        return outlook.Value.RangeOf(earned, isTangibleOnly: false) is { Low: 0, High: 0 } ? 0 : Burst * Width(firing.Weight.Fold(), true);
+        return reachable.Value.RangeOf(earned, isTangibleOnly: false) is { Low: 0, High: 0 } ? 0 : Burst * Width(firing.Weight.Fold(), true);
     }
 
+    /// <summary>The failure of a run that has passed <see cref="LongestRun"/>.</summary>
+    public LimitException CutOff(long firings, string time) => new(
+        LimitKind.Accuracy,
+        $"a simulation run was cut off after {Numbers.Count(firings)} firings, at time {time}",
+        Runs is null ? [Remedy.Set(nameof(SolveOptions.Runs), "32", "to allow longer runs")] : Runs > 2 ? [Remedy.Lower(nameof(SolveOptions.Runs), "to allow longer runs")] : []);
+
     /// <summary>Whether a condition provably holds in no tangible marking.</summary>
-    public bool NeverHolds(Expr condition) => outlook.Value.RangeOf(condition.Fold()) is { Low: 0, High: 0 };
+    public bool NeverHolds(Expr condition) => reachable.Value.RangeOf(condition.Fold()) is { Low: 0, High: 0 };
 
     private double Width(Expr expr, bool isFromZero)
     {
-        Interval range = outlook.Value.RangeOf(expr, isTangibleOnly: !isFromZero);
-        if (!outlook.Value.IsListed && range.Low != range.High)
+        Interval range = reachable.Value.RangeOf(expr, isTangibleOnly: !isFromZero);
+        if (!reachable.Value.IsListed && range.Low != range.High)
         {
             // With no bound on the tokens, those at the start are the best guide to their number.
-            var tokens = new Interval(0, Math.Max(1, Net.InitialMarking.Sum(count => (double)count)));
+            var tokens = new Interval(0, Math.Max(1, Net.InitialMarking.Take(Net.Net.Places.Count).Sum(count => (double)count)));
             range = Interval.Of(expr, _ => tokens) is var guess && guess.Low != guess.High ? guess : new Interval(0, Math.Max(1, Math.Abs(guess.High)));
         }
 

@@ -18,7 +18,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
         var simulator = new Simulator(problem, effort);
         for (int round = 0; ; round++)
         {
-            Estimate[] estimates = simulator.Estimates(Answer.Risk);
+            Estimate[] estimates = simulator.Estimates(QueryEstimate.Risk);
             double[] factors = [.. estimates.Select((estimate, measure) => Growth(problem, simulator, measure, estimate, round))];
             if (factors.All(factor => factor <= 1))
             {
@@ -33,7 +33,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
     private static double Growth(Problem problem, Simulator simulator, int measure, Estimate estimate, int round)
     {
         string name = problem.Measures.NameOf(measure);
-        Answer[] answers = [.. simulator.AnswersOf(measure)];
+        QueryEstimate[] answers = [.. simulator.QueryEstimatesOf(measure)];
         if (answers.Select(answer => answer.Failure).FirstOrDefault(failure => failure is not null) is { } failure)
         {
             throw new LimitException($"measure '{name}' {failure}");

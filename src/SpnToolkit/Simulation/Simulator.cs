@@ -15,7 +15,7 @@ internal sealed class Simulator
     private readonly Problem problem;
     private readonly Experiment[] experiments;
     private readonly Dictionary<Query, int> numbers;
-    private readonly Answer[] answers;
+    private readonly QueryEstimate[] answers;
     private readonly int[] experimentOf;
     private readonly bool keepsGoing;
 
@@ -31,13 +31,13 @@ internal sealed class Simulator
         var plan = new SimulationPlan(new SimulatedNet(problem.Net), problem.Work, problem.Options.Seed, runs, longest);
         IReadOnlyList<Query> queries = problem.Measures.Queries;
         numbers = queries.Index().ToDictionary(item => item.Item, item => item.Index);
-        (answers, experimentOf) = (new Answer[queries.Count], new int[queries.Count]);
+        (answers, experimentOf) = (new QueryEstimate[queries.Count], new int[queries.Count]);
         experiments = [.. queries.GroupBy(query => query is LongRun ? 0 : query is AccumulatedUntil or ReachedBy { Time: double.PositiveInfinity } ? 1 : 2)
             .Select(Experiment (kind) => kind.Key switch
             {
-                0 => new LongRunExperiment(plan, [.. kind]),
-                1 => new PassageExperiment(plan, [.. kind]),
-                _ => new TimedExperiment(plan, [.. kind]),
+                0 => new SteadyStateExperiment(plan, [.. kind]),
+                1 => new FirstPassageExperiment(plan, [.. kind]),
+                _ => new TransientExperiment(plan, [.. kind]),
             })];
         for (int experiment = 0; experiment < experiments.Length; experiment++)
         {
@@ -50,7 +50,7 @@ internal sealed class Simulator
         : $"{string.Join("; ", experiments.Select(it => it.Description))}; {Numbers.Count(experiments.Sum(it => it.Firings))} firings in all, "
             + FormattableString.Invariant($"seed {problem.Options.Seed}, 99% intervals");
 
-    public IEnumerable<Answer> AnswersOf(int measure) => problem.Measures.QueriesOf(measure).Select(query => answers[query]);
+    public IEnumerable<QueryEstimate> QueryEstimatesOf(int measure) => problem.Measures.QueriesOf(measure).Select(query => answers[query]);
 
     /// <summary>The work so far on the experiments behind a measure.</summary>
     public long CostOf(int measure) => ExperimentsOf(measure).Sum(experiment => experiments[experiment].Cost);
@@ -75,7 +75,7 @@ internal sealed class Simulator
         for (int measure = 0; measure < estimates.Length; measure++)
         {
             // Interval arithmetic over the separate intervals stands wherever the joint sample does no better.
-            if (JointError.Of(problem, measure, answers, experimentOf, risk) is var joint && joint < estimates[measure].Error
+            if (DeltaMethod.Of(problem, measure, answers, experimentOf, risk) is var joint && joint < estimates[measure].Error
                 && (double.IsFinite(estimates[measure].Error) || joint < Math.Abs(estimates[measure].Value) / 4))
             {
                 estimates[measure] = estimates[measure] with { Error = joint };
@@ -90,19 +90,19 @@ internal sealed class Simulator
     private void Perform(int experiment, Action<Experiment> step)
     {
         Experiment it = experiments[experiment];
-        Answer[] results;
+        QueryEstimate[] results;
         try
         {
             step(it);
-            results = it.Answers();
+            results = it.Estimates();
         }
         catch (Exception failure) when (keepsGoing && failure is LimitException or ModelException)
         {
             string cause = failure is ModelException fault ? fault.Diagnostics[0].Message : failure.Message.Split(';')[0];
-            results = [.. it.Queries.Select(_ => Answer.Failed($"could not be simulated: {cause}"))];
+            results = [.. it.Queries.Select(_ => QueryEstimate.Failed($"could not be simulated: {cause}"))];
         }
 
-        foreach ((Query query, Answer answer) in it.Queries.Zip(results))
+        foreach ((Query query, QueryEstimate answer) in it.Queries.Zip(results))
         {
             (answers[numbers[query]], experimentOf[numbers[query]]) = (answer, experiment);
         }

@@ -33,6 +33,12 @@ internal sealed class SumTree
 
     public static int Parent(int position) => (position - 1) >> 2;
 
+    public void CopyFrom(SumTree other)
+    {
+        other.nodes.CopyTo(nodes, 0);
+        Total = other.Total;
+    }
+
     public void Clear()
     {
         Array.Clear(nodes);

@@ -22,7 +22,7 @@ internal static class TimeLock
         }
 
         string loop = rule.Kind == RuleKind.Immediate ? "a loop of immediate transitions" : "a loop of zero delays";
-        if (Outlook.NeverLetsTimePass(net, marking, (int)Math.Min(firings / 64, 20_000)))
+        if (ReachableBounds.NeverLetsTimePass(net, marking, (int)Math.Min(firings / 64, 20_000)))
         {
             throw net.Net.Fault(rule.Transition, marking, $"it is in {loop} with no way out, so time cannot pass");
         }
@@ -30,8 +30,9 @@ internal static class TimeLock
         if (firings >= MostFirings)
         {
             throw new LimitException(
-                $"time stood still for {Numbers.Count(MostFirings)} firings, up to '{rule.Transition.Name}' in marking {net.Net.Describe(marking)}; "
-                + $"look for {loop} that has no way out or fills a place without bound");
+                LimitKind.Unbounded,
+                $"time stood still for {Numbers.Count(MostFirings)} firings, up to '{rule.Transition.Name}' in marking {net.Net.Describe(marking)}",
+                Remedy.Edit($"look for {loop} that has no way out or fills a place without bound"));
         }
     }
 }

@@ -45,7 +45,7 @@ internal sealed partial class Trajectory
             steps.Add(Call(nameof(Notify), place));
         }
 
-        int firstLeaf = SumTree.FirstLeaf(net.Rules.Length);
+        int firstLeaf = SumTree.FirstLeaf(net.Parts.Length);
         steps.AddRange(affected.Select(transition => Call(nameof(PutRate), transition, firstLeaf + transition, net.Summaries[transition].FixedStrength)));
         for (int[] level = [.. affected.Select(transition => firstLeaf + transition)]; level is [> 0, ..];)
         {

@@ -49,10 +49,15 @@ internal sealed partial class Trajectory
         evaluations += 2 * rule.VaryingArcs;
         Apply(transition, rule.FixedChanges);
         Apply(transition, varyingChanges.AsSpan(0, rule.VaryingArcs));
-        foreach (int clock in rule.Resets)
+        foreach (int reset in rule.Resets)
         {
-            clocks.Discard(clock);
-            staleClocks.Add(clock);
+            clocks.DiscardAllOf(reset);
+            staleClocks.Add(reset);
+        }
+
+        if (net.Shared.Count > 0)
+        {
+            UpdateSharedValues(rule);
         }
     }
 
@@ -130,7 +135,7 @@ internal sealed partial class Trajectory
     private void Touch(int transition)
     {
         RuleKind kind = summaries[transition].Kind;
-        (kind == RuleKind.Exponential ? ref staleRates : ref kind == RuleKind.Immediate ? ref staleImmediates : ref staleClocks).Add(transition);
+        (kind == RuleKind.Exponential ? ref staleRates : ref kind == RuleKind.Clock ? ref staleClocks : ref staleImmediates).Add(transition);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -142,8 +147,8 @@ internal sealed partial class Trajectory
             return blocks[transition] == 0 ? strength : 0;
         }
 
-        evaluations += rules[transition].Size;
-        return rules[transition].StrengthIn(Marking);
+        evaluations += parts[transition].Size;
+        return transition < rules.Length ? parts[transition].StrengthIn(Marking) : GroupStrength(transition);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -176,7 +181,10 @@ internal sealed partial class Trajectory
     {
         if (staleImmediates.Count > 0)
         {
-            FireImmediates();
+            while (IsVanishing())
+            {
+                Fire(Choose(immediates.Items));
+            }
         }
 
         evaluations += staleClocks.Count >> 2;
@@ -198,63 +206,71 @@ internal sealed partial class Trajectory
         }
     }
 
+    /// <summary>Brings the immediates up to date. A vanishing marking interrupts clocks but starts none, and no rate is read in it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FireImmediates()
+    private bool IsVanishing()
     {
-        while (true)
+        while (staleImmediates.Count > 0)
         {
-            while (staleImmediates.Count > 0)
+            int transition = staleImmediates.Pop();
+            if (summaries[transition].Kind == RuleKind.Member)
             {
-                int transition = staleImmediates.Pop();
-                if ((weights[transition] = Strength(transition)) > 0)
-                {
-                    priorities[transition] = Priority(transition);
-                    immediates.Add(transition);
-                }
-                else
-                {
-                    immediates.Remove(transition);
-                }
+                UpdateMember(transition);
             }
-
-            if (immediates.Count == 0)
+            else if ((weights[transition] = Strength(transition)) > 0)
             {
-                return;
+                priorities[transition] = Priority(transition);
+                immediates.Add(transition);
             }
-
-            // A vanishing marking interrupts clocks but starts none, and no rate is read in it. A clock that would resume loses nothing there.
-            foreach (int clock in staleClocks.Items)
+            else
             {
-                if (clocks.IsRunning(clock) && rules[clock].Transition.Memory != MemoryPolicy.Resume && Strength(clock) == 0)
-                {
-                    clocks.Interrupt(clock, Now, rules[clock].Transition.Memory);
-                }
+                immediates.Remove(transition);
             }
-
-            Fire(immediates.Count == 1 ? immediates.Items[0] : Choose(immediates.Items));
         }
+
+        if (immediates.Count == 0)
+        {
+            return false;
+        }
+
+        // A clock that would resume loses nothing here.
+        foreach (int transition in staleClocks.Items)
+        {
+            if (IsClockRunning(transition) && rules[transition].Transition.Memory is not MemoryPolicy.Resume and var memory && Strength(transition) == 0)
+            {
+                clocks.Interrupt(clocks.Of(transition), Now, memory);
+            }
+        }
+
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void UpdateClock(int transition)
     {
         double weight = Strength(transition);
-        if (clocks.IsRunning(transition))
+        int clock = clocks.Of(transition);
+        if (clocks.IsRunning(clock))
         {
             if (weight == 0)
             {
-                clocks.Interrupt(transition, Now, rules[transition].Transition.Memory);
+                clocks.Interrupt(clock, Now, rules[transition].Transition.Memory);
             }
         }
         else if (weight > 0)
         {
-            if (!clocks.TryContinue(transition, Now))
+            if (clock == ClockQueue.None)
             {
-                (weights[transition], priorities[transition]) = (weight, Priority(transition));
-                clocks.Start(transition, Now, DrawDelay(transition));
+                double priority = Priority(transition);
+                Distribution distribution = (distributions[transition] ??= rules[transition].FixedDistribution) ?? rules[transition].DistributionIn(Marking);
+                clock = clocks.Start(transition, Now, distribution, DrawDelay(transition, distribution), weight, priority);
+            }
+            else
+            {
+                clocks.Continue(clock, Now);
             }
 
-            if (clocks.IsPending(transition))
+            if (clocks.IsPending(clock))
             {
                 Offer(transition);
             }
@@ -262,9 +278,8 @@ internal sealed partial class Trajectory
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double DrawDelay(int transition)
+    private double DrawDelay(int transition, Distribution distribution)
     {
-        Distribution distribution = (distributions[transition] ??= rules[transition].FixedDistribution) ?? rules[transition].DistributionIn(Marking);
         if (distribution is Deterministic fixedDelay)
         {
             return fixedDelay.Mean;

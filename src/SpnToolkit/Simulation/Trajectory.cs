@@ -20,29 +20,30 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
 {
     private const int FiringsBetweenChecks = 1024;
 
-    private readonly FiringRule[] rules = net.Rules;
+    private readonly FiringRule[] rules = net.Rules, parts = net.Parts;
     private readonly RuleSummary[] summaries = net.Summaries;
     private readonly PlaceLinks[] links = net.Links;
     private readonly Threshold[] thresholds = net.Thresholds;
     private readonly Action<Trajectory>?[] compiled = net.Compiled;
-    private readonly SumTree rates = new(net.Rules.Length);
+    private readonly SumTree rates = new(net.Parts.Length);
     private readonly ClockQueue clocks = new(net.Rules.Length);
     private readonly PlaceCount[] varyingChanges = new PlaceCount[net.MostVaryingArcs];
     private readonly Distribution?[] distributions = new Distribution?[net.Rules.Length];
-    private readonly int[] blocks = new int[net.Rules.Length];
+    private readonly int[] blocks = new int[net.Parts.Length];
 
-    // Of the enabled immediates, and of the clocks as they were when they started.
-    private readonly double[] weights = new double[net.Rules.Length], priorities = new double[net.Rules.Length];
+    // Of the enabled immediates.
+    private readonly double[] weights = new double[net.Parts.Length], priorities = new double[net.Parts.Length];
 
     // One more than the number of firings at each transition's first chance to fire; 0 if it has had none.
-    private readonly long[] offeredAfter = new long[net.Rules.Length];
-    private IndexSet immediates = new(net.Rules.Length);
-    private IndexSet staleRates = new(net.Rules.Length), staleImmediates = new(net.Rules.Length), staleClocks = new(net.Rules.Length);
+    private readonly long[] offeredAfter = new long[net.Parts.Length];
+    private IndexSet immediates = new(net.Parts.Length);
+    private IndexSet staleRates = new(net.Parts.Length), staleImmediates = new(net.Parts.Length), staleClocks = new(net.Rules.Length);
     private long firingsWhenTimeMoved, evaluations;
     private bool isCertain;
 
     public Xoshiro Random => random;
 
+    /// <summary>The tokens of each place, and behind them the <see cref="SimulatedNet.Shared"/> values.</summary>
     public int[] Marking { get; } = new int[net.Links.Length];
 
     public RewardMeter Meter { get; } = new(rewards);
@@ -61,7 +62,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     /// <summary>Before this time, chance has had no effect on any run so far.</summary>
     public double CertainUntil { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>Goes back to the initial marking. <see cref="Begin"/> must follow, after any <see cref="RewardMeter.Watch"/>.</summary>
+    /// <summary>Goes back to the initial marking. <see cref="Begin"/> must follow, after any <see cref="RewardMeter.Monitor"/>.</summary>
     public void Reset()
     {
         net.InitialMarking.CopyTo(Marking, 0);
@@ -69,6 +70,12 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
         rates.Clear();
         clocks.Clear();
         Meter.Restart();
+        immediates.Clear();
+        foreach (SumTree group in members)
+        {
+            group.Clear();
+        }
+
         (Now, firingsWhenTimeMoved, isCertain) = (default, Firings, true);
         evaluations += 16 + ((rules.Length + links.Length) / 4);
         foreach (int transition in net.InitiallyUnblocked)
@@ -84,19 +91,28 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     public void Charge(long cost) => evaluations += 8 * cost;
 
     /// <summary>The whole rate of an exponential transition in the present tangible marking.</summary>
-    public double RateOf(int transition) => rates[transition];
+    public double RateOf(int transition) => net.Memberships[transition] is (>= 0 and var group, var position) && members[group][position] > 0
+        ? rates[rules.Length + group] * members[group][position] / members[group].Total
+        : rates[transition];
 
-    public bool IsClockRunning(int transition) => clocks.IsRunning(transition);
+    public bool IsClockRunning(int transition) => clocks.IsRunning(clocks.Of(transition));
 
     /// <summary>Whether a transition has had a chance to fire, in any run since the offers were last forgotten.</summary>
-    public bool WasOffered(int transition) => offeredAfter[transition] != 0;
+    public bool WasOffered(int transition) =>
+        offeredAfter[transition] != 0 && (net.Memberships[transition].Group is var group && (group < 0 || offeredAfter[rules.Length + group] != 0));
 
     /// <summary>Forgets all chances to fire but the present ones.</summary>
     public void ForgetOffers()
     {
-        for (int transition = 0; transition < rules.Length; transition++)
+        for (int transition = 0; transition < parts.Length; transition++)
         {
-            offeredAfter[transition] = rates[transition] > 0 || clocks.IsPending(transition) ? 1 : 0;
+            bool isOffered = summaries[transition].Kind switch
+            {
+                RuleKind.Clock => clocks.IsPending(clocks.Of(transition)),
+                RuleKind.Member => members[net.Memberships[transition].Group][net.Memberships[transition].Position] > 0,
+                _ => rates[transition] > 0,
+            };
+            offeredAfter[transition] = isOffered ? 1 : 0;
         }
     }
 
@@ -135,7 +151,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
             if (wait < clockWait && wait <= left)
             {
                 (Now, firingsWhenTimeMoved) = (Now.Plus(wait), Firings);
-                Fire(winner);
+                Fire(Resolve(winner));
             }
             else if (clockWait <= left + rounding && clockWait < double.PositiveInfinity)
             {
@@ -158,12 +174,12 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     }
 
     /// <summary>Fires a timed transition ahead of its time, within this many firings, to see what it leads to. False if it gets no chance.</summary>
-    public bool Hasten(int transition, long firings)
+    public bool FireEarly(int transition, long firings)
     {
         bool hasWaitedThroughout = true;
-        for (long limit = Firings + firings; rates[transition] == 0 && !clocks.IsNext(transition, Now);)
+        for (long limit = Firings + firings; RateOf(transition) == 0 && !clocks.IsNext(clocks.Of(transition), Now);)
         {
-            hasWaitedThroughout &= clocks.IsPending(transition);
+            hasWaitedThroughout &= clocks.IsPending(clocks.Of(transition));
             if (Firings >= limit && hasWaitedThroughout)
             {
                 break;
@@ -175,9 +191,15 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
             }
         }
 
-        clocks.Discard(transition);
-        Touch(transition);
-        Fire(transition);
+        if (IsClockRunning(transition))
+        {
+            StepClock(clocks.Of(transition));
+        }
+        else
+        {
+            Fire(transition);
+        }
+
         Settle();
         return true;
     }
@@ -196,37 +218,37 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
             (Now, firingsWhenTimeMoved) = (clocks.NextExpiry, Firings);
         }
 
-        ReadOnlySpan<int> due = clocks.Due();
-        int transition = due.Length == 1 ? due[0] : Choose(due);
-        clocks.Discard(transition);
-        staleClocks.Add(transition);
-        Fire(transition);
+        StepClock(ChooseDueClock());
     }
+
+    /// <summary>A transition itself, or a member of a group.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Resolve(int index) => index < rules.Length ? index : DrawMember(index);
 
     /// <summary>One of those with the highest priority, in proportion to weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Choose(ReadOnlySpan<int> candidates)
+    private int Choose(ReadOnlySpan<int> candidates, double[] weights, double[] priorities, bool areClocks = false)
     {
         double highest = double.NegativeInfinity, total = 0;
-        int chosen = candidates[0], rivals = 0;
+        int chosen = candidates[0], tied = 0;
         evaluations += candidates.Length / 2;
         foreach (int candidate in candidates)
         {
             if (priorities[candidate] > highest)
             {
-                (highest, total, rivals, chosen) = (priorities[candidate], weights[candidate], 1, candidate);
+                (highest, total, tied, chosen) = (priorities[candidate], weights[candidate], 1, candidate);
             }
             else if (priorities[candidate] == highest)
             {
-                (total, rivals) = (total + weights[candidate], rivals + 1);
+                (total, tied) = (total + weights[candidate], tied + 1);
             }
         }
 
-        if (rivals > 1)
+        if (tied > 1)
         {
             if (double.IsInfinity(total))
             {
-                throw net.Net.Fault(rules[chosen].Transition, Marking, "the weights are too large to add up");
+                throw net.Net.Fault(rules[areClocks ? clocks.TransitionOf(chosen) : Resolve(chosen)].Transition, Marking, "the weights are too large to add up");
             }
 
             ChanceActsFrom(Now.High * (1 - Instant.Rounding));
@@ -237,7 +259,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
                 {
                     chosen = point >= 0 ? candidate : chosen;
                     point -= weights[candidate];
-                    Offer(candidate);
+                    Offer(areClocks ? clocks.TransitionOf(candidate) : candidate);
                 }
             }
         }

@@ -21,12 +21,12 @@ internal static class Verifier
     {
         double risk = FalseAlarmRisk * problem.RiskShare / Math.Max(numerical.Count, 1);
         var simulator = new Simulator(problem, effort, keepsGoing: true);
-        Estimate[] shown = simulator.Estimates(Answer.Risk), strict = simulator.Estimates(risk);
+        Estimate[] shown = simulator.Estimates(QueryEstimate.Risk), strict = simulator.Estimates(risk);
         double[] factors = [.. Enumerable.Range(0, numerical.Count).Select(measure => WantsMoreRuns(measure) ? Growth : 1)];
         if (problem.Options.Runs is null && factors.Contains(Growth))
         {
             simulator.Extend(factors);
-            (shown, strict) = (simulator.Estimates(Answer.Risk), simulator.Estimates(risk));
+            (shown, strict) = (simulator.Estimates(QueryEstimate.Risk), simulator.Estimates(risk));
         }
 
         return [.. Enumerable.Range(0, numerical.Count).Select(Judge)];
@@ -35,14 +35,14 @@ internal static class Verifier
         {
             double sharpness = strict[measure].Error / (Resolution * Math.Abs(numerical[measure].Value));
             bool isSuspect = !Overlap(numerical[measure], shown[measure]) && Overlap(numerical[measure], strict[measure]);
-            return simulator.CostOf(measure) <= 2 * effort && simulator.AnswersOf(measure).All(answer => answer.Failure is null)
+            return simulator.CostOf(measure) <= 2 * effort && simulator.QueryEstimatesOf(measure).All(answer => answer.Failure is null)
                 && (isSuspect || sharpness is > 1 and < Growth);
         }
 
         Verification Judge(int measure)
         {
             (Estimate exact, Estimate simulated) = (numerical[measure], shown[measure]);
-            Answer[] answers = [.. simulator.AnswersOf(measure)];
+            QueryEstimate[] answers = [.. simulator.QueryEstimatesOf(measure)];
             bool overlaps = Overlap(exact, strict[measure]);
 
             // No number of runs that all arrive shows that none can fail to.

@@ -70,7 +70,7 @@ public class FiringRuleDifferentialTests
         }
 
         TransitionLogic[] logics = [.. net.Transitions.Select((_, index) => new TransitionLogic(net, index))];
-        var run = new Trajectory(simulated, new RewardTable(net, []), new Xoshiro(1, 0), () => { });
+        var run = new Trajectory(simulated, new RewardTable(simulated, []), new Xoshiro(1, 0), () => { });
         var visited = new HashSet<string>();
         for (int round = 0; round < 20 || (round < 5000 && visited.Count < expected); round++)
         {

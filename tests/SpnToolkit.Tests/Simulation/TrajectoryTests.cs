@@ -16,7 +16,7 @@ public class TrajectoryTests
             transition ca ~ det(0.5) : all c -> #c*a
             transition ba ~ immediate : 3*b -> 2*b + a
             """).Net;
-        var run = new Trajectory(new SimulatedNet(net), new RewardTable(net, [new MarkingReward(new Tokens(0))]), new Xoshiro(1, 0), () => { });
+        var run = new Trajectory(new SimulatedNet(net), new RewardTable(simulated, [new MarkingReward(new Tokens(0))]), new Xoshiro(1, 0), () => { });
         run.Reset();
         run.Begin();
         run.Advance(double.PositiveInfinity, 1000);
@@ -44,7 +44,7 @@ public class TrajectoryTests
 
         double[] CourseOf(SimulatedNet simulated)
         {
-            var run = new Trajectory(simulated, new RewardTable(net, [new MarkingReward(new Tokens(0))]), new Xoshiro(seed, 0), () => { });
+            var run = new Trajectory(simulated, new RewardTable(simulated, [new MarkingReward(new Tokens(0))]), new Xoshiro(seed, 0), () => { });
             run.Reset();
             run.Begin();
             run.Advance(double.PositiveInfinity, 20_000);
@@ -81,5 +81,5 @@ public class TrajectoryTests
     [TestCase(0.01, 30, 2.749996)]
     [TestCase(0.001, 120, 3.373454)]
     public void Critical_MatchesStudentsTable(double risk, long freedom, double point) =>
-        Assert.That(Answer.Critical(risk, freedom), Is.EqualTo(point).Within(0.01).Percent);
+        Assert.That(QueryEstimate.Critical(risk, freedom), Is.EqualTo(point).Within(0.01).Percent);
 }

@@ -90,7 +90,9 @@ internal sealed class TransitionLogic
     }
 
     public LimitException TooManyTokens(int place) => new(
-        $"place '{net.Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{Transition.Name}' fires; bound it with an inhibitor arc or a guard");
+        LimitKind.Unbounded,
+        $"place '{net.Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{Transition.Name}' fires",
+        Remedy.Edit("bound it with an inhibitor arc or a guard"));
 
     public ModelException Fault(int[] marking, string cause) => net.Fault(Transition, marking, cause);
 

@@ -4,17 +4,17 @@ using SpnToolkit.Solvers;
 namespace SpnToolkit.Simulation;
 
 /// <summary>
-/// Bounds on all that can still happen from a marking, whatever the timings. No number of runs shows that something never happens; this can.
+/// Over-approximates the token counts reachable from a marking, whatever the timings. No number of runs shows that something never happens; this can.
 /// It lists the markings ahead if they are few. Otherwise it bounds each place by whether anything may still fill or drain it.
 /// </summary>
-internal sealed class Outlook
+internal sealed class ReachableBounds
 {
     private readonly SimulatedNet net;
     private readonly List<int[]>? markings;
     private readonly Interval[] bounds = [];
 
     /// <summary>Looks ahead from a marking, through at most this many markings.</summary>
-    public Outlook(SimulatedNet net, int[] marking, int mostMarkings)
+    public ReachableBounds(SimulatedNet net, int[] marking, int mostMarkings)
     {
         this.net = net;
         markings = Explore(net, marking, mostMarkings, Movers);
@@ -68,7 +68,7 @@ internal sealed class Outlook
         // A large net gets fewer markings, so that looking ahead never costs much.
         most = (int)Math.Min(most, most * 64L / (start.Length + net.Rules.Length + 1));
         List<int[]> found = [[.. start]];
-        var seen = new HashSet<int[]>(found, new MarkingComparer([.. Enumerable.Range(0, start.Length)]));
+        var seen = new HashSet<int[]>(found, MarkingComparer.Instance);
         var varying = new PlaceCount[net.MostVaryingArcs];
         try
         {
@@ -88,9 +88,15 @@ internal sealed class Outlook
                         next[place] = checked(next[place] + change);
                     }
 
+                    net.Shared.Fill(next);
                     if (seen.Add(next))
                     {
                         found.Add(next);
+                    }
+
+                    if (found.Count > most)
+                    {
+                        return null;
                     }
                 }
             }
@@ -112,7 +118,7 @@ internal sealed class Outlook
         var pending = new Stack<int>(Enumerable.Range(0, net.Rules.Length));
         while (pending.TryPop(out int transition))
         {
-            if (mayFire[transition] || net.Rules[transition].IsSwitchedOff || !MayHold(net.Enabling.Value[transition]))
+            if (mayFire[transition] || net.Rules[transition].IsSwitchedOff || !MayBeEnabled(net.Rules[transition], transition))
             {
                 continue;
             }
@@ -137,11 +143,17 @@ internal sealed class Outlook
 
         return bounds;
 
-        bool MayHold(Expr condition)
+        bool MayBeEnabled(FiringRule rule, int transition)
         {
+            // A shared value is not followed back to its places, so there only the inputs count.
+            if (rule.PlacesRead.Any(entry => entry >= net.Net.Places.Count))
+            {
+                return rule.FixedInputs.All(arc => bounds[arc.Place].High >= arc.Count);
+            }
+
             try
             {
-                return Interval.Of(condition, place => bounds[place]) is not { Low: 0, High: 0 };
+                return Interval.Of(net.Enabling.Value[transition], place => bounds[place]) is not { Low: 0, High: 0 };
             }
             catch (ModelException)
             {

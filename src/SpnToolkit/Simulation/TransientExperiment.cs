@@ -4,7 +4,7 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Simulation;
 
 /// <summary>Answers the queries with a finite time. Each run passes through all their times.</summary>
-internal sealed class TimedExperiment : Experiment
+internal sealed class TransientExperiment : Experiment
 {
     private const long MostPilotEffort = 400_000;
     private const int FewSeen = 5;
@@ -17,7 +17,7 @@ internal sealed class TimedExperiment : Experiment
     // From this reading on there are only conditions, so a run may end once they have all held.
     private readonly int onlyConditionsFrom;
 
-    public TimedExperiment(SimulationPlan plan, IReadOnlyList<Query> queries)
+    public TransientExperiment(SimulationPlan plan, IReadOnlyList<Query> queries)
         : base(plan, 1, queries, queries.Select(query => Parts(query).Reward))
     {
         readings = [.. queries.Select((query, column) => new Reading(query, Parts(query).Time, Rewards[Parts(query).Reward], column)).OrderBy(r => r.Time)];
@@ -49,11 +49,13 @@ internal sealed class TimedExperiment : Experiment
         }
     }
 
-    public override Answer[] Answers()
+    public override QueryEstimate[] Estimates()
     {
         string? neverFired = NeverFired();
-        return [.. readings.OrderBy(reading => reading.Column).Select(reading => AnswerTo(reading, neverFired))];
+        return [.. readings.OrderBy(reading => reading.Column).Select(reading => EstimateOf(reading, neverFired))];
     }
+
+    protected override QueryEstimate[]? EstimatesSoFar() => allCurves.All(curve => curve.HasGrid) ? Estimates() : null;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void RunOnce(Trajectory run, Lane lane)
@@ -63,13 +65,13 @@ internal sealed class TimedExperiment : Experiment
         RewardMeter meter = run.Meter;
         foreach (int condition in conditions)
         {
-            meter.Watch(condition);
+            meter.Monitor(condition);
             seen[condition] = 0;
         }
 
         foreach (MeanCurve curve in allCurves)
         {
-            meter.Watch(curve.Reward);
+            meter.Monitor(curve.Reward);
             seen[curve.Reward] = 0;
         }
 
@@ -89,16 +91,14 @@ internal sealed class TimedExperiment : Experiment
                     seen[reward] = meter.Value(reward);
                     if (curves[reward] is null)
                     {
-                        meter.Watch(reward, false);
+                        meter.Monitor(reward, false);
                         open--;
                     }
                 }
 
                 if (pause == Pause.Firings)
                 {
-                    throw new LimitException(
-                        $"a simulation run was cut off after {Numbers.Count(Plan.LongestRun)} firings, at time {Numbers.Short(run.Now.High, 3)} of "
-                        + $"{Numbers.Short(reading.Time)}; try an earlier time or a numerical method, or allow longer runs with a small --runs");
+                    throw Plan.CutOff(Plan.LongestRun, $"{Numbers.Short(run.Now.High, 3)} of {Numbers.Short(reading.Time)}").With(Remedy.Edit("ask about an earlier time"));
                 }
             }
 
@@ -121,7 +121,7 @@ internal sealed class TimedExperiment : Experiment
         _ => throw new InvalidOperationException($"{query.GetType().Name} has no time."),
     };
 
-    private Answer AnswerTo(Reading reading, string? neverFired)
+    private QueryEstimate EstimateOf(Reading reading, string? neverFired)
     {
         Reward reward = Parts(reading.Query).Reward;
         bool isCertain = reading.Time < CertainUntil;
@@ -131,7 +131,7 @@ internal sealed class TimedExperiment : Experiment
         }
 
         Sample sample = SampleOf(reading.Column);
-        Answer answer = Answer.MeanOf(sample);
+        QueryEstimate answer = QueryEstimate.MeanOf(sample);
         if ((sample.Exceptions >= FewSeen && neverFired is null) || !double.IsFinite(sample.Mean))
         {
             return answer;
@@ -140,13 +140,13 @@ internal sealed class TimedExperiment : Experiment
         double scale = isCertain ? 0 : Plan.ScaleOf(reward) * (reading.Query is Accumulated { Reward: MarkingReward } ? reading.Time : 1);
         if (scale == 0 && sample.Exceptions == 0)
         {
-            return Answer.Certain(sample.Mean);
+            return QueryEstimate.Certain(sample.Mean);
         }
 
         // Where the runs show both ends of what is possible, the size of a rare outcome is known.
         bool isProportion = sample.HasTwoValues && sample.Most - sample.Least == scale;
-        Answer bounded = answer with { Unseen = scale / Runs, Skew = isProportion ? sample.Jump / Runs : answer.Skew };
-        return bounded.Note is null && neverFired is not null && bounded.Error(Answer.Risk) > answer.Error(Answer.Risk)
+        QueryEstimate bounded = answer with { Unseen = scale / Runs, Skew = isProportion ? sample.Jump / Runs : answer.Skew };
+        return bounded.Note is null && neverFired is not null && bounded.Error(QueryEstimate.Risk) > answer.Error(QueryEstimate.Risk)
             ? bounded with { Note = $"'{neverFired}' was enabled but never fired, and the error allows for it" }
             : bounded;
     }

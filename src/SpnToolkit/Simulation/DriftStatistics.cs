@@ -4,9 +4,9 @@ namespace SpnToolkit.Simulation;
 /// What the places and transitions did after the warm-up of the long runs. It shows slow change that no measure reflects yet.
 /// It holds whole numbers only, so the order of the runs does not matter.
 /// </summary>
-internal sealed class Census(SimulatedNet net, RewardTable rewards)
+internal sealed class DriftStatistics(SimulatedNet net, RewardTable rewards)
 {
-    private readonly long[] rises = new long[net.Links.Length], falls = new long[net.Links.Length], risesTowardsArc = new long[net.Links.Length];
+    private readonly long[] rises = new long[net.Net.Places.Count], falls = new long[net.Net.Places.Count], risesTowardsArc = new long[net.Net.Places.Count];
     private readonly long[] firings = new long[net.Rules.Length], runsOffered = new long[net.Rules.Length];
     private readonly bool[] offeredInWarmUp = new bool[net.Rules.Length];
     private readonly Lock gate = new();
@@ -41,7 +41,7 @@ internal sealed class Census(SimulatedNet net, RewardTable rewards)
         lock (gate)
         {
             survivors++;
-            for (int place = 0; place < marking.Length; place++)
+            for (int place = 0; place < rises.Length; place++)
             {
                 int tokens = run.Marking[place];
                 rises[place] += tokens > marking[place] ? 1 : 0;
@@ -62,11 +62,11 @@ internal sealed class Census(SimulatedNet net, RewardTable rewards)
         [.. firings.Select((count, transition) => (transition, count)).Where(item => item.count < perRun * runsOffered[item.transition]).OrderBy(item => item.count)];
 
     /// <summary>A place that is draining, or filling towards the multiplicity of an arc: the net is bound to behave differently later.</summary>
-    public string? PlaceOnItsWay() => FirstPlace(place => Outweighs(falls[place], rises[place]) || Outweighs(risesTowardsArc[place], falls[place] + rises[place] - risesTowardsArc[place]));
+    public string? TrendingPlace() => FirstPlace(place => Outweighs(falls[place], rises[place]) || Outweighs(risesTowardsArc[place], falls[place] + rises[place] - risesTowardsArc[place]));
 
     /// <summary>A place that keeps growing and that something reads.</summary>
     public string? GrowingPlace() => FirstPlace(place =>
-        Outweighs(rises[place], falls[place]) && net.Dependants(place).Length + rewards.ByPlace[place].Length > 0);
+        Outweighs(rises[place], falls[place]) && (net.IsRead(place) || rewards.ByPlace[place].Length > 0));
 
     // A sign test, strict enough for thousands of places.
     private static bool Outweighs(long these, long those) => these - those > 4.5 * Math.Sqrt(these + those);

@@ -7,29 +7,29 @@ namespace SpnToolkit.Simulation;
 /// Answers the queries that wait for a condition however long it takes. A run ends when each condition has held or provably never will;
 /// one that does neither is cut off, and counted as such.
 /// </summary>
-internal sealed class PassageExperiment : Experiment
+internal sealed class FirstPassageExperiment : Experiment
 {
     // Three columns a query.
     private const int Outcome = 0, CutOff = 1, End = 2;
 
-    // A run that can never arrive is watched for this many firings, to see whether it goes on earning.
-    private const long Watch = 1 << 15;
+    // A run that can never arrive is observed for this many firings, to see whether it goes on earning.
+    private const long ObservedFirings = 1 << 15;
 
     private readonly Goal[] goals;
-    private long patience;
+    private long cutOffAfter;
 
-    public PassageExperiment(SimulationPlan plan, IReadOnlyList<Query> queries)
+    public FirstPassageExperiment(SimulationPlan plan, IReadOnlyList<Query> queries)
         : base(plan, 2, queries, queries.SelectMany(query => Parts(query) is (var condition, { } value) ? [condition, value] : (Expr[])[Parts(query).Condition])
             .Select(expr => new MarkingReward(expr)))
     {
-        goals = [.. queries.Select(Parts).Select(parts => new Goal(Rewards[parts.Condition], parts.Value is null ? -1 : Rewards[parts.Value]))];
+        goals = [.. queries.Select(query => new Goal(query, Rewards[Parts(query).Condition], Parts(query).Value is { } value ? Rewards[value] : -1))];
     }
 
     public override string Description => $"{Numbers.Count(Runs)} runs to first passage";
 
     public override void Start(long effort)
     {
-        patience = Math.Max(effort / FewestRuns, Plan.Runs is { } runs ? Plan.LongestRun / runs : 0);
+        cutOffAfter = Math.Max(effort / FewestRuns, Plan.Runs is { } runs ? Plan.LongestRun / runs : 0);
         Restart(3 * Queries.Count);
         RunUpTo(2);
         if (!Enumerable.Range(0, goals.Length).All(IsCertain))
@@ -38,7 +38,7 @@ internal sealed class PassageExperiment : Experiment
         }
     }
 
-    public override Answer[] Answers() => [.. Enumerable.Range(0, goals.Length).Select(AnswerTo)];
+    public override QueryEstimate[] Estimates() => [.. Enumerable.Range(0, goals.Length).Select(EstimateOf)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void RunOnce(Trajectory run, Lane lane)
@@ -49,7 +49,7 @@ internal sealed class PassageExperiment : Experiment
         RewardMeter meter = run.Meter;
         foreach (Goal goal in goals)
         {
-            meter.Watch(goal.Condition);
+            meter.Monitor(goal.Condition);
         }
 
         long start = run.Firings, nextLook = 256 + (16L * run.Fired.Length);
@@ -59,12 +59,12 @@ internal sealed class PassageExperiment : Experiment
             Pause pause = run.Advance(double.PositiveInfinity, start + nextLook);
             while (meter.HasSignal)
             {
-                meter.Watch(meter.TakeSignal(), false);
+                meter.Monitor(meter.TakeSignal(), false);
             }
 
             long firings = run.Firings - start;
-            Outlook? outlook = pause == Pause.Firings ? LookAhead(run, firings) : null;
-            nextLook = pause == Pause.Firings ? Math.Min(4 * firings, Math.Max(firings + 1, firings < patience ? patience : Plan.LongestRun)) : nextLook;
+            ReachableBounds? reachable = pause == Pause.Firings ? BoundsAhead(run, firings) : null;
+            nextLook = pause == Pause.Firings ? Math.Min(4 * firings, Math.Max(firings + 1, firings < cutOffAfter ? cutOffAfter : Plan.LongestRun)) : nextLook;
             for (int query = 0; query < goals.Length; query++)
             {
                 Goal goal = goals[query];
@@ -76,12 +76,12 @@ internal sealed class PassageExperiment : Experiment
                 double earned = goal.Value < 0 ? 0 : meter.Total(goal.Value, run.Now);
                 double? outcome = meter.Value(goal.Condition) != 0 ? (goal.Value < 0 ? 1 : earned)
                     : pause == Pause.Deadlock ? (goal.Value < 0 ? 0 : Forever(earned, meter.Value(goal.Value)))
-                    : outlook is null ? null
-                    : Foresee(outlook, goal, earned, firings < Watch ? null : earned - notes[(3 * query) + 1]);
-                notes[(3 * query) + 1] = outlook is null ? notes[(3 * query) + 1] : earned;
+                    : reachable is null ? null
+                    : OutcomeIfUnreachable(reachable, goal, earned, firings < ObservedFirings ? null : earned - notes[(3 * query) + 1]);
+                notes[(3 * query) + 1] = reachable is null ? notes[(3 * query) + 1] : earned;
 
                 // A mean that is known to be infinite needs no more long runs.
-                bool isCutOff = outcome is null && outlook is not null && (goal.Value < 0 || lane.Tallies[3 * query].NotFinite != 0) && firings >= patience;
+                bool isCutOff = outcome is null && reachable is not null && (goal.Value < 0 || lane.Tallies[3 * query].NotFinite != 0) && firings >= cutOffAfter;
                 if (outcome is not null || isCutOff)
                 {
                     lane.Tallies[(3 * query) + Outcome].Add(outcome ?? 0);
@@ -91,9 +91,7 @@ internal sealed class PassageExperiment : Experiment
                 }
                 else if (firings >= Plan.LongestRun)
                 {
-                    throw new LimitException(
-                        $"a simulation run was cut off after {Numbers.Count(firings)} firings, at time {Numbers.Short(run.Now.High, 3)}, before the condition held; "
-                        + "it may be too rare to simulate, or never come: try a numerical method, or allow longer runs with a small --runs");
+                    throw Plan.CutOff(firings, $"{Numbers.Short(run.Now.High, 3)}, before the condition held, which may be too rare for plain runs or never come");
                 }
             }
         }
@@ -106,22 +104,22 @@ internal sealed class PassageExperiment : Experiment
 
     private static double Forever(double earned, double rate) => rate == 0 ? earned : rate * double.PositiveInfinity;
 
-    private Outlook LookAhead(Trajectory run, long firings)
+    private ReachableBounds BoundsAhead(Trajectory run, long firings)
     {
         int markings = (int)Math.Min(firings / 64, 20_000);
         run.Charge(16L * (markings + run.Fired.Length));
-        return new Outlook(Plan.Net, run.Marking, markings);
+        return new ReachableBounds(Plan.Net, run.Marking, markings);
     }
 
     /// <summary>The outcome of a run that provably never arrives; else null.</summary>
-    private double? Foresee(Outlook outlook, Goal goal, double earned, double? earnedLately)
+    private double? OutcomeIfUnreachable(ReachableBounds reachable, Goal goal, double earned, double? earnedLately)
     {
-        if (outlook.RangeOf(Rewards.Functions[goal.Condition].Expr) is not { Low: 0, High: 0 })
+        if (reachable.RangeOf(Parts(goal.Query).Condition.Fold()) is not { Low: 0, High: 0 })
         {
             return null;
         }
 
-        return goal.Value < 0 ? 0 : outlook.RangeOf(Rewards.Functions[goal.Value].Expr) switch
+        return goal.Value < 0 ? 0 : reachable.RangeOf(Parts(goal.Query).Value!.Fold()) switch
         {
             { Low: 0, High: 0 } => earned,
             { Low: > 0 } => double.PositiveInfinity,
@@ -134,23 +132,23 @@ internal sealed class PassageExperiment : Experiment
     private bool IsCertain(int query) =>
         SampleOf((3 * query) + End).Mean < CertainUntil || (double.IsInfinity(CertainUntil) && SampleOf((3 * query) + CutOff).Mean == 0);
 
-    private Answer AnswerTo(int query)
+    private QueryEstimate EstimateOf(int query)
     {
         Sample sample = SampleOf((3 * query) + Outcome), cutOff = SampleOf((3 * query) + CutOff);
         bool isProbability = goals[query].Value < 0;
         if (!double.IsFinite(sample.Mean))
         {
             return double.IsNaN(sample.Mean)
-                ? Answer.Failed("has no value: what it accumulates is undefined, or goes on for ever with both signs")
-                : new Answer(sample.Mean) { Note = "in some runs it grows for ever" };
+                ? QueryEstimate.Failed("has no value: what it accumulates is undefined, or goes on for ever with both signs")
+                : new QueryEstimate(sample.Mean) { Note = "in some runs it grows for ever" };
         }
 
         if (sample.Exceptions == 0 && (IsCertain(query) || (isProbability && Plan.NeverHolds(Parts(Queries[query]).Condition))))
         {
-            return Answer.Certain(sample.Mean);
+            return QueryEstimate.Certain(sample.Mean);
         }
 
-        Answer answer = Answer.MeanOf(sample);
+        QueryEstimate answer = QueryEstimate.MeanOf(sample);
         if (cutOff.Mean > 0)
         {
             // Each run that was cut off may yet arrive.
@@ -158,8 +156,8 @@ internal sealed class PassageExperiment : Experiment
             return answer with
             {
                 Unseen = 1.0 / Runs,
-                Bias = cutOff.Mean + Answer.MeanOf(cutOff).Error(Answer.Risk),
-                Note = $"{share} were cut off after {Numbers.Count(patience)} firings; the value counts them as never arriving, and the error allows that they do",
+                Bias = cutOff.Mean + QueryEstimate.MeanOf(cutOff).Error(QueryEstimate.Risk),
+                Note = $"{share} were cut off after {Numbers.Count(cutOffAfter)} firings; the value counts them as never arriving, and the error allows that they do",
             };
         }
 
@@ -169,14 +167,14 @@ internal sealed class PassageExperiment : Experiment
             return answer with { Skew = isProbability ? sample.Jump / Runs : answer.Skew, Unseen = scale / Runs };
         }
 
-        answer = NeverFired() is { } idle ? answer.Doubted($"'{idle}' was enabled but never fired, so its effect is uncertain") : answer;
+        answer = NeverFired() is { } idle ? answer.WithDoubt($"'{idle}' was enabled but never fired, so its effect is uncertain") : answer;
 
         // With an infinite variance a few runs make up most of the sample's, however many there are.
         return sample.Support >= 10 ? answer
-            : HeavyTailed(delay => delay.Mean) is { } name ? Answer.Failed($"cannot be simulated: the delay of '{name}' has an infinite mean, and so may the measure")
+            : HeavyTailed(delay => delay.Mean) is { } name ? QueryEstimate.Failed($"cannot be simulated: the delay of '{name}' has an infinite mean, and so may the measure")
             : WithTailNoted(answer);
     }
 
     /// <summary>The numbers of a query's condition and of what it accumulates, which is -1 for a probability.</summary>
-    private readonly record struct Goal(int Condition, int Value);
+    private readonly record struct Goal(Query Query, int Condition, int Value);
 }

@@ -7,7 +7,7 @@ namespace SpnToolkit.Simulation;
 /// The error of a measure of several queries, by the delta method on the lanes' residuals, so that what the queries have in common cancels.
 /// The measure is also evaluated at both ends of the interval that this gives, which allows for its curvature.
 /// </summary>
-internal static class JointError
+internal static class DeltaMethod
 {
     /// <summary>The half-width that misses with this probability; NaN if the method does not apply.</summary>
     /// <param name="problem">The problem.</param>
@@ -15,7 +15,8 @@ internal static class JointError
     /// <param name="answers">The answer to each query.</param>
     /// <param name="experimentOf">The experiment behind each query. Different experiments are independent.</param>
     /// <param name="risk">The probability.</param>
-    public static double Of(Problem problem, int measure, Answer[] answers, int[] experimentOf, double risk)
+    /// <param name="work">What may cancel it.</param>
+    public static double Of(Problem problem, int measure, QueryEstimate[] answers, int[] experimentOf, double risk, Work work)
     {
         int[] queries = [.. problem.Measures.QueriesOf(measure)];
         if (queries.Length < 2 || !IsSmooth(problem.Net.Measures[measure].Value))
@@ -27,8 +28,8 @@ internal static class JointError
         double allowance = 0, skews = 0, ratioBias = 0, separate = 0;
         foreach (int query in queries)
         {
-            problem.Work.Check();
-            Answer answer = answers[query];
+            work.Check();
+            QueryEstimate answer = answers[query];
             double step = answer.Error(risk), slope = step == 0 ? 0 : (At(other => other == query ? step : 0) - At(other => other == query ? -step : 0)) / (2 * step);
             if (step != 0 && (slope == 0 || !double.IsFinite(slope)))
             {
@@ -54,7 +55,7 @@ internal static class JointError
             return skews > 0 ? skews + (1e-8 * separate) : double.NaN;
         }
 
-        double critical = Answer.Critical(risk, residuals.Where(sums => sums.Length > 0).Min(sums => sums.Length) - 1), z = Answer.Critical(risk, long.MaxValue);
+        double critical = QueryEstimate.Critical(risk, residuals.Where(sums => sums.Length > 0).Min(sums => sums.Length) - 1), z = QueryEstimate.Critical(risk, long.MaxValue);
         double value = At(_ => 0), curved = Math.Max(Math.Abs(At(Shift) - value), Math.Abs(At(query => -Shift(query)) - value));
         double lean = z * z / 2 * Math.Abs(residuals.Sum(sums => sums.Sum(residual => residual * residual * residual))) / variance;
         return lean + double.Hypot(lean, Math.Max(critical * deviation, curved)) + allowance + Math.Abs(ratioBias);

@@ -1,9 +1,10 @@
-using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.RootFinding;
 
 namespace SpnToolkit.Simulation;
 
 /// <summary>What the runs say about one query, with the parts from which its error follows at any level of confidence.</summary>
-internal sealed record Answer(double Value)
+internal sealed record QueryEstimate(double Value)
 {
     /// <summary>The chance that a reported interval misses.</summary>
     public const double Risk = 0.01;
@@ -37,23 +38,27 @@ internal sealed record Answer(double Value)
     /// <summary>Why there is no value, as words to follow the name of a measure.</summary>
     public string? Failure { get; init; }
 
-    public static Answer Failed(string failure) => new(double.NaN) { Failure = failure, Note = failure, IsDoubtful = true, Bias = double.PositiveInfinity };
+    /// <summary>What could give it a value.</summary>
+    public IReadOnlyList<Remedy> Remedies { get; init; } = [];
+
+    public static QueryEstimate Failed(string failure, params IReadOnlyList<Remedy> remedies) =>
+        new(double.NaN) { Failure = failure, Remedies = remedies, Note = failure, IsDoubtful = true, Bias = double.PositiveInfinity };
 
     /// <summary>A value that chance has no part in.</summary>
-    public static Answer Certain(double value) => new(value) { Bias = double.IsFinite(value) && !double.IsInteger(value) ? 1e-13 * Math.Abs(value) : 0 };
+    public static QueryEstimate Certain(double value) => new(value) { Bias = double.IsFinite(value) && !double.IsInteger(value) ? 1e-13 * Math.Abs(value) : 0 };
 
     /// <summary>The mean of a sample, with no allowance for what was never seen.</summary>
-    public static Answer MeanOf(Sample sample)
+    public static QueryEstimate MeanOf(Sample sample)
     {
         if (!double.IsFinite(sample.Mean))
         {
-            return new Answer(sample.Mean) { Note = "its expression is infinite or undefined in a marking that was visited" };
+            return new QueryEstimate(sample.Mean) { Note = "its expression is infinite or undefined in a marking that was visited" };
         }
 
         // A few observations tell little about the size of the next, unless all have the same.
         double caution = sample.HasTwoValues && sample.Exceptions > 2 ? 1 : 1 + (8.0 / Math.Max(sample.Exceptions, 1));
         bool isRare = sample.Exceptions < FewRuns && sample.Exceptions <= sample.Count / 3;
-        return new Answer(sample.Mean)
+        return new QueryEstimate(sample.Mean)
         {
             StandardError = Math.Sqrt(sample.Variance / sample.Count),
             Runs = sample.Count,
@@ -69,21 +74,15 @@ internal sealed record Answer(double Value)
     /// <summary>The point that Student's t exceeds in size with this probability.</summary>
     public static double Critical(double risk, long freedom)
     {
-        if (freedom >= 30)
+        double normal = -Normal.InvCDF(0, 1, risk / 2);
+        if (freedom == long.MaxValue)
         {
-            // Abramowitz and Stegun, 26.7.5.
-            double z = Math.Sqrt(2) * SpecialFunctions.ErfcInv(risk), s = z * z, n = freedom;
-            return z * (1 + ((s + 1) / (4 * n)) + (((((5 * s) + 16) * s) + 3) / (96 * n * n)) + (((((((3 * s) + 19) * s) + 17) * s) - 15) / (384 * n * n * n)));
+            return normal;
         }
 
-        double low = 0.1, high = 1e15;
-        while (high > low * (1 + 1e-6))
-        {
-            double middle = Math.Sqrt(low * high);
-            (low, high) = SpecialFunctions.BetaRegularized(freedom / 2.0, 0.5, freedom / (freedom + (middle * middle))) > risk ? (middle, high) : (low, middle);
-        }
-
-        return high;
+        // StudentT.InvCDF searches only up to 800, which few runs and a small risk exceed. Beyond 10,000 degrees the point moves by under 0.1%.
+        double degrees = Math.Min(freedom, 10_000);
+        return Math.Exp(Brent.FindRoot(log => Math.Log(2 * StudentT.CDF(0, 1, degrees, -Math.Exp(log)) / risk), Math.Log(normal), Math.Log(normal) + (Math.Log(2 / risk) / degrees * 2), 1e-9));
     }
 
     /// <summary>
@@ -99,5 +98,5 @@ internal sealed record Answer(double Value)
     /// <summary>The part of the error that the variance alone accounts for.</summary>
     public double Spread(double risk) => StandardError == 0 ? 0 : Critical(risk, Runs - 1) * StandardError;
 
-    public Answer Doubted(string note) => this with { Note = Note is null ? note : $"{Note}; {note}", IsDoubtful = true };
+    public QueryEstimate WithDoubt(string note) => this with { Note = Note is null ? note : $"{Note}; {note}", IsDoubtful = true };
 }

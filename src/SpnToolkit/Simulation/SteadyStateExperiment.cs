@@ -3,85 +3,94 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Simulation;
 
 /// <summary>
-/// Answers <c>steady</c> and <c>throughput</c> by independent replications, so each closed class gets its true weight. A run has four stretches: the first
+/// Answers <c>steady</c> and <c>throughput</c> by independent replications, so each closed class gets its true weight. A run has four batches: the first
 /// two are the warm-up, and the average over the last two is its result. Lengths are counted in firings, which suits any time scale, and are drawn
-/// at random, so that a periodic net is cut at every phase. Runs are made longer for as long as the stretches disagree.
+/// at random, so that a periodic net is cut at every phase. Runs are made longer for as long as the batches disagree.
 /// </summary>
-internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyList<Query> queries)
+internal sealed partial class SteadyStateExperiment(SimulationPlan plan, IReadOnlyList<Query> queries)
     : Experiment(plan, 0, queries, queries.Select(query => ((LongRun)query).Reward))
 {
-    // The columns of a query: its result, and differences between the stretches, which have mean 0 in a steady state.
+    // The columns of a query: its result, and differences between the batches, which have mean 0 in a steady state.
     private const int Result = 0, EarlyLessResult = 1, LastLessThird = 2, ResultLessHalves = 3, Columns = 4;
 
-    private Census census = null!;
+    private DriftStatistics drift = null!;
     private long length;
+    private bool isLengthening;
 
-    public override string Description => census.HasSurvivors
+    public override string Description => drift.HasSurvivors
         ? $"{Numbers.Count(Runs)} runs of about {Numbers.Count(length)} firings, a quarter of them warm-up"
         : $"{Numbers.Count(Runs)} runs to a deadlock";
 
     // The last column is the time that the results are averaged over.
     private int Duration => Columns * Queries.Count;
 
-    public override Answer[] Answers()
+    public override QueryEstimate[] Estimates()
     {
-        string? unsettled = WhyUnsettled(), growing = census.GrowingPlace(), neverFired = NeverFired(census.WasOfferedInWarmUp);
-        (int Transition, long Firings)[] scarce = census.Scarce(1);
-        double[][] aftermaths = unsettled is null ? Aftermaths([.. scarce.Select(item => item.Transition)]) : [];
+        string? unsettled = WhyUnsettled(), growing = drift.GrowingPlace(), neverFired = NeverFired(drift.WasOfferedInWarmUp);
+        (int Transition, long Firings)[] scarce = drift.Scarce(1);
+        double[][] forced = unsettled is null ? ResultsAfterForcedFiring([.. scarce.Select(item => item.Transition)]) : [];
         return [.. Enumerable.Range(0, Queries.Count).Select(query =>
         {
             if (unsettled is not null || IsDrifting(query, TrendRisk))
             {
                 string cause = unsettled ?? (growing is null ? "it was still drifting" : $"it was still drifting, and place '{growing}' keeps growing");
-                return Answer.Failed(
-                    $"reached no steady state in runs of {Numbers.Count(length)} firings: {cause}; "
-                    + "if it has none, bound the net or ask for its value at a time; else try a numerical method");
+                return QueryEstimate.Failed(
+                    $"reached no steady state in runs of {Numbers.Count(length)} firings: {cause}",
+                    Remedy.Edit("if it has none, bound the net or ask for its value at a time"));
             }
 
             Sample sample = SampleOf((Columns * query) + Result);
-            Answer answer = AnswerTo(query, sample);
+            QueryEstimate answer = EstimateOf(query, sample);
             if (answer.Runs != Runs || answer.StandardError + answer.Unseen == 0)
             {
                 return answer;
             }
 
-            answer = growing is null ? answer : answer.Doubted($"place '{growing}' keeps growing, and the value assumes that this changes nothing");
-            answer = census.HasSurvivors && HasUnevenDurations ? WithTailNoted(answer) : answer;
+            answer = growing is null ? answer : answer.WithDoubt($"place '{growing}' keeps growing, and the value assumes that this changes nothing");
+            answer = drift.HasSurvivors && HasUnevenDurations ? WithTailNoted(answer) : answer;
             if (scarce is [var (transition, firings), ..])
             {
-                double reach = aftermaths.Select(values => Math.Max(values[query] - sample.Most, sample.Least - values[query])).Append(0).Max();
+                double reach = forced.Select(values => Math.Max(values[query] - sample.Most, sample.Least - values[query])).Append(0).Max();
                 string count = firings == 0 ? "never fired" : $"fired only {Numbers.Count(firings)} time{(firings == 1 ? "" : "s")}";
                 answer = (answer with { Bias = reach > 0 ? reach + sample.Most - sample.Least : 0 })
-                    .Doubted($"'{Plan.Net.Rules[transition].Transition.Name}' was enabled but {count} after the warm-up, so its effect is uncertain");
+                    .WithDoubt($"'{Plan.Net.Rules[transition].Transition.Name}' was enabled but {count} after the warm-up, so its effect is uncertain");
             }
             else if (neverFired is not null)
             {
                 // It may lead to a closed class that no run entered.
                 double scale = Queries[query] is LongRun { Reward: MarkingReward reward } ? Plan.ScaleOf(reward) : Math.Abs(sample.Mean);
-                answer = (answer with { Unseen = Math.Max(answer.Unseen, scale / Runs) }).Doubted($"'{neverFired}' was enabled early on but never fired");
+                answer = (answer with { Unseen = Math.Max(answer.Unseen, scale / Runs) }).WithDoubt($"'{neverFired}' was enabled early on but never fired");
             }
 
             return answer;
         })];
     }
 
+    // Runs that may still be too short say nothing of the long run.
+    protected override QueryEstimate[]? EstimatesSoFar() => Runs < Math.Min(FewestRuns, Plan.Runs ?? FewestRuns) ? null : Diagnose() switch
+    {
+        Doubt.Drift => Unsettled(),
+        Doubt.Caution when isLengthening => [.. Estimates().Select(estimate => estimate.WithDoubt("longer runs were still to confirm the steady state"))],
+        _ => Estimates(),
+    };
+
     protected override void RunOnce(Trajectory run, Lane lane)
     {
         double[] earned = lane.Scratch;
         run.Begin();
-        bool isWarm = RunStretch(run, 1, earned, 0) > 0;
-        double early = isWarm ? RunStretch(run, 1, earned, 1) : 0, third = 0, last = 0;
+        bool isWarm = RunBatch(run, 1, earned, 0) > 0;
+        double early = isWarm ? RunBatch(run, 1, earned, 1) : 0, third = 0, last = 0;
         if (early > 0)
         {
             (int[] marking, long[] fired) = ([.. run.Marking], [.. run.Fired]);
-            census.EndWarmUp(run);
-            if ((third = RunStretch(run, 3, earned, 2)) > 0 && (last = RunStretch(run, 3, earned, 3)) > 0)
+            drift.EndWarmUp(run);
+            if ((third = RunBatch(run, 3, earned, 2)) > 0 && (last = RunBatch(run, 3, earned, 3)) > 0)
             {
-                census.Add(run, marking, fired);
+                drift.Add(run, marking, fired);
             }
             else
             {
-                census.AddLateDeadlock();
+                drift.AddLateDeadlock();
             }
         }
 
@@ -99,8 +108,11 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
         lane.Tallies[Duration].Add(third + last);
     }
 
+    private QueryEstimate[] Unsettled() => [.. Queries.Select((_, query) =>
+        new QueryEstimate(SampleOf((Columns * query) + Result).Mean) { Bias = double.PositiveInfinity }.WithDoubt("the runs had not yet reached a steady state"))];
+
     /// <summary>Runs for about so many eighths of the length, and notes what each query earns. Returns the time that passed, or 0 at a deadlock.</summary>
-    private double RunStretch(Trajectory run, int eighths, double[] earned, int stretch)
+    private double RunBatch(Trajectory run, int eighths, double[] earned, int batch)
     {
         Instant start = run.Now;
         long firings = (long)(length / 8.0 * (eighths - 0.5 + run.Random.NextDouble()));
@@ -115,15 +127,15 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
         // Distinct queries have distinct rewards, so they have the same numbers.
         for (int query = 0; query < Queries.Count; query++)
         {
-            earned[(Columns * query) + stretch] = run.Meter.Collect(query, run.Now);
+            earned[(Columns * query) + batch] = run.Meter.Collect(query, run.Now);
         }
 
         return run.Now.Since(start);
     }
 
-    private Answer AnswerTo(int query, Sample sample)
+    private QueryEstimate EstimateOf(int query, Sample sample)
     {
-        Answer answer = Answer.MeanOf(sample);
+        QueryEstimate answer = QueryEstimate.MeanOf(sample);
         if (!double.IsFinite(sample.Mean))
         {
             return answer;
@@ -136,13 +148,13 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
         }
 
         Reward reward = ((LongRun)Queries[query]).Reward;
-        double duration = SampleOf(Duration).Mean, scale = double.IsInfinity(CertainUntil) && !census.HasSurvivors ? 0 : Plan.ScaleOf(reward);
+        double duration = SampleOf(Duration).Mean, scale = double.IsInfinity(CertainUntil) && !drift.HasSurvivors ? 0 : Plan.ScaleOf(reward);
         bool isOver = reward is FiringReward && duration == 0;
-        return scale == 0 ? Answer.Certain(sample.Mean) : answer with { Unseen = scale / Runs / (reward is FiringReward && !isOver ? duration : 1) };
+        return scale == 0 ? QueryEstimate.Certain(sample.Mean) : answer with { Unseen = scale / Runs / (reward is FiringReward && !isOver ? duration : 1) };
     }
 
     /// <summary>The results of runs in which a scarce transition is made to fire. They show whether one firing of it has a lasting effect.</summary>
-    private double[][] Aftermaths(int[] scarce)
+    private double[][] ResultsAfterForcedFiring(int[] scarce)
     {
         const int MostTried = 12;
         int[] timed = [.. scarce.Where(transition => Plan.Net.Rules[transition].Kind != RuleKind.Immediate).Take(MostTried)];
@@ -155,11 +167,11 @@ internal sealed partial class LongRunExperiment(SimulationPlan plan, IReadOnlyLi
             run.Begin();
             try
             {
-                RunStretch(run, 1, earned, 0);
+                RunBatch(run, 1, earned, 0);
                 Instant start = run.Now;
-                if (run.Hasten(timed[trial / 2], length / 8))
+                if (run.FireEarly(timed[trial / 2], length / 8))
                 {
-                    bool isAlive = RunStretch(run, 6, earned, 0) > 0;
+                    bool isAlive = RunBatch(run, 6, earned, 0) > 0;
                     results[trial] = [.. Enumerable.Range(0, Queries.Count).Select(query => isAlive ? earned[Columns * query] / run.Now.Since(start) : run.Meter.Value(query))];
                 }
             }
