@@ -102,11 +102,11 @@ internal sealed class RuleGroups
             return null;
         }
 
-        (TransitionTiming own, TransitionTiming common) = whole.Timing switch
-        {
-            ImmediateTiming timing => (timing with { Weight = Product(factors[false]) }, (TransitionTiming)new ImmediateTiming(Product(factors[true]), timing.Priority.Fold(), true)),
-            _ => ((TransitionTiming)((ExponentialTiming)whole.Timing with { Rate = Product(factors[false]) }), new ExponentialTiming(Product(factors[true]), Expr.One)),
-        };
+        var immediate = whole.Timing as ImmediateTiming;
+        TransitionTiming own = immediate is null ? (ExponentialTiming)whole.Timing with { Rate = Product(factors[false]) } : immediate with { Weight = Product(factors[false]) };
+        TransitionTiming common = immediate is null
+            ? new ExponentialTiming(Product(factors[true]), Expr.One)
+            : new ImmediateTiming(Product(factors[true]), immediate.Priority.Fold(), IsWeightGiven: true);
         return (
             whole with { Timing = own, Inputs = [.. inputs[false]], Inhibitors = [.. inhibitors[false]], Outputs = [], Guard = Conjunction(conditions[false]) },
             new Transition("", common, Folded(inputs[true]), [], Folded(inhibitors[true]), Conjunction(conditions[true]), MemoryPolicy.Restart, [], null));

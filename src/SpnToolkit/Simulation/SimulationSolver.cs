@@ -16,16 +16,29 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
     public SolverResult Solve(Problem problem)
     {
         var simulator = new Simulator(problem, effort);
-        for (int round = 0; ; round++)
+        try
         {
-            Estimate[] estimates = simulator.Estimates(QueryEstimate.Risk);
-            double[] factors = [.. estimates.Select((estimate, measure) => Growth(problem, simulator, measure, estimate, round))];
-            if (factors.All(factor => factor <= 1))
+            simulator.Start();
+            for (int round = 0; ; round++)
             {
-                return new SolverResult(estimates, simulator.Details);
+                Estimate[] estimates = simulator.Estimates(QueryEstimate.Risk);
+                double[] factors = [.. estimates.Select((estimate, measure) => Growth(problem, simulator, measure, estimate, round))];
+                if (factors.All(factor => factor <= 1))
+                {
+                    return new SolverResult(estimates, simulator.Details);
+                }
+
+                simulator.Extend(factors);
+            }
+        }
+        catch (OperationCanceledException stop)
+        {
+            if (simulator.UnfinishedEstimates() is { } estimates)
+            {
+                throw new UnfinishedException<SolverResult>(new SolverResult(estimates, simulator.Details), stop);
             }
 
-            simulator.Extend(factors);
+            throw;
         }
     }
 
@@ -34,9 +47,9 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
     {
         string name = problem.Measures.NameOf(measure);
         QueryEstimate[] answers = [.. simulator.QueryEstimatesOf(measure)];
-        if (answers.Select(answer => answer.Failure).FirstOrDefault(failure => failure is not null) is { } failure)
+        if (answers.FirstOrDefault(answer => answer.Failure is not null) is { } failed)
         {
-            throw new LimitException($"measure '{name}' {failure}");
+            throw new LimitException(LimitKind.Accuracy, $"measure '{name}' {failed.Failure}", failed.Remedies);
         }
 
         if (problem.Options.Tolerance is not { } tolerance || double.IsNaN(estimate.Value) || estimate.Error <= tolerance * Math.Abs(estimate.Value)
@@ -56,8 +69,11 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
         {
             string work = double.IsFinite(needed) ? $", and that would take about {Numbers.Short(cost * needed, 1)} firings" : "";
             throw new LimitException(
+                LimitKind.Accuracy,
                 $"simulation cannot bring measure '{name}' to the relative accuracy {Numbers.Short(tolerance)}: it stands at {estimate}"
-                + $"{(estimate.Note is null ? "" : $" ({estimate.Note})")}{work}; try a larger --tolerance, or none, or a numerical method");
+                + $"{(estimate.Note is null ? "" : $" ({estimate.Note})")}{work}",
+                Remedy.Raise(nameof(SolveOptions.Tolerance)),
+                Remedy.Omit(nameof(SolveOptions.Tolerance)));
         }
 
         return Math.Clamp(1.15 * needed, 1.25, MostGrowth);

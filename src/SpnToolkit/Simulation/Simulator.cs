@@ -12,43 +12,82 @@ internal sealed class Simulator
     /// <summary>The most work that is ever planned: a quarter of an hour or so on a few cores.</summary>
     public const long MostEffort = 30_000_000_000;
 
+    private const int PreviewRuns = 1024;
+
     private readonly Problem problem;
     private readonly Experiment[] experiments;
     private readonly Dictionary<Query, int> numbers;
     private readonly QueryEstimate[] answers;
     private readonly int[] experimentOf;
+    private readonly long effort;
     private readonly bool keepsGoing;
 
-    /// <summary>Makes the first runs.</summary>
-    /// <param name="problem">The problem; its graph is not used.</param>
-    /// <param name="effort">The work to spend, in plain firings.</param>
-    /// <param name="keepsGoing">Whether an experiment that fails gives failed answers, and soon, in place of an exception.</param>
+    /// <param name="problem">The net and its measures.</param>
+    /// <param name="effort">The work of the first runs, in plain firings.</param>
+    /// <param name="keepsGoing">Whether an experiment that fails gives failed estimates, and soon, in place of an exception.</param>
     public Simulator(Problem problem, long effort, bool keepsGoing = false)
     {
-        (this.problem, this.keepsGoing) = (problem, keepsGoing);
+        (this.problem, this.effort, this.keepsGoing) = (problem, effort, keepsGoing);
         long? runs = problem.Options.Runs;
         long longest = keepsGoing ? effort / 4 : Math.Max(2 * effort, MostEffort / (runs ?? long.MaxValue));
-        var plan = new SimulationPlan(new SimulatedNet(problem.Net), problem.Work, problem.Options.Seed, runs, longest);
+        Plan = new SimulationPlan(new SimulatedNet(problem.Net), problem.Work, problem.Options.Seed, runs, longest);
         IReadOnlyList<Query> queries = problem.Measures.Queries;
         numbers = queries.Index().ToDictionary(item => item.Item, item => item.Index);
         (answers, experimentOf) = (new QueryEstimate[queries.Count], new int[queries.Count]);
-        experiments = [.. queries.GroupBy(query => query is LongRun ? 0 : query is AccumulatedUntil or ReachedBy { Time: double.PositiveInfinity } ? 1 : 2)
-            .Select(Experiment (kind) => kind.Key switch
+        experiments = [.. ExperimentKinds.For(Plan, queries)];
+    }
+
+    public SimulationPlan Plan { get; }
+
+    public string Details => experiments.Length == 0
+        ? "no measure depends on the net, so nothing was run"
+        : $"{string.Join("; ", experiments.Select(it => it.Interim?.Description).OfType<string>())}; {Numbers.Count(experiments.Sum(it => it.Firings))} firings in all, "
+            + FormattableString.Invariant($"seed {problem.Options.Seed}, 99% intervals");
+
+    /// <summary>The conditions of first passages that no run has met.</summary>
+    public IEnumerable<Expr> UnmetConditions => problem.Measures.Queries.Select((query, index) => query switch
+    {
+        ReachedBy reached when answers[index].Value == 0 => reached.Condition,
+        AccumulatedUntil until when !double.IsFinite(answers[index].Value) => until.Condition,
+        _ => null,
+    }).OfType<Expr>().Distinct();
+
+    /// <summary>Makes the first runs.</summary>
+    public void Start()
+    {
+        // With very many runs asked for, a cancellation would otherwise find the later experiments not yet begun.
+        if (experiments.Length > 1 && Plan.Runs > 64 * PreviewRuns && Plan.Work.Cancellation.CanBeCanceled)
+        {
+            foreach ((Experiment preview, Experiment proper) in ExperimentKinds.For(Plan with { Runs = PreviewRuns }, problem.Measures.Queries).Zip(experiments).Skip(1))
             {
-                0 => new SteadyStateExperiment(plan, [.. kind]),
-                1 => new FirstPassageExperiment(plan, [.. kind]),
-                _ => new TransientExperiment(plan, [.. kind]),
-            })];
+                try
+                {
+                    preview.Start(effort / 16);
+                    proper.Interim = (preview.Estimates(), preview.Description);
+                }
+                catch (Exception failure) when (failure is LimitException or ModelException)
+                {
+                    // The runs proper report it.
+                }
+            }
+        }
+
         for (int experiment = 0; experiment < experiments.Length; experiment++)
         {
             Perform(experiment, it => it.Start(effort / experiments.Length));
         }
     }
 
-    public string Details => experiments.Length == 0
-        ? "no measure depends on the net, so nothing was run"
-        : $"{string.Join("; ", experiments.Select(it => it.Description))}; {Numbers.Count(experiments.Sum(it => it.Firings))} firings in all, "
-            + FormattableString.Invariant($"seed {problem.Options.Seed}, 99% intervals");
+    /// <summary>The measures after a cancellation; null if no run had ended. One without runs is NaN, with an infinite error.</summary>
+    public Estimate[]? UnfinishedEstimates()
+    {
+        foreach ((int index, Experiment it) in experiments.Index())
+        {
+            Record(index, it.Interim?.Estimates ?? [.. it.Queries.Select(_ => QueryEstimate.Failed("the work was stopped before it had enough runs"))]);
+        }
+
+        return experiments.Any(it => it.Interim is not null) ? Estimates(QueryEstimate.Risk, Plan.Work with { Cancellation = default }) : null;
+    }
 
     public IEnumerable<QueryEstimate> QueryEstimatesOf(int measure) => problem.Measures.QueriesOf(measure).Select(query => answers[query]);
 
@@ -69,20 +108,22 @@ internal sealed class Simulator
     }
 
     /// <summary>The measures, with errors that each miss with this probability.</summary>
-    public Estimate[] Estimates(double risk)
+    public Estimate[] Estimates(double risk) => Estimates(risk, Plan.Work);
+
+    private Estimate[] Estimates(double risk, Work work)
     {
         Estimate[] estimates = problem.Measures.Combine([.. answers.Select(answer => new Estimate(answer.Value, answer.Error(risk)) { Note = answer.Note })]);
         for (int measure = 0; measure < estimates.Length; measure++)
         {
             // Interval arithmetic over the separate intervals stands wherever the joint sample does no better.
-            if (DeltaMethod.Of(problem, measure, answers, experimentOf, risk) is var joint && joint < estimates[measure].Error
+            if (DeltaMethod.Of(problem, measure, answers, experimentOf, risk, work) is var joint && joint < estimates[measure].Error
                 && (double.IsFinite(estimates[measure].Error) || joint < Math.Abs(estimates[measure].Value) / 4))
             {
                 estimates[measure] = estimates[measure] with { Error = joint };
             }
         }
 
-        return estimates;
+        return [.. estimates.Select(estimate => estimate with { ErrorKind = ErrorKind.Confidence })];
     }
 
     private IEnumerable<int> ExperimentsOf(int measure) => problem.Measures.QueriesOf(measure).Select(query => experimentOf[query]).Distinct();
@@ -98,11 +139,17 @@ internal sealed class Simulator
         }
         catch (Exception failure) when (keepsGoing && failure is LimitException or ModelException)
         {
-            string cause = failure is ModelException fault ? fault.Diagnostics[0].Message : failure.Message.Split(';')[0];
+            string cause = failure is ModelException fault ? fault.Diagnostics[0].Message : ((LimitException)failure).Cause;
             results = [.. it.Queries.Select(_ => QueryEstimate.Failed($"could not be simulated: {cause}"))];
         }
 
-        foreach ((Query query, QueryEstimate answer) in it.Queries.Zip(results))
+        it.Interim = (results, it.Description);
+        Record(experiment, results);
+    }
+
+    private void Record(int experiment, QueryEstimate[] results)
+    {
+        foreach ((Query query, QueryEstimate answer) in experiments[experiment].Queries.Zip(results))
         {
             (answers[numbers[query]], experimentOf[numbers[query]]) = (answer, experiment);
         }

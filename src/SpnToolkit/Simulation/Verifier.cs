@@ -21,6 +21,7 @@ internal static class Verifier
     {
         double risk = FalseAlarmRisk * problem.RiskShare / Math.Max(numerical.Count, 1);
         var simulator = new Simulator(problem, effort, keepsGoing: true);
+        simulator.Start();
         Estimate[] shown = simulator.Estimates(QueryEstimate.Risk), strict = simulator.Estimates(risk);
         double[] factors = [.. Enumerable.Range(0, numerical.Count).Select(measure => WantsMoreRuns(measure) ? Growth : 1)];
         if (problem.Options.Runs is null && factors.Contains(Growth))

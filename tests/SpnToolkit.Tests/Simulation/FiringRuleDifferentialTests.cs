@@ -43,17 +43,17 @@ public class FiringRuleDifferentialTests
     }
 
     [Test]
-    public void Runs_VisitTheExplorersMarkingsWithItsRates_OrBothFail([Values] bool isCompiled)
+    public void Runs_VisitTheExplorersMarkingsWithItsRates_OrBothFail([Values] bool isCompiled, [Values(2, RuleGroups.Many)] int groupFrom)
     {
         (int sound, int faulty) = (0, 0);
-        foreach ((string text, Net net) in RandomNets(isCompiled ? 80 : 400, hazard: 0.12))
+        foreach ((string text, Net net) in RandomNets(isCompiled ? 40 : 300, hazard: 0.12))
         {
             HashSet<string>? explored = OrNull<HashSet<string>>(() =>
             {
                 TangibleGraph graph = Explorer.Explore(net, null, Work.Default with { Threads = 1 });
                 return [.. Enumerable.Range(0, graph.Count).Select(graph.Describe)];
             });
-            HashSet<string>? visited = OrNull(() => Visit(net, isCompiled, explored?.Count ?? int.MaxValue));
+            HashSet<string>? visited = OrNull(() => Visit(new SimulatedNet(net, groupFrom), isCompiled, explored?.Count ?? int.MaxValue));
             Assert.That(visited, explored is null ? Is.Null : Is.EquivalentTo(explored), text);
             (sound, faulty) = explored is null ? (sound, faulty + 1) : (sound + 1, faulty);
         }
@@ -61,9 +61,9 @@ public class FiringRuleDifferentialTests
         Assert.That(Math.Min(sound, faulty), Is.GreaterThan((sound + faulty) / 10), "the sample must hold both kinds of net");
     }
 
-    private static HashSet<string> Visit(Net net, bool isCompiled, int expected)
+    private static HashSet<string> Visit(SimulatedNet simulated, bool isCompiled, int expected)
     {
-        var simulated = new SimulatedNet(net);
+        Net net = simulated.Net;
         foreach (int transition in Enumerable.Range(0, net.Transitions.Count).Where(transition => isCompiled && simulated.Summaries[transition].IsPlain))
         {
             simulated.Compiled[transition] = Trajectory.Compile(simulated, transition);
@@ -82,7 +82,7 @@ public class FiringRuleDifferentialTests
                 foreach (TransitionLogic logic in logics)
                 {
                     double strength = OrFault(() => Strength(logic, run.Marking));
-                    bool agrees = logic.Transition.Timing is GeneralTiming ? run.IsClockRunning(logic.Index) == strength > 0 : run.RateOf(logic.Index) == strength;
+                    bool agrees = logic.Transition.Timing is GeneralTiming ? run.IsClockRunning(logic.Index) == strength > 0 : Math.Abs(run.RateOf(logic.Index) - strength) <= 1e-14 * strength;
                     if (!agrees || double.IsNaN(strength))
                     {
                         Assert.Fail($"'{logic.Transition.Name}' has the strength {strength} in {net.Describe(run.Marking)}, but not in the run");

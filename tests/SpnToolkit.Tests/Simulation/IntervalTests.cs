@@ -123,7 +123,7 @@ public class IntervalTests
     [TestCase("mean_time_to(#up > 1)", double.PositiveInfinity)]
     [TestCase("accumulated_until(#up > 1, -#down)", double.NegativeInfinity)]
     public void WhatCannotVary_HasNoError(string measure, double truth) =>
-        Assert.That(One(Machine, measure) with { Note = null }, Is.EqualTo(new Estimate(truth, 0)));
+        Assert.That(One(Machine, measure) with { Note = null }, Is.EqualTo(new Estimate(truth, 0) { ErrorKind = ErrorKind.Confidence }));
 
     [Test]
     public void SwitchedOffTimer_NeverComes() =>
@@ -184,7 +184,7 @@ public class IntervalTests
 
     [Test]
     public void HopelessTolerance_IsRefused() => Assert.That(
-        () => One(Machine, "steady(#up)", new SolveOptions { Tolerance = 1e-9 }), Throws.TypeOf<LimitException>().With.Message.Contains("try a larger --tolerance"));
+        () => One(Machine, "steady(#up)", new SolveOptions { Tolerance = 1e-9 }), Throws.TypeOf<LimitException>().With.Property(nameof(LimitException.Remedies)).Contains(Remedy.Raise(nameof(SolveOptions.Tolerance))));
 
     [Test]
     public void Digits_DependOnTheSeedAlone()

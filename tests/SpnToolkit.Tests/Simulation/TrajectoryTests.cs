@@ -16,7 +16,8 @@ public class TrajectoryTests
             transition ca ~ det(0.5) : all c -> #c*a
             transition ba ~ immediate : 3*b -> 2*b + a
             """).Net;
-        var run = new Trajectory(new SimulatedNet(net), new RewardTable(simulated, [new MarkingReward(new Tokens(0))]), new Xoshiro(1, 0), () => { });
+        var simulated = new SimulatedNet(net);
+        var run = new Trajectory(simulated, new RewardTable(simulated, [new MarkingReward(new Tokens(0))]), new Xoshiro(1, 0), () => { });
         run.Reset();
         run.Begin();
         run.Advance(double.PositiveInfinity, 1000);
@@ -77,9 +78,11 @@ public class TrajectoryTests
     }
 
     [TestCase(0.01, 1, 63.65674)]
+    [TestCase(1e-7, 1, 6366198)]
+    [TestCase(0.01, 1_000_000_000, 2.576)]
     [TestCase(0.01, 10, 3.169273)]
     [TestCase(0.01, 30, 2.749996)]
     [TestCase(0.001, 120, 3.373454)]
     public void Critical_MatchesStudentsTable(double risk, long freedom, double point) =>
-        Assert.That(QueryEstimate.Critical(risk, freedom), Is.EqualTo(point).Within(0.01).Percent);
+        Assert.That(QueryEstimate.Critical(risk, freedom), Is.EqualTo(point).Within(freedom > 10_000 ? 0.1 : 0.01).Percent);
 }
