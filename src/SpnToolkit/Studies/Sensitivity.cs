@@ -38,15 +38,15 @@ public sealed class Sensitivity
 
         Solution solution = model.Solve(options);
         Work work = options.CreateWork();
-        var roles = new ParameterUse[values.Length];
-        work.For(values.Length, index => roles[index] = ParameterUse.Of(model, values[index]));
-        StepSequence[] ladders = [.. values.Zip(roles).Where(pair => pair.Second.Obstacle is null).Select(pair => new StepSequence(pair.First, solution, pair.Second.IsUsed))];
-        Climb(ladders, new EvenSolver(model, options with { Verify = false, Progress = null }, solution), work);
+        var uses = new ParameterUse[values.Length];
+        work.For(values.Length, index => uses[index] = ParameterUse.Of(model, values[index]));
+        StepSequence[] sequences = [.. values.Zip(uses).Where(pair => pair.Second.Obstacle is null).Select(pair => new StepSequence(pair.First, solution, pair.Second.Scale))];
+        SolveSteps(sequences, new EvenSolver(model, options with { Verify = false, Progress = null }, solution), work);
 
-        Dictionary<string, string?> obstacles = values.Zip(roles).ToDictionary(pair => pair.First.Name, pair => pair.Second.Obstacle);
-        Array.ForEach(ladders, ladder => obstacles[ladder.Parameter.Name] = ladder.Obstacle);
+        Dictionary<string, string?> obstacles = values.Zip(uses).ToDictionary(pair => pair.First.Name, pair => pair.Second.Obstacle);
+        Array.ForEach(sequences, sequence => obstacles[sequence.Parameter.Name] = sequence.Obstacle);
         IReadOnlyList<Effect> Ranked(string measure) =>
-            [.. ladders.Where(ladder => obstacles[ladder.Parameter.Name] is null).Select(ladder => ladder.EffectOn(measure)).OrderByDescending(effect => effect.Rank)];
+            [.. sequences.Where(sequence => obstacles[sequence.Parameter.Name] is null).Select(sequence => sequence.EffectOn(measure)).OrderByDescending(effect => effect.Rank)];
         return new Sensitivity(
             solution,
             new OrderedDictionary<string, IReadOnlyList<Effect>>(solution.Measures.Keys.Select(measure => KeyValuePair.Create(measure, Ranked(measure)))),
@@ -54,18 +54,18 @@ public sealed class Sensitivity
     }
 
     // Each round solves what all the parameters ask for, side by side.
-    private static void Climb(StepSequence[] ladders, EvenSolver solver, Work work)
+    private static void SolveSteps(StepSequence[] sequences, EvenSolver solver, Work work)
     {
         int solved = 0;
-        while (ladders.SelectMany(ladder => ladder.NextValues().Select(value => (StepSequence: ladder, Value: value))).ToArray() is { Length: > 0 } wanted)
+        while (sequences.SelectMany(sequence => sequence.NextValues().Select(value => (Sequence: sequence, Value: value))).ToArray() is { Length: > 0 } wanted)
         {
             int planned = solved + wanted.Length;
             PointOutcome[] outcomes = solver.Solve(
-                [.. wanted.Select(point => new Dictionary<string, double> { [point.StepSequence.Parameter.Name] = point.Value })],
+                [.. wanted.Select(point => new Dictionary<string, double> { [point.Sequence.Parameter.Name] = point.Value })],
                 () => work.Progress?.Report($"differentiating: {Numbers.Count(++solved)} of {Numbers.Count(planned)} points"));
-            foreach (((StepSequence ladder, double value), PointOutcome outcome) in wanted.Zip(outcomes))
+            foreach (((StepSequence sequence, double value), PointOutcome outcome) in wanted.Zip(outcomes))
             {
-                ladder.Add(value, outcome);
+                sequence.Add(value, outcome);
             }
         }
     }
@@ -79,10 +79,11 @@ public sealed class Effect
         (Parameter, Value, IsDerived, Note) = (parameter.Name, parameter.Value, parameter.Parameter.IsDerived, derivative.Note);
         Derivative = derivative with { Note = null };
         double size = Math.Abs(measure.Value), elasticity = (derivative.Value * Value / measure.Value) + 0.0;
-        Elasticity = derivative is { Value: 0, Error: 0 } ? new Estimate(0, 0)
+        Estimate relative = derivative is { Value: 0, Error: 0 } ? new Estimate(0, 0)
             : size > measure.Error && double.IsFinite(elasticity)
                 ? new Estimate(elasticity, ((derivative.Error * Math.Abs(Value)) + (Math.Abs(elasticity) * measure.Error)) / (size - measure.Error))
                 : new Estimate(double.NaN, double.NaN);
+        Elasticity = relative with { ErrorKind = derivative.ErrorKind };
         Note ??= double.IsNaN(Elasticity.Value) ? "no elasticity, since the measure cannot be told from 0" : null;
     }
 

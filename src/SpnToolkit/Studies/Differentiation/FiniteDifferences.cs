@@ -9,20 +9,22 @@ internal sealed class FiniteDifferences
     // No more solves are spent on a derivative with this relative error, or on an elasticity that is known to be below the second.
     private const double Aim = 1e-5, Negligible = 1e-9;
 
-    private const double Rounding = 1e-15;
+    // What rounding may cost a measure, and the parameter on its way into the net.
+    private const double Rounding = 1e-15, ParameterRounding = 3e-16;
 
-    private readonly double origin;
+    private readonly double scale;
     private readonly Estimate own;
     private readonly RichardsonTable below, above, central;
     private readonly Slope? fromBelow, fromAbove, best;
 
     /// <param name="origin">The parameter's own value.</param>
+    /// <param name="scale">A change of the parameter that counts as large.</param>
     /// <param name="own">The measure there.</param>
     /// <param name="steps">From the widest to the narrowest.</param>
     /// <param name="measure">The measure at another value; null where there is none.</param>
-    public FiniteDifferences(double origin, Estimate own, IReadOnlyList<double> steps, Func<double, Estimate?> measure)
+    public FiniteDifferences(double origin, double scale, Estimate own, IReadOnlyList<double> steps, Func<double, Estimate?> measure)
     {
-        (this.origin, this.own) = (origin, own);
+        (this.scale, this.own) = (scale, own);
         RichardsonTable Between(int from, int to) => new([.. steps
             .Select(step => (Node: Math.Pow(step / steps[0], to - from), Slope: Chord(origin + (from * step), origin + (to * step))))
             .Where(row => row.Slope is not null).Select(row => (row.Node, row.Slope!.Value))]);
@@ -33,7 +35,8 @@ internal sealed class FiniteDifferences
                 return null;
             }
 
-            double slope = (last.Value - first.Value) / (to - from), rounding = Rounding * (Math.Abs(first.Value) + Math.Abs(last.Value) + Math.Abs(slope * origin));
+            double slope = (last.Value - first.Value) / (to - from);
+            double rounding = (Rounding * (Math.Abs(first.Value) + Math.Abs(last.Value))) + (ParameterRounding * Math.Abs(slope * origin));
             return new Slope(slope, (first.Error + last.Error + rounding) / (to - from));
         }
 
@@ -45,13 +48,21 @@ internal sealed class FiniteDifferences
     /// <summary>Whether the steps so far are no use, or the measure seems to jump within them.</summary>
     public bool IsLost => double.IsFinite(own.Value) && (best is null || below.Diverge || above.Diverge);
 
-    public bool WantsNarrower => IsLost || (best is { } slope && slope.Truncation > slope.Noise && !IsGoodEnough(slope)) || (IsCorner && !HasSharpSides);
+    public bool WantsNarrower => IsLost || (IsCorner && !HasSharpSides)
+        || (best is { } slope && slope.Truncation > slope.Noise && !IsGoodEnough(slope) && slope.Error > 2 * NarrowestNoise);
 
-    public bool WantsWider => !WantsNarrower && best is { } slope && !IsGoodEnough(slope);
+    // A narrower step has more noise than this, so it cannot better an error that is less.
+    private double NarrowestNoise => new[] { central, below, above }.Min(table => table.NarrowestNoise);
 
     private bool IsCorner => (fromBelow, fromAbove) is ({ } left, { } right) && Math.Abs(left.Value - right.Value) > left.Error + right.Error;
 
     private bool HasSharpSides => new[] { fromBelow!.Value, fromAbove!.Value }.All(side => side.Truncation <= side.Noise || IsGoodEnough(side));
+
+    /// <summary>Whether the derivative is surely not 0, and noise keeps it from the aim, however little it matters.</summary>
+    public bool IsFaint => !WantsNarrower && best is { } slope && slope.Noise >= slope.Truncation && slope.Error < Math.Abs(slope.Value) && slope.Error > Aim * Math.Abs(slope.Value);
+
+    /// <summary>Whether noise keeps the derivative from the aim, made stricter by this factor.</summary>
+    public bool WantsWider(double strictness) => !WantsNarrower && best is { } slope && slope.Noise >= slope.Truncation && !IsGoodEnough(slope, strictness);
 
     /// <summary>The derivative; NaN with a note if there is none.</summary>
     /// <param name="noiseShare">See <see cref="EvenSolver.NoiseShare"/>.</param>
@@ -80,8 +91,8 @@ internal sealed class FiniteDifferences
         static string Shown(Slope side) => Math.Abs(side.Value) <= side.Error ? "0" : Numbers.Supported(side.Value, Math.Max(side.Error, 1e-4 * Math.Abs(side.Value)));
     }
 
-    private Slope? Best(double noiseShare) => new[] { central, below, above }.Select(quotients => quotients.Limit(noiseShare)).MinBy(slope => slope?.Error);
+    private Slope? Best(double noiseShare) => new[] { central, below, above }.Select(table => table.Limit(noiseShare)).MinBy(slope => slope?.Error);
 
-    private bool IsGoodEnough(Slope slope) =>
-        slope.Error <= Aim * Math.Abs(slope.Value) || slope.Error * (origin == 0 ? 1 : Math.Abs(origin)) <= Negligible * Math.Abs(own.Value);
+    private bool IsGoodEnough(Slope slope, double strictness = 1) =>
+        strictness * slope.Error <= Aim * Math.Abs(slope.Value) || slope.Error * scale <= Negligible * Math.Abs(own.Value);
 }

@@ -3,9 +3,9 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Studies.Differentiation;
 
 /// <summary>What a parameter does in a net, as seen by changing it a little and comparing the nets.</summary>
-/// <param name="IsUsed">Whether the net or a measure changes at all.</param>
+/// <param name="Scale">On what scale it acts; null if neither the net nor a measure changes with it.</param>
 /// <param name="Obstacle">Why it has no derivatives; null if it has.</param>
-internal sealed record ParameterUse(bool IsUsed, string? Obstacle = null)
+internal sealed record ParameterUse(ParameterScale? Scale, string? Obstacle = null)
 {
     private const double Nudge = 1e-7;
 
@@ -13,25 +13,43 @@ internal sealed record ParameterUse(bool IsUsed, string? Obstacle = null)
     {
         if (!double.IsFinite(parameter.Value))
         {
-            return new ParameterUse(true, "it is infinite; set a finite value to see its effect");
+            return new ParameterUse(null, "it is infinite; set a finite value to see its effect");
         }
 
-        double step = parameter.Value == 0 ? Nudge : Nudge * Math.Abs(parameter.Value);
-        Net own = model.Net;
-        Net[] near = [.. new[] { -step, step }.Select(change => parameter.TrySet(model, parameter.Value + change)?.Net).OfType<Net>()];
-        if (near.Length == 0)
+        double size = ParameterScale.SizeOf(parameter.Value);
+        Net[] near = Beside(model, parameter, Nudge * size);
+        if (near.Length == 0 && double.IsInteger(parameter.Value) && Beside(model, parameter, 1).Length > 0)
         {
-            return new ParameterUse(true, double.IsInteger(parameter.Value) && (parameter.TrySet(model, parameter.Value + 1) ?? parameter.TrySet(model, parameter.Value - 1)) is not null
-                ? "it changes the net's structure, and must be a whole number"
-                : "the model is wrong when it alone is changed, however little");
+            return new ParameterUse(null, "it changes the net's structure, and must be a whole number");
         }
 
-        bool isUsed = near.Any(net => !Behaviour(net).SequenceEqual(Behaviour(own)));
+        // The edges of the valid range, or a threshold in a guard, may be nearer than the nudge.
+        string? obstacle = ObstacleAmong(near, model.Net);
+        if (obstacle is not null && !new[] { 1e-10, 1e-13 }.Select(nudge => Beside(model, parameter, nudge * size))
+            .Any(nearer => Differ(nearer, model.Net) && ObstacleAmong(nearer, model.Net) is null))
+        {
+            return new ParameterUse(null, obstacle);
+        }
 
+        // A small term of a large sum loses the nudge to rounding.
+        bool isUsed = obstacle is not null || Differ(near, model.Net)
+            || new[] { size / 4, Math.Max(size, 1) / 1024 }.Any(step => Differ(Beside(model, parameter, step), model.Net));
+        return new ParameterUse(isUsed ? ParameterScale.Of(model, parameter) : null);
+    }
+
+    private static Net[] Beside(Model model, NamedValue parameter, double step) =>
+        [.. new[] { -step, step }.Select(change => parameter.TrySet(model, parameter.Value + change)?.Net).OfType<Net>()];
+
+    private static bool Differ(Net[] near, Net own) => near.Any(net => !NetFormulas.Nodes(net).SequenceEqual(NetFormulas.Nodes(own)));
+
+    private static string? ObstacleAmong(Net[] near, Net own)
+    {
         // In a comparison such as 'when mode > 0' a small change does nothing, but a derivative of 0 would mislead.
-        Func<Expr, Expr> form = isUsed ? ExprTree.Fold : expr => expr;
-        string? part = near.Select(net => Difference(Structure(own, form), Structure(net, form))).FirstOrDefault(found => found is not null);
-        return new ParameterUse(isUsed, part is null ? null : $"it changes the net's structure: {part}");
+        Func<Expr, Expr> form = Differ(near, own) ? ExprTree.Fold : expr => expr;
+        return near.Length == 0 ? "the model is wrong when it alone is changed, however little"
+            : near.Select(net => Difference(Structure(own, form), Structure(net, form))).FirstOrDefault(found => found is not null) is { } part
+                ? $"it changes the net's structure: {part}"
+                : null;
     }
 
     private static string? Difference((string Part, object? Value)[] one, (string Part, object? Value)[] other) => one.Length != other.Length
@@ -40,30 +58,7 @@ internal sealed record ParameterUse(bool IsUsed, string? Obstacle = null)
 
     private static (string Part, object? Value)[] Structure(Net net, Func<Expr, Expr> form) =>
     [
-        .. net.Places.Select(place => ($"the tokens of '{place.Name}'", (object?)form(place.Initial))),
-        .. net.Transitions.SelectMany(transition => Structure(transition, form).Select(part => ($"{part.Name} of '{transition.Name}'", part.Value))),
+        .. NetFormulas.Structure(net).Select(part => (part.Part, (object?)(part.Value is null ? null : form(part.Value)))),
         .. net.Measures.Select(measure => ("the list of measures", (object?)measure.Name)),
-    ];
-
-    private static IEnumerable<(string Name, object? Value)> Structure(Transition transition, Func<Expr, Expr> form) =>
-    [
-        .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => ("an arc", (object?)(arc.Place, form(arc.Multiplicity)))),
-        ("the guard", transition.Guard is null ? null : form(transition.Guard)),
-        transition.Timing switch
-        {
-            ImmediateTiming timing => ("the priority", form(timing.Priority)),
-            ExponentialTiming timing => ("the servers", form(timing.Servers)),
-            GeneralTiming timing => ("the priority", form(timing.Priority)),
-            _ => ("the timing", null),
-        },
-    ];
-
-    // Everything beside the structure on which the measures depend.
-    private static IEnumerable<object> Behaviour(Net net) =>
-    [
-        .. net.Transitions.Select(transition => transition.Timing.Strength.Fold()),
-        .. net.Transitions.Select(transition => transition.Timing).OfType<GeneralTiming>().SelectMany(timing => timing.Expressions.Select(ExprTree.Fold)),
-        .. net.Measures.Select(measure => measure.Value.Fold()),
-        .. Structure(net, ExprTree.Fold).Cast<object>(),
     ];
 }

@@ -9,7 +9,7 @@ internal readonly record struct Slope(double Value, double Noise, double Truncat
     public double Error => Noise + Truncation;
 }
 
-/// <summary>Difference quotients of one kind, from the widest step to the narrowest, and their limit as the step vanishes.</summary>
+/// <summary>Difference quotients of one kind, from the widest step to the narrowest, and their limit by Richardson extrapolation.</summary>
 /// <param name="rows">Each quotient, with the power of its step in which its miss is a series.</param>
 internal sealed class RichardsonTable((double Node, Slope Slope)[] rows)
 {
@@ -18,6 +18,8 @@ internal sealed class RichardsonTable((double Node, Slope Slope)[] rows)
     /// <summary>Whether the quotients still grow as the step shrinks, as they do across a jump.</summary>
     public bool Diverge => rows is [.., var wider, var narrower]
         && Math.Abs(narrower.Slope.Value) - narrower.Slope.Noise > 1.3 * (Math.Abs(wider.Slope.Value) + wider.Slope.Noise);
+
+    public double NarrowestNoise => rows is [.., var last] ? last.Slope.Noise : double.PositiveInfinity;
 
     /// <summary>
     /// The entry of Neville's table with the least error, as in Ridders (1982); null if there are too few steps to judge one. Wide steps can
