@@ -10,6 +10,7 @@ internal static class Flags
     {
         ["Timings"] = "--plugin",
         [Formats.ModelFile.ParametersSetting] = "--set",
+        [nameof(Studies.Optimization.ScanPoints)] = "--scan",
         [nameof(Model.With)] = "--set",
         [nameof(Model.WithMeasures)] = "--measure",
     };

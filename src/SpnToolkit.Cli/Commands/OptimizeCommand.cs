@@ -28,8 +28,20 @@ internal sealed class OptimizeCommand : SpnCommand
     public override int Run(Invocation call)
     {
         string? plot = call.Get(SharedOptions.Plot);
-        Optimization request = Request(call) with { ScanPoints = (int?)call.Get(scan), WantsProfiles = plot is not null };
-        Optimum optimum = request.Solve(call.LoadModel(), call.SolveOptions);
+        Optimization request = Request(call) with { ScanPoints = (int?)call.Get(scan), WantsProfiles = plot is not null, Wording = Flags.Word };
+        Optimum optimum;
+        try
+        {
+            optimum = request.Solve(call.LoadModel(), call.SolveOptions);
+        }
+        catch (UnfinishedException<Optimum> stop)
+        {
+            var partial = new OptimumResult(request, stop.Best);
+            call.Write(partial);
+            _ = partial.Conclude(call);
+            throw;
+        }
+
         var result = new OptimumResult(request, optimum);
         call.Write(result);
         if (plot is not null)

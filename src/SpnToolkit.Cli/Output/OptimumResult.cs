@@ -8,6 +8,16 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
 {
     private readonly SolutionResult solved = new(optimum.Model, optimum.Solution with { Warnings = [.. optimum.Warnings, .. optimum.Solution.Warnings] });
 
+    private bool IsUnfinished => optimum.Optimality == Optimality.Unfinished;
+
+    private string Verdict => optimum.Optimality switch
+    {
+        Optimality.Exhaustive => "global: every point was solved or ruled out",
+        Optimality.Likely => "likely global: no jump was seen, and each dip of the scan was refined",
+        Optimality.Unfinished => "unfinished: the best point so far",
+        _ => "may be local",
+    };
+
     /// <summary>The objective as the user knows it: its name, or its expression if it has none.</summary>
     public static string NameOf(Optimization request, Optimum optimum) =>
         request.Objective.TrimStart().StartsWith(optimum.Objective, StringComparison.Ordinal) ? optimum.Objective : request.Objective.Trim();
@@ -24,9 +34,11 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
             [request.IsMaximum ? "Greatest" : "Least", $"{NameOf(request, optimum)} = {optimum.Solution[optimum.Objective]}"],
             .. optimum.Constraints.Select((constraint, index) => new[] { index == 0 ? "Subject to" : "", $"{constraint.Text}: {StatusOf(constraint)}" }),
             ["Search", $"{Numbers.Count(optimum.PointsTried)} points, {Numbers.Count(optimum.PointsScanned)} of them in the scan{failed}"],
+            ["Optimum", Verdict],
         ]);
         writer.WriteLine();
-        writer.WriteColumns([["Parameter", "Best", "Range", "As good within the error"], .. optimum.Settings.Select(Row)]);
+        string[][] rows = [["Parameter", "Best", "Range", "As good within the error"], .. optimum.Settings.Select(Row)];
+        writer.WriteColumns(rows.Select(row => IsUnfinished ? row[..^1] : row));
         foreach (string remark in Remarks())
         {
             writer.WriteLine($"\n{char.ToUpperInvariant(remark[0])}{remark[1..]}.");
@@ -39,6 +51,12 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
         json.WriteString("objective", optimum.Objective);
         json.WriteString("goal", request.IsMaximum ? "maximize" : "minimize");
         json.WriteObject("best", () => optimum.Best.ToList().ForEach(best => json.WriteReal(best.Key, best.Value)));
+        json.WriteString("optimality", JsonNamingPolicy.CamelCase.ConvertName(optimum.Optimality.ToString()));
+        if (IsUnfinished)
+        {
+            json.WriteBoolean("unfinished", true);
+        }
+
         json.WriteStrings("atBound", optimum.AtBound);
         json.WriteObject("flat", () => optimum.Flat.ToList().ForEach(flat => json.WriteReals(flat.Key, [flat.Value.Low, flat.Value.High])));
         json.WriteStartArray("constraints");
@@ -68,8 +86,12 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
     /// <summary>One row, as a sweep would write it.</summary>
     public IEnumerable<object?[]> CsvRows() =>
     [
-        [.. optimum.Best.Keys, .. optimum.Solution.Measures.Keys.SelectMany(name => new[] { name, name + "_error" })],
-        [.. optimum.Best.Values.Cast<object>(), .. optimum.Solution.Measures.Values.SelectMany(estimate => new object[] { estimate.Value, estimate.Error })],
+        [.. optimum.Best.Keys, .. optimum.Solution.Measures.Keys.SelectMany(name => new[] { name, name + "_error" }), .. IsUnfinished ? ["unfinished"] : (string[])[]],
+        [
+            .. optimum.Best.Values.Cast<object>(),
+            .. optimum.Solution.Measures.Values.SelectMany(estimate => new object[] { estimate.Value, estimate.Error }),
+            .. IsUnfinished ? ["true"] : (string[])[],
+        ],
     ];
 
     /// <summary>As <see cref="SolutionResult.Conclude"/>.</summary>
@@ -100,16 +122,16 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
         + (constraint.Left is { } left ? $", with {left} on the left" : "")
         + (constraint.IsDoubtful ? "; within the error it may be broken" : "");
 
-    private static string[] Row(BestSetting best)
+    private string[] Row(BestSetting best)
     {
         string flat = best.Flat.Low == best.Flat.High ? "no other" : $"{Shown(best, best.Flat.Low)} to {Shown(best, best.Flat.High)}";
-        return [best.Axis.Name, Shown(best), $"{Numbers.Exact(best.Axis.Low)} to {Numbers.Exact(best.Axis.High)}", flat];
+        return [best.Axis.Name, IsUnfinished ? Numbers.Exact(best.Value) : Shown(best), $"{Numbers.Exact(best.Axis.Low)} to {Numbers.Exact(best.Axis.High)}", flat];
     }
 
     private IEnumerable<string> Remarks()
     {
         string objective = NameOf(request, optimum);
-        foreach (BestSetting best in optimum.Settings.Where(best => best.Axis.Low < best.Axis.High && (best.IsAtBound || best.IsIndifferent)))
+        foreach (BestSetting best in optimum.Settings.Where(best => !IsUnfinished && best.Axis.Low < best.Axis.High && (best.IsAtBound || best.IsIndifferent)))
         {
             string name = best.Axis.Name, atBound = $"the best {name} is at the {(best.Value == best.Axis.Low ? "lower" : "upper")} bound of its range";
             yield return best.IsIndifferent ? $"within the error, {name} makes no difference to {objective} anywhere in its range"

@@ -25,6 +25,9 @@ public sealed record Optimization
     /// <summary>Whether to trace the objective along each parameter through the best point, for a picture.</summary>
     internal bool WantsProfiles { get; init; }
 
+    /// <summary>Names the source of the objective or a constraint, in the place of a fault.</summary>
+    internal SettingWording Wording { get; init; } = Remedy.AsProperty;
+
     /// <summary>Seeks the greatest value of a measure, of an expression over measures and parameters, or of a new measure <c>NAME=EXPR</c>.</summary>
     public static Optimization Maximize(string objective) => new(objective, isMaximum: true);
 
@@ -38,8 +41,9 @@ public sealed record Optimization
     /// <summary>Adds a condition over measures and parameters, such as <c>loss &lt;= 0.001</c>.</summary>
     public Optimization SubjectTo(string condition) => this with { Constraints = [.. Constraints, condition] };
 
-    /// <summary>Scans the ranges, and refines the best points of the scan.</summary>
+    /// <summary>Scans the ranges, refines the best points of the scan, and searches further where a better one may hide.</summary>
     /// <exception cref="ModelException">The request is wrong, or the model is at every point.</exception>
     /// <exception cref="LimitException">No point was found that meets the constraints, or a limit was reached at every point.</exception>
+    /// <exception cref="UnfinishedException{Optimum}">The options' token was cancelled after a point had met the constraints.</exception>
     public Optimum Solve(Model model, SolveOptions? options = null) => new Optimizer(this, model, options ?? new SolveOptions()).Run();
 }

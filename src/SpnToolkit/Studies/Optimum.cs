@@ -1,5 +1,21 @@
 namespace SpnToolkit.Studies;
 
+/// <summary>How sure it is that no other point in the ranges is better than an <see cref="Optimum"/>.</summary>
+public enum Optimality
+{
+    /// <summary>The search saw signs that a better point may lie elsewhere; <see cref="Optimum.Warnings"/> names them.</summary>
+    MayBeLocal,
+
+    /// <summary>The search saw no jump and few local optima, and refined each. A dip between the points of the scan is still possible.</summary>
+    Likely,
+
+    /// <summary>The parameters are whole numbers, and every point was solved or ruled out.</summary>
+    Exhaustive,
+
+    /// <summary>The search was stopped, and this is its best point so far.</summary>
+    Unfinished,
+}
+
 /// <summary>The best point that an <see cref="Optimization"/> found.</summary>
 public sealed class Optimum
 {
@@ -20,9 +36,12 @@ public sealed class Optimum
     /// <summary>The parameters whose best value is an end of their range.</summary>
     public IReadOnlyList<string> AtBound => [.. Settings.Where(best => best.IsAtBound).Select(best => best.Axis.Name)];
 
-    /// <summary>For each parameter, with the others held, the values that the method's error cannot tell from the best.</summary>
+    /// <summary>For each parameter, with the others held, the values that the method's error cannot tell from the best. An unfinished search gives the whole range.</summary>
     public IReadOnlyDictionary<string, (double Low, double High)> Flat =>
         new OrderedDictionary<string, (double, double)>(Settings.Select(best => KeyValuePair.Create(best.Axis.Name, best.Flat)));
+
+    /// <summary>How sure it is that this is the best point in the ranges.</summary>
+    public Optimality Optimality { get; internal init; }
 
     /// <summary>What a user should know about the search, such as that some points could not be solved.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];

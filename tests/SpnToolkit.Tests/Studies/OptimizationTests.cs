@@ -146,7 +146,7 @@ public class OptimizationTests
         Optimum optimum = Optimization.Minimize("k").Over("k", 1, 300).SubjectTo(condition).Solve(Queue);
 
         Assert.That(optimum.Best["k"], Is.EqualTo(best));
-        Assert.That(optimum.Warnings, Has.One.Contains("--integer k"));
+        Assert.That(optimum.Warnings, Has.One.Contains("whole number for 'k'"));
     }
 
     [Test]

@@ -25,9 +25,13 @@ internal sealed record Constraint(string Text, Relation Relation, string Left, s
     public bool IsComparison => Relation is not (Relation.Either or Relation.Holds);
 
     /// <summary>By how much it holds; negative where it does not. For an equation, the difference of the sides.</summary>
-    public Estimate SlackIn(Solution solution)
+    public Estimate SlackIn(Solution solution) => SlackOf(solution[Left], solution[Right]);
+
+    public bool IsSurelyBrokenBy(Estimate slack) => (Relation == Relation.Equal ? Math.Abs(slack.Value) : -slack.Value) > slack.Error;
+
+    /// <inheritdoc cref="SlackIn"/>
+    public Estimate SlackOf(Estimate left, Estimate right)
     {
-        (Estimate left, Estimate right) = (solution[Left], solution[Right]);
         if (Relation == Relation.Holds)
         {
             return new Estimate(left.Value != 0 ? 1 : -1, left.Error > 0 && left.Error >= Math.Abs(left.Value) ? 2 : 0);

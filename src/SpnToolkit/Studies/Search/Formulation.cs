@@ -29,13 +29,14 @@ internal sealed class Formulation
         taken = [.. measures, .. model.Source.Mentioned, .. model.Net.Parameters.Select(parameter => parameter.Name)];
         definitions = [.. (model.Settings.Measures ?? []).Where(IsDefinition)];
 
-        string text = request.Objective.Trim(), option = request.IsMaximum ? "--maximize" : "--minimize";
+        string text = request.Objective.Trim(), option = request.Wording(request.IsMaximum ? nameof(Optimization.Maximize) : nameof(Optimization.Minimize), null);
         Sign = request.IsMaximum ? -1 : 1;
         Objective = measures.Contains(text) ? text : IsDefinition(text) ? Define(option, "", text) : Define(option, Unused("objective") + "=", text);
+        option = request.Wording(nameof(Optimization.SubjectTo), null);
         foreach (string condition in request.Constraints)
         {
-            Syntax syntax = Parse("--subject-to", "condition=", condition).Value!;
-            _ = Bind("--subject-to", Unused("condition") + "=", condition);
+            Syntax syntax = Parse(option, "condition=", condition).Value!;
+            _ = Bind(option, Unused("condition") + "=", condition);
             Add(syntax);
         }
     }
@@ -57,6 +58,9 @@ internal sealed class Formulation
     /// <summary>The model with the measures of both.</summary>
     public Model ForBoth => model.WithMeasures([.. UserMeasures, .. Sides]);
 
+    /// <summary>Whether the objective or a constraint reads parameters alone, so that <see cref="LeastCost"/> can tell something.</summary>
+    public bool HasPartWithoutNet => ForSearch.Net is var net && (ValueOf(Objective, net) is not null || constraints.Exists(constraint => SlackOf(constraint, net) is not null));
+
     private IEnumerable<string> UserMeasures => [.. model.Measures, .. definitions, Objective];
 
     private IEnumerable<string> Sides => constraints.SelectMany(constraint => constraint.Definitions);
@@ -71,6 +75,22 @@ internal sealed class Formulation
             Verification = [.. solution.Verification.Where(check => IsShown(check.Measure))],
         };
     }
+
+    /// <summary>A lower bound on the cost from the unsolved net; infinite if it surely breaks a constraint.</summary>
+    public double LeastCost(Net net) => constraints.Exists(constraint => SlackOf(constraint, net) is { } slack && constraint.IsSurelyBrokenBy(slack))
+        ? double.PositiveInfinity
+        : (Sign * ValueOf(Objective, net)) ?? double.NegativeInfinity;
+
+    /// <summary>The net without the truth of comparisons joined by <c>||</c>, which jumps though the search follows their smooth slack.</summary>
+    public Net WithoutVerdicts(Net net) =>
+        net with { Measures = [.. net.Measures.Where(measure => !constraints.Exists(constraint => constraint.Relation == Relation.Either && constraint.Left == measure.Name))] };
+
+    private static double? ValueOf(string measure, Net net) => (net.Measures.FirstOrDefault(own => own.Name == measure)?.Value.Fold() as Constant)?.Value;
+
+    // The error allows for rounding, so that a point exactly on a limit is solved and judged like any other.
+    private static Estimate? SlackOf(Constraint constraint, Net net) => (ValueOf(constraint.Left, net), ValueOf(constraint.Right, net)) is ({ } left, { } right)
+        ? constraint.SlackOf(new Estimate(left, constraint.IsComparison ? 1e-8 * Math.Abs(left) : 0), new Estimate(right, 1e-8 * Math.Abs(right)))
+        : null;
 
     private static bool IsDefinition(string text) =>
         text.AsSpan().IndexOfAny("=<>!(") is > 0 and var first && text[first] == '=' && !text.AsSpan(first).StartsWith("==");

@@ -5,6 +5,7 @@ internal sealed class GridScan
 {
     private const int MostAsked = 100_000;
     private const int MostChosen = 1000;
+    private const int MostDips = 8;
     private const int ScatteredPoints = 400;
 
     // The intervals along each parameter, by the number of parameters. More than these get scattered points.
@@ -55,10 +56,10 @@ internal sealed class GridScan
     }).DefaultIfEmpty(1).Min();
 
     /// <summary>The best point, and the next best that have no better neighbour and are no accident of a plateau.</summary>
-    public Trial[] Starts(FeasibilityOrder order)
+    public Trial[] Dips(FeasibilityOrder order)
     {
         int[] ranked = [.. Enumerable.Range(0, Trials.Length).Where(index => Trials[index].IsSolved).OrderBy(index => Trials[index], order).Take(MostChosen)];
-        return [.. ranked.Where((index, rank) => rank == 0 || IsDip(index, rank)).Take(2 + (2 * Cheapness)).Select(index => Trials[index])];
+        return [.. ranked.Where((index, rank) => rank == 0 || IsDip(index, rank)).Take(MostDips).Select(index => Trials[index])];
 
         bool IsDip(int index, int rank) => !ranked.Take(rank).Any(better => AreNeighbours(index, better))
             && Enumerable.Range(0, Trials.Length).Any(other => AreNeighbours(index, other) && Trials[other].IsSolved && order.IsClearlyBetter(Trials[index], Trials[other]));

@@ -2,7 +2,7 @@ using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Studies.Search;
 
-/// <summary>One run of an <see cref="Optimization"/>: scan, refine, judge the flatness, and solve once more for the user.</summary>
+/// <summary>One run of an <see cref="Optimization"/>: scan, search, judge the flatness, and solve once more for the user.</summary>
 internal sealed class Optimizer
 {
     private const int MostAxes = 20;
@@ -15,12 +15,13 @@ internal sealed class Optimizer
     private readonly Formulation problem;
     private readonly Evaluator evaluator;
     private readonly List<string> warnings = [];
+    private GridScan? scan;
 
     public Optimizer(Optimization request, Model model, SolveOptions options)
     {
         string? fault = request switch
         {
-            { Axes.Count: 0 } => "there is no parameter to vary; name one and its range, as in --over delta=100:5000",
+            { Axes.Count: 0 } => throw new ModelException("there is no parameter to vary", null, Remedy.Set(nameof(Optimization.Over), purpose: "to name one and its range")),
             { Axes.Count: > MostAxes } => $"at most {Numbers.Count(MostAxes)} parameters can be varied at once",
             { ScanPoints: < 2 } => "the scan needs at least 2 points along each parameter",
             _ => request.Axes.CountBy(axis => axis.Name).Where(name => name.Value > 1).Select(name => $"parameter '{name.Key}' is given two ranges").FirstOrDefault(),
@@ -32,39 +33,23 @@ internal sealed class Optimizer
 
     public Optimum Run()
     {
-        var scan = new GridScan(evaluator, request.ScanPoints);
-        var order = new FeasibilityOrder(problem.Constraints, evaluator.Axes, scan.Trials);
-        Trial[] starts = scan.Starts(order) is { Length: > 0 } found ? found : throw NothingSolved(scan.Trials[scan.Trials.Length / 2]);
-
-        evaluator.Stage = "refining";
-        evaluator.Follow(starts[0]);
-        var descent = new PatternSearch(evaluator, order, scan.Cheapness);
-        Trial best = starts.Select(start => descent.From(evaluator.At(start.Point), scan.RadiiAt(start))).Min(order)!;
-        if (!order.IsFeasible(best))
+        try
         {
-            throw best.IsSolved ? Infeasible(best, order) : NothingSolved(best);
+            return Search();
         }
-
-        if (descent.WasCutShortAt(best))
+        catch (OperationCanceledException stop)
         {
-            warnings.Add("the search was still creeping along a ridge when it stopped, so a better point may lie near; narrow the ranges around this one");
+            var order = new FeasibilityOrder(problem.Constraints, evaluator.Axes, scan?.Trials ?? evaluator.All);
+            if (evaluator.All.Where(order.IsFeasible).Min(order) is not { } best)
+            {
+                throw;
+            }
+
+            // No further point can be solved, so the measures are those of the search, and nothing is known of the flatness.
+            warnings.Add("the search is unfinished, so this is only the best point so far, and may be local");
+            BestSetting[] settings = [.. evaluator.Axes.Select((axis, index) => new BestSetting(axis, best.Point[index], (axis.Low, axis.High), []))];
+            throw new UnfinishedException<Optimum>(Result(best, order, settings, [.. evaluator.All], Optimality.Unfinished), stop);
         }
-
-        var flatness = new IndifferenceInterval(evaluator, order);
-        best = flatness.MovedToBounds(best);
-        (double, double)[] flat = [.. evaluator.Axes.Select((_, axis) => flatness.Around(best, axis))];
-        Trial[] tried = [.. evaluator.All];
-        WarnOfFailures(tried, best, order);
-        Trial final = SolveForUser(best);
-        return new Optimum(problem.ForUser.With(evaluator.Named(best.Point).Select(pair => (pair.Key, Numbers.Exact(pair.Value)))), problem.WithoutSides(final.Outcome.Solution!), problem.Objective)
-        {
-            Settings = [.. evaluator.Axes.Select((axis, index) => new BestSetting(axis, best.Point[index], flat[index], Profile(best, index, scan, order)))],
-            Constraints = [.. problem.Constraints.Select((_, index) => order.StateOf(final, index))],
-            Warnings = warnings,
-            PointsScanned = scan.Trials.Length,
-            PointsTried = tried.Length,
-            PointsFailed = tried.Count(trial => !trial.IsSolved),
-        };
     }
 
     // A place in the measures that the problem defines would mean nothing to the user.
@@ -72,6 +57,45 @@ internal sealed class Optimizer
 
     private static string? CauseOf(Trial trial) =>
         trial.Outcome.Failure is ModelException { Diagnostics: [var first, ..] } && PlaceOf(first) is null ? first.Message : trial.Outcome.Cause;
+
+    private Optimum Search()
+    {
+        scan = new GridScan(evaluator, request.ScanPoints);
+        var order = new FeasibilityOrder(problem.Constraints, evaluator.Axes, scan.Trials);
+        var search = new GlobalSearch(evaluator, problem, order, scan);
+        Trial best = search.From(scan.Dips(order) is { Length: > 0 } dips ? dips : throw NothingSolved(scan.Trials[scan.Trials.Length / 2]));
+        if (!order.IsFeasible(best))
+        {
+            throw best.IsSolved ? Infeasible(best, order, search.IsExhaustive) : NothingSolved(best);
+        }
+
+        string? doubt = search.Doubt ?? (search.WasCutShortAt(best) ? "the search was still creeping along a ridge when it stopped" : null);
+        var indifference = new IndifferenceInterval(evaluator, order);
+        best = indifference.MovedToBounds(best);
+        (double, double)[] flat = [.. evaluator.Axes.Select((_, axis) => indifference.Around(best, axis))];
+        Trial[] tried = [.. evaluator.All];
+        WarnOfFailures(tried, best, order);
+        Trial final = SolveForUser(best);
+        BestSetting[] settings = [.. evaluator.Axes.Select((axis, index) => new BestSetting(axis, best.Point[index], flat[index], Profile(best, index, order)))];
+        if (doubt is not null)
+        {
+            warnings.Add($"this optimum may be local, since {doubt}; narrower ranges are searched more closely");
+        }
+
+        return Result(final, order, settings, tried, doubt is not null ? Optimality.MayBeLocal : search.IsExhaustive ? Optimality.Exhaustive : Optimality.Likely);
+    }
+
+    private Optimum Result(Trial best, FeasibilityOrder order, BestSetting[] settings, Trial[] tried, Optimality optimality) =>
+        new(problem.ForUser.With(evaluator.Assignments(best.Point)), problem.WithoutSides(best.Outcome.Solution!), problem.Objective)
+        {
+            Settings = settings,
+            Constraints = [.. problem.Constraints.Select((_, index) => order.StateOf(best, index))],
+            Optimality = optimality,
+            Warnings = warnings,
+            PointsScanned = scan?.Trials.Length ?? tried.Length,
+            PointsTried = tried.Length,
+            PointsFailed = tried.Count(trial => !trial.IsSolved),
+        };
 
     private Axis Checked(Axis axis, Model model)
     {
@@ -88,7 +112,7 @@ internal sealed class Optimizer
         if (!axis.IsInteger && samples.Any(whole => value.TrySet(model, whole) is not null && value.TrySet(model, whole + 1) is not null)
             && samples.All(whole => value.TrySet(model, whole + 0.381966) is null))
         {
-            warnings.Add($"the model needs a whole number for '{axis.Name}', so it is varied as with --integer {axis.Name}");
+            warnings.Add($"the model needs a whole number for '{axis.Name}', so only whole numbers are tried");
             axis = axis with { IsInteger = true };
         }
 
@@ -102,24 +126,28 @@ internal sealed class Optimizer
     {
         string lead = $"no point of the scan could be solved; at {evaluator.Describe(trial)}: ";
         return trial.Outcome.Failure is ModelException { Diagnostics: [var first, ..] }
-            ? new ModelException(lead + first.Message, PlaceOf(first))
+            ? new ModelException(lead + first.Message, PlaceOf(first), first.Remedies)
+            : trial.Outcome.Failure is LimitException limit ? new LimitException(limit.Kind, lead + limit.Cause, limit.Remedies)
             : new LimitException(lead + trial.Outcome.Cause);
     }
 
-    private LimitException Infeasible(Trial nearest, FeasibilityOrder order)
+    private LimitException Infeasible(Trial nearest, FeasibilityOrder order, bool isExhaustive)
     {
         Solution solution = nearest.Outcome.Solution!;
         IEnumerable<string> misses = problem.Constraints.Where((_, index) => order.Miss(nearest, index) > 0).Select(constraint => !constraint.IsComparison
             ? $"'{constraint.Text}' is false"
             : $"'{constraint.Text}' has {solution[constraint.Left]} on the left");
         Trial[] failed = [.. evaluator.All.Where(trial => !trial.IsSolved)];
+        Remedy[] closer = isExhaustive ? [] : [Remedy.Raise(nameof(Optimization.ScanPoints), "to look more closely")];
         return new LimitException(
-            $"no point was found that meets the constraints; the nearest is {evaluator.Describe(nearest)}, where {string.Join(" and ", misses)}; "
-            + $"widen the ranges, relax the constraints, or look more closely with --scan{(failed.Length > 0 ? $"; {Describe(failed)}" : "")}");
+            LimitKind.Accuracy,
+            $"no point was found that meets the constraints; the nearest is {evaluator.Describe(nearest)}, where {string.Join(" and ", misses)}"
+            + (failed.Length > 0 ? $"; {Describe(failed)}" : ""),
+            [Remedy.Edit("widen the ranges or relax the constraints"), .. closer]);
     }
 
     private string Describe(Trial[] failed) =>
-        $"{Numbers.Count(failed.Length)} of {Numbers.Count(evaluator.All.Count())} points could not be solved, such as {evaluator.Describe(failed[0])}: {CauseOf(failed[0])}";
+        $"{Numbers.Count(failed.Length)} of {Numbers.Count(evaluator.All.Count)} points could not be solved, such as {evaluator.Describe(failed[0])}: {CauseOf(failed[0])}";
 
     private void WarnOfFailures(Trial[] tried, Trial best, FeasibilityOrder order)
     {
@@ -155,7 +183,7 @@ internal sealed class Optimizer
         return new Trial(best.Point, outcome, problem);
     }
 
-    private ProfilePoint[] Profile(Trial best, int index, GridScan scan, FeasibilityOrder order)
+    private ProfilePoint[] Profile(Trial best, int index, FeasibilityOrder order)
     {
         if (!request.WantsProfiles)
         {
@@ -166,7 +194,7 @@ internal sealed class Optimizer
         evaluator.Release();
         if (evaluator.Axes.Count > 1)
         {
-            evaluator.At([.. evaluator.Axes[index].Grid(16 << scan.Cheapness).Select(value => best.Moved(index, value))]);
+            evaluator.At([.. evaluator.Axes[index].Grid(16 << scan!.Cheapness).Select(value => best.Moved(index, value))]);
         }
 
         return

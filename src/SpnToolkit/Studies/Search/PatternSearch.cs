@@ -7,8 +7,7 @@ namespace SpnToolkit.Studies.Search;
 /// </summary>
 /// <param name="evaluator">Solves the points.</param>
 /// <param name="order">Compares them.</param>
-/// <param name="cheapness">See <see cref="GridScan.Cheapness"/>.</param>
-internal sealed class PatternSearch(Evaluator evaluator, FeasibilityOrder order, int cheapness)
+internal sealed class PatternSearch(Evaluator evaluator, FeasibilityOrder order)
 {
     private const int MostRounds = 150;
 
@@ -25,14 +24,14 @@ internal sealed class PatternSearch(Evaluator evaluator, FeasibilityOrder order,
     public Trial From(Trial start, double[] radii)
     {
         byWholeNumbers.Clear();
-        Trial best = Refined(start, radii);
+        Trial best = Refined(start.Point, radii);
         double[] strides = [.. radii];
         while (true)
         {
             int[] whole = [.. Enumerable.Range(0, Axes.Count).Where(axis => Axes[axis].IsInteger)];
             double[] steps = [.. whole.Select(axis => WholeStep(Axes[axis], best.Point[axis], strides[axis]))];
             Trial[] around = evaluator.At([.. Neighbours(best, whole, steps)]);
-            Trial next = around.Where(trial => trial.IsSolved).Select(trial => Refined(trial, radii)).Prepend(best).Min(order)!;
+            Trial next = around.Where(trial => trial.IsSolved).Select(trial => Refined(trial.Point, radii)).Prepend(best).Min(order)!;
             if (order.IsClearlyBetter(next, best))
             {
                 best = next;
@@ -48,13 +47,28 @@ internal sealed class PatternSearch(Evaluator evaluator, FeasibilityOrder order,
         }
     }
 
+    /// <summary>The best values of the real parameters for the whole numbers of a point, starting from it. Those found last are kept.</summary>
+    public Trial Refined(ValueList<double> point, double[] radii)
+    {
+        ValueList<double> wholeNumbers = WholeNumbersOf(point);
+        if (!byWholeNumbers.TryGetValue(wholeNumbers, out Trial? best))
+        {
+            Trial start = evaluator.At(point);
+            byWholeNumbers[wholeNumbers] = best = wholeNumbers.Count == Axes.Count || !start.IsSolved ? start : MoveReals(start, radii);
+        }
+
+        return best;
+    }
+
+    public ValueList<double> WholeNumbersOf(ValueList<double> point) => [.. point.Where((_, axis) => !Axes[axis].IsReal)];
+
     private static double WholeStep(Axis axis, double value, double stride) =>
         Math.Max(1, Math.Max(axis.ValueAt(axis.PositionOf(value) + stride, 0) - value, value - axis.ValueAt(axis.PositionOf(value) - stride, 0)));
 
     // Along a constraint, one parameter may have to give up several units for one of another.
     private IEnumerable<ValueList<double>> Neighbours(Trial centre, int[] whole, double[] steps)
     {
-        int reach = order.Constraints.Count > 0 && whole.Length == Axes.Count && whole.Length is 2 or 3 && steps.Max() == 1 ? 2 + (3 * cheapness) : 1;
+        int reach = order.Constraints.Count > 0 && whole.Length == Axes.Count && whole.Length is 2 or 3 && steps.Max() == 1 ? 2 : 1;
         int[] multiples = [.. Enumerable.Range(-reach, (2 * reach) + 1)];
         return from i in Enumerable.Range(0, whole.Length)
                from j in Enumerable.Range(0, i + 1)
@@ -62,17 +76,6 @@ internal sealed class PatternSearch(Evaluator evaluator, FeasibilityOrder order,
                from other in i == j ? [0] : multiples
                select (ValueList<double>)[.. centre.Point.Select((value, axis) => Math.Clamp(
                    value + (axis == whole[i] ? one * steps[i] : axis == whole[j] ? other * steps[j] : 0), Axes[axis].Low, Axes[axis].High))];
-    }
-
-    private Trial Refined(Trial start, double[] radii)
-    {
-        ValueList<double> wholeNumbers = [.. start.Point.Where((_, axis) => !Axes[axis].IsReal)];
-        if (!byWholeNumbers.TryGetValue(wholeNumbers, out Trial? best))
-        {
-            byWholeNumbers[wholeNumbers] = best = wholeNumbers.Count == Axes.Count ? start : MoveReals(start, radii);
-        }
-
-        return best;
     }
 
     private Trial MoveReals(Trial start, double[] radii)

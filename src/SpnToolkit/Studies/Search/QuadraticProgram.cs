@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace SpnToolkit.Studies.Search;
 
 /// <summary>
@@ -75,7 +77,7 @@ internal sealed class QuadraticProgram(Quadratic cost, IReadOnlyList<Quadratic> 
             {
                 next = [.. point.Zip(move, (item, change) => item + change)];
                 (value, nextGradient) = Merit(next);
-                if (value <= recent.Max() + (1e-4 * Dot(move, gradient)) + 1e-15 || halving == 50)
+                if (value <= recent.Max() + (1e-4 * TensorPrimitives.Dot(move, gradient)) + 1e-15 || halving == 50)
                 {
                     break;
                 }
@@ -83,8 +85,8 @@ internal sealed class QuadraticProgram(Quadratic cost, IReadOnlyList<Quadratic> 
                 move = Array.ConvertAll(move, change => change / 2);
             }
 
-            double curvature = Dot(move, nextGradient) - Dot(move, gradient);
-            (point, gradient, length) = (next, nextGradient, curvature > 0 ? Math.Clamp(Dot(move, move) / curvature, 1e-10, 1e6) : 1e6);
+            double curvature = TensorPrimitives.Dot(move, nextGradient) - TensorPrimitives.Dot(move, gradient);
+            (point, gradient, length) = (next, nextGradient, curvature > 0 ? Math.Clamp(TensorPrimitives.Dot(move, move) / curvature, 1e-10, 1e6) : 1e6);
             recent.Enqueue(value);
             if (recent.Count > Memory)
             {
@@ -94,6 +96,4 @@ internal sealed class QuadraticProgram(Quadratic cost, IReadOnlyList<Quadratic> 
 
         return point;
     }
-
-    private static double Dot(double[] one, double[] other) => one.Zip(other, (a, b) => a * b).Sum();
 }

@@ -9,7 +9,10 @@ internal sealed class Trial
         if (outcome.Solution is { } solution)
         {
             Estimate objective = solution[problem.Objective];
-            Cost = new Estimate(problem.Sign * objective.Value, double.IsFinite(objective.Value) ? objective.Error + (1e-15 * Math.Abs(objective.Value)) : 0);
+            Cost = new Estimate(problem.Sign * objective.Value, double.IsFinite(objective.Value) ? objective.Error + (1e-15 * Math.Abs(objective.Value)) : 0)
+            {
+                ErrorKind = objective.ErrorKind,
+            };
             Slacks = [.. problem.Constraints.Select(constraint => constraint.SlackIn(solution))];
             NoiseShare = EvenSolver.NoiseShare(solution.Method);
         }
