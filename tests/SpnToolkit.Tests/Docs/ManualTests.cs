@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using System.Text.RegularExpressions;
 using SpnToolkit.Tests.Support;
 
@@ -9,8 +8,7 @@ namespace SpnToolkit.Tests.Docs;
 [Parallelizable(ParallelScope.All)]
 internal sealed class ManualTests
 {
-    private static IEnumerable<string> Pages =>
-        ["README.md", .. Directory.GetFiles(Repository.PathOf("docs"), "*.md", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(Repository.Root, path))];
+    private static IEnumerable<string> Pages => Manual.Pages;
 
     private static IEnumerable<string> PagesWithCommands => Pages.Where(page => Commands(page).Any());
 
@@ -25,7 +23,7 @@ internal sealed class ManualTests
             string printed = Bash(folder, command);
             if (shown is not null)
             {
-                Assert.That(WordsOf(printed), Is.EqualTo(WordsOf(shown)).Using<string>(AreAlike), $"{command} printed\n{printed}");
+                Manual.AssertAlike(printed, shown, command);
             }
         }
     }
@@ -60,13 +58,6 @@ internal sealed class ManualTests
             .Select(block => (Kind: block.Groups[1].Value, Text: block.Groups[2].Value))
             .Where(block => !block.Text.StartsWith("dotnet ", StringComparison.Ordinal))
             .Select(block => block.Kind == "console" && block.Text.Split('\n', 2) is [var line, var shown] ? (line.TrimStart('$'), shown) : (block.Text, (string?)null));
-
-    // The errors, and the digits that they leave open, differ between processors.
-    private static string[] WordsOf(string text) => Regex.Replace(text, @"± \S+", "").Split((char[])[' ', '\n'], StringSplitOptions.RemoveEmptyEntries);
-
-    private static bool AreAlike(string one, string other) => one == other
-        || (double.TryParse(one, CultureInfo.InvariantCulture, out double first) && double.TryParse(other, CultureInfo.InvariantCulture, out double second)
-            && Math.Abs(first - second) <= 1e-5 * Math.Abs(first));
 
     private static string Bash(TemporaryFolder folder, string script)
     {
