@@ -18,8 +18,8 @@ internal sealed class StandardStream(int descriptor) : Stream
     // If it was closed at the start, the runtime has taken the number for a file of its own. Those are marked close-on-exec.
     private readonly bool isInherited = Control(descriptor, GetFlags) == 0;
 
-    /// <summary>Whether it was never open, or is a pipe whose reader has left.</summary>
-    public bool IsClosed => !isInherited || (Await(0, 0) & ErrorOrHangUp) != 0;
+    /// <summary>Whether it was never open, or is a pipe whose reader has left. Other systems report a half-closed socket the same way.</summary>
+    public bool IsClosed => !isInherited || (OperatingSystem.IsLinux() && (Await(0, 0) & ErrorOrHangUp) != 0);
 
     public override bool CanRead => false;
 
