@@ -49,6 +49,7 @@ internal sealed class Invocation : IDisposable
         Verify = Get(SharedOptions.Verify),
         Threads = (int?)Get(SharedOptions.Threads),
         MaxStates = Get(SharedOptions.MaxStates),
+        Wording = Flags.Word,
         Progress = status,
         Cancellation = Terminal.Cancellation,
     };

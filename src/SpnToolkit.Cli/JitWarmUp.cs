@@ -1,5 +1,5 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Cli;
 
@@ -28,6 +28,6 @@ internal static class JitWarmUp
             [new Place("p", Expr.One, null)],
             [new Transition("take", rate, token, [], [], null, default, [], null), new Transition("put", rate, [], token, token, null, default, [], null)],
             [new Measure("m", new LongRun(new MarkingReward(new Tokens(0))), null)]);
-        return Engine.Solve(new Problem(net, new SolveOptions(), Work.Default with { Threads = 1 }))["m"];
+        return Engine.Solve(net, new SolveContext(new SolveOptions { Threads = 1 }))["m"];
     }
 }

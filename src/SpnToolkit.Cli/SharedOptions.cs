@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Globalization;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Cli;
 
@@ -18,7 +17,7 @@ internal static class SharedOptions
     public static Option<string[]> Plugin { get; } = Repeated("--plugin", "FILE.dll", "Loads the timings of a plug-in; repeats.");
 
     public static Option<string?> Method { get; } =
-        Choice("--method", "The method; auto takes the most exact that applies.", [.. Enum.GetValues<Method>().Select(Names.Of)]);
+        Choice("--method", "The method; auto takes the most exact that applies.", [.. Enum.GetValues<Method>().Select(EnumNames.Of)]);
 
     public static Option<double?> Tolerance { get; } = Number("--tolerance", "Relative accuracy; 1e-8 for ctmc and mrgp, a default effort for the others.");
 

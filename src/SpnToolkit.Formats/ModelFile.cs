@@ -1,3 +1,4 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Distributions;
 using SpnToolkit.Formats.Chains;
 using SpnToolkit.Formats.GreatSpn;
@@ -65,7 +66,7 @@ public static class ModelFile
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
         if (format is ModelFormat.Prism or ModelFormat.Drn or ModelFormat.Mtx)
         {
-            var chain = new ExplicitChain(model, options, work);
+            var chain = new ExplicitChain(model.Net, options, work);
             var measures = new ChainMeasures(chain, work);
             return format == ModelFormat.Prism ? new PrismWriter(chain, measures).Write(path)
                 : format == ModelFormat.Drn ? new DrnWriter(chain, measures).Write()

@@ -1,7 +1,7 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Distributions;
 using SpnToolkit.Language;
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
 using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit;
@@ -66,11 +66,7 @@ public sealed class Model
     /// <summary>Computes the measures; for a model that has none, <c>mean_p</c> for each place and <c>throughput_t</c> for each transition.</summary>
     /// <exception cref="ModelException">A fault shows in some marking, or the method asked for does not apply.</exception>
     /// <exception cref="LimitException">A limit was reached, or the accuracy was not.</exception>
-    public Solution Solve(SolveOptions? options = null)
-    {
-        options ??= new SolveOptions();
-        return Engine.Solve(new Problem(OrWithBasicMeasures().Net, options, options.CreateWork()));
-    }
+    public Solution Solve(SolveOptions? options = null) => Engine.Solve(OrWithBasicMeasures().Net, new SolveContext(options ?? new SolveOptions()));
 
     /// <summary>This model if it has a measure; else with the mean tokens of each place and the throughput of each transition.</summary>
     internal Model OrWithBasicMeasures() => Net.Measures.Count > 0 ? this : WithMeasures(

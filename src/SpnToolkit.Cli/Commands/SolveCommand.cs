@@ -1,6 +1,5 @@
 using System.CommandLine;
 using SpnToolkit.Cli.Output;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Cli.Commands;
 
@@ -21,37 +20,39 @@ internal sealed class SolveCommand : SpnCommand
 
     public override int Run(Invocation call)
     {
-        string? probabilitiesPath = call.Get(probabilities);
-        if (probabilitiesPath is not null)
-        {
-            call.CheckTarget(probabilitiesPath);
-        }
-
+        string? probabilitiesPath = call.Target(probabilities);
         Model model = call.LoadModel();
-        var problem = new Problem(model.Net, call.SolveOptions, call.Work) { WantsDistribution = probabilitiesPath is not null };
-        Solution solution = Engine.Solve(problem);
-        if (probabilitiesPath is not null)
+        try
         {
-            WriteProbabilities(probabilitiesPath, problem, solution);
+            Solution solution = model.Solve(call.SolveOptions with { Probabilities = probabilitiesPath is not null });
+            if (probabilitiesPath is not null)
+            {
+                WriteProbabilities(probabilitiesPath, solution.Probabilities!, call.Work);
+            }
+
+            return Show(solution);
+        }
+        catch (UnfinishedException<Solution> stop)
+        {
+            Show(stop.Best);
+            throw;
         }
 
-        var result = new SolutionResult(model, solution);
-        call.Write(result);
-        return result.Conclude(call);
+        int Show(Solution solution)
+        {
+            var result = new SolutionResult(model, solution);
+            call.Write(result);
+            return result.Conclude(call);
+        }
     }
 
-    private static void WriteProbabilities(string path, Problem problem, Solution solution)
+    private static void WriteProbabilities(string path, MarkingProbabilities markings, Work work) => AtomicFile.Write(path, writer =>
     {
-        double[] distribution = solution.Distribution
-            ?? throw new ModelException($"the method {Names.Of(solution.Method)} gives no probabilities of markings; use a numerical method");
-        AtomicFile.Write(path, writer =>
+        writer.WriteLine(CsvText.Row([.. markings.Places, "probability"]));
+        foreach ((IReadOnlyList<int> tokens, double probability) in markings)
         {
-            writer.WriteLine(CsvText.Row([.. problem.Net.Places.Select(place => place.Name), "probability"]));
-            for (int state = 0; state < distribution.Length; state++)
-            {
-                problem.Work.Check();
-                writer.WriteLine(CsvText.Row([.. problem.Graph.Markings[state].Cast<object>(), distribution[state]]));
-            }
-        });
-    }
+            work.Check();
+            writer.WriteLine(CsvText.Row([.. tokens.Cast<object>(), probability]));
+        }
+    });
 }

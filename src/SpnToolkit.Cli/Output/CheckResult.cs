@@ -1,6 +1,5 @@
 using System.Text.Json;
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
 using SpnToolkit.Structure;
 using SpnToolkit.Studies.Sweeps;
 
@@ -33,7 +32,7 @@ internal sealed class CheckResult(Model model, NetCheck check) : IResult
     public void WriteJson(Utf8JsonWriter json)
     {
         var report = new CheckReport(check, model.Warnings);
-        json.WriteString("class", Names.Of(report.Class));
+        json.WriteString("class", EnumNames.Of(report.Class));
         json.WriteString("classReason", check.Classification is null ? Flags.Word(report.Limit!) : report.ClassReason);
         SolutionResult.WriteParameters(json, model);
         SolutionJson.WriteStates(json, report.States);

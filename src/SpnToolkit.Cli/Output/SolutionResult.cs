@@ -1,15 +1,12 @@
 using System.Text.Json;
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
+using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Cli.Output;
 
 /// <summary>A solved model. Commands that end in one solution build on its parts.</summary>
 internal sealed class SolutionResult(Model model, Solution solution) : IResult
 {
-    public static void WriteStates(Utf8JsonWriter json, StateCounts states) =>
-        json.WriteObject("states", () => states.Known.ForEach(count => json.WriteNumber(count.Name, count.Value)));
-
     public static void WriteParameters(Utf8JsonWriter json, Model model) => WriteParameters(json, model.Net.Parameters);
 
     public static void WriteParameters(Utf8JsonWriter json, IEnumerable<Parameter> parameters)
@@ -34,51 +31,19 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
     {
         string[][] facts =
         [
-            ["Class", $"{Names.Of(solution.Class)}: {solution.ClassReason}"],
-            ["Method", $"{Names.Of(solution.Method)}: {solution.MethodReason}"],
+            ["Class", $"{EnumNames.Of(solution.Class)}: {solution.ClassReason}"],
+            ["Method", $"{EnumNames.Of(solution.Method)}: {solution.MethodReason}"],
             ["States", solution.States.Describe()],
             ["Work", solution.Details],
+            ["Status", solution.IsUnfinished ? "unfinished: these are the results so far" : ""],
         ];
         writer.WriteColumns(facts.Where(fact => fact[1].Length > 0));
         writer.WriteLine();
-        string[] header = ["Measure", "Value", solution.Method == Method.Simulate ? "Error (99%)" : "Error", .. solution.Verification.Count > 0 ? ["Simulated"] : (string[])[]];
+        string[] header = ["Measure", "Value", solution.Method == Method.Simulate ? "Error (99%)" : "Error", "Kind", .. solution.Verification.Count > 0 ? ["Simulated"] : (string[])[]];
         writer.WriteColumns([header, .. solution.Measures.Select(measure => Row(measure.Key, measure.Value))]);
     }
 
-    public void WriteJson(Utf8JsonWriter json) => WriteJson(json, solution, () => WriteParameters(json, model));
-
-    public static void WriteJson(Utf8JsonWriter json, Solution solution, Action writeParameters)
-    {
-        json.WriteString("class", Names.Of(solution.Class));
-        json.WriteString("classReason", solution.ClassReason);
-        json.WriteString("method", Names.Of(solution.Method));
-        json.WriteString("methodReason", solution.MethodReason);
-        json.WriteString("details", solution.Details);
-        writeParameters();
-        WriteStates(json, solution.States);
-        json.WriteStartObject("measures");
-        foreach ((string name, Estimate estimate) in solution.Measures)
-        {
-            json.WriteEstimate(name, estimate);
-        }
-
-        json.WriteEndObject();
-        if (solution.Verification.Count > 0)
-        {
-            json.WriteStartObject("verification");
-            foreach (Verification check in solution.Verification)
-            {
-                json.WriteStartObject(check.Measure);
-                json.WriteEstimate("simulated", check.Simulated);
-                json.WriteBoolean("agrees", check.Agrees);
-                json.WriteEndObject();
-            }
-
-            json.WriteEndObject();
-        }
-
-        json.WriteStrings("warnings", solution.Warnings);
-    }
+    public void WriteJson(Utf8JsonWriter json) => SolutionJson.Write(json, solution, () => WriteParameters(json, model));
 
     public IEnumerable<object?[]> CsvRows() =>
         [["measure", "value", "error"], .. solution.Measures.Select(measure => new object?[] { measure.Key, measure.Value.Value, measure.Value.Error })];
@@ -86,7 +51,7 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
     /// <summary>Shows the warnings, and what CSV has no room for, on standard error; gives the exit code.</summary>
     public int Conclude(Invocation call)
     {
-        foreach (string warning in solution.Warnings)
+        foreach (string warning in solution.Warnings.Concat(solution.IsUnfinished && call.Format == "csv" ? ["the results are unfinished"] : []))
         {
             call.Warn(warning);
         }
@@ -110,7 +75,7 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
 
     private string[] Row(string name, Estimate estimate)
     {
-        List<string> row = [name, Numbers.Supported(estimate.Value, estimate.Error), $"± {Numbers.RoundedUp(estimate.Error)}"];
+        List<string> row = [name, Numbers.Supported(estimate.Value, estimate.Error), $"± {Numbers.RoundedUp(estimate.Error)}", EnumNames.Of(estimate.ErrorKind)];
         if (solution.Verification.FirstOrDefault(check => check.Measure == name) is { } check)
         {
             row.Add($"{check.Simulated}  {(check.Agrees ? check.Simulated.Note ?? "agrees" : "DISAGREES")}");

@@ -1,6 +1,5 @@
 using SpnToolkit.Cli.Output;
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
 using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Cli.Sweeps;
@@ -99,7 +98,7 @@ internal abstract class SweepFormat
             }
 
             return header + (row.Solution is { } solution
-                ? Line([.. parameters, .. measures], string.Join("  ", Remarks(solution).Prepend(Names.Of(solution.Method))))
+                ? Line([.. parameters, .. measures], string.Join("  ", Remarks(solution).Prepend(EnumNames.Of(solution.Method))))
                 : Line(parameters, $"failed: {row.Failure}"));
         }
 

@@ -1,7 +1,7 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Writing;
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers.Phase;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Formats.Chains;
@@ -66,7 +66,7 @@ internal sealed class ChainMeasures
             double before = query is Accumulated accumulated ? rewards[accumulated.Reward].Values.Initial : 0;
             property = before == 0 ? property : $"{Numbers.Exact(before)} + ({property})";
             yield return query is Lowest ? $"// \"{name}\" is the least value of {property} up to that time."
-                : query is ReachedBy or AccumulatedUntil && isLeftOut?.Invoke(labels[Questions.ConditionIn(query)]) == true ? $"// \"{name}\" is left out."
+                : query is ReachedBy or AccumulatedUntil && isLeftOut?.Invoke(labels[((BasicQuery)query).ConditionOrNull()!]) == true ? $"// \"{name}\" is left out."
                 : overStart is null && before != 0 ? $"// \"{name}\" is {property}"
                 : $"\"{name}\": {overStart?.Invoke(property) ?? property};";
         }
@@ -83,12 +83,12 @@ internal sealed class ChainMeasures
     private void Add(Query query, string name)
     {
         queries.Add(query, name);
-        if (Questions.RewardIn(query) is { } reward && !rewards.ContainsKey(reward))
+        if ((query as BasicQuery)?.RewardOrNull() is { } reward && !rewards.ContainsKey(reward))
         {
             Rewards.Add(rewards[reward] = (name, chain.Graph.RewardOf(reward, work)));
         }
 
-        if (query is ReachedBy or AccumulatedUntil && Questions.ConditionIn(query) is var condition && !labels.ContainsKey(condition))
+        if ((query as BasicQuery)?.ConditionOrNull() is { } condition && !labels.ContainsKey(condition))
         {
             Labels.Add((labels[condition] = names.Claim($"{name}_goal", "m"), chain.Graph.Holds(condition, work)));
         }
@@ -96,13 +96,13 @@ internal sealed class ChainMeasures
 
     private string Property(Query query, string asked)
     {
-        string time = Numbers.Exact(Questions.TimeIn(query));
+        string time = Numbers.Exact(query.TimeOrNull() ?? double.PositiveInfinity);
         if (query is ReachedBy reached)
         {
             return $"P{asked} [ F{(double.IsFinite(reached.Time) ? $"<={time}" : "")} \"{labels[reached.Condition]}\" ]";
         }
 
-        string name = rewards[Questions.RewardIn(query)!].Name;
+        string name = rewards[((BasicQuery)query).RewardOrNull()!].Name;
         string path = query switch
         {
             LongRun => "S",

@@ -1,3 +1,4 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Writing;
 using SpnToolkit.StateSpaces;

@@ -1,3 +1,4 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Formats.Writing;
 
 namespace SpnToolkit.Formats.Chains;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using SpnToolkit.Analysis;
 
 namespace SpnToolkit.Formats.Chains;
 

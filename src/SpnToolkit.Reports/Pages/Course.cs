@@ -51,7 +51,7 @@ internal sealed record Course(string Name, ChartAxis Axis, double[] Times, IRead
         bool fallsFar = Limit > 0 && finite.Max() > 20 * Limit && finite.Min() > Limit / 100;
         return new Chart(Name, Axis, new ChartAxis(Name, fallsFar ? AxisScale.Logarithmic : AxisScale.Linear), series)
         {
-            Subtitle = $"by {(method == Method.Simulate ? "simulation" : Solvers.Names.Of(method))}; {errors}",
+            Subtitle = $"by {(method == Method.Simulate ? "simulation" : EnumNames.Of(method))}; {errors}",
         };
 
         double Within(double bound) => bound >= finite.Min() - room && bound <= finite.Max() + room ? bound : double.NaN;

@@ -23,7 +23,7 @@ internal static class CurveSections
         string path = plan.Model.Source.Path;
         IEnumerable<string> failures = failed.Select(row => $"No result at {row.Label}: {row.Failure}");
         string[] problems = [.. failures.Select(failure => failure.Replace($"{path}:", $"{Path.GetFileName(path)}:", StringComparison.Ordinal)), .. warnings];
-        string methods = string.Join(", ", rows.Select(row => row.Solution?.Method).OfType<Method>().Distinct().Select(Solvers.Names.Of));
+        string methods = string.Join(", ", rows.Select(row => row.Solution?.Method).OfType<Method>().Distinct().Select(EnumNames.Of));
         IEnumerable<object?[]> cells = rows.Take(MostRows).Select(row => (object?[])
         [
             .. row.Parameters.Values.Select(value => Numbers.Short(value, 12)),

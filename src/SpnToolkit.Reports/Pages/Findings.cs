@@ -1,6 +1,6 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Reports.Drawings;
 using SpnToolkit.Reports.Drawings.Layout;
-using SpnToolkit.Solvers;
 using SpnToolkit.Structure;
 using SpnToolkit.Studies.Sweeps;
 
@@ -20,14 +20,14 @@ internal sealed class Findings
         (Model, Options) = (model, options.Solving);
         Work work = Options.CreateWork();
         Sweep = options.Grid is null ? null : new SweepPlan(model, options.Grid, Options with { Verify = false });
-        var problem = new Problem(model.Net, Options, work, new SolverCache());
-        Solution = model.Measures.Count == 0 ? null : Engine.Solve(problem);
-        Check = new NetCheck(model.Net, null, Options.MaxStates ?? MostStatesUnasked, work, problem.HasGraph ? problem.Graph : null);
+        var context = new SolveContext(Options, work);
+        Solution = model.Measures.Count == 0 ? null : Engine.Solve(model.Net, context);
+        Check = new NetCheck(model.Net, null, Options.MaxStates ?? MostStatesUnasked, work, context.KnownStateSpaceOf(model.Net)?.Graph);
         Net = Draw(() => NetFigure.Of(model.Net, Name, work), work);
         States = Check.Graph is { } graph ? Draw(() => ReachabilityFigure.Of(graph, StateGroups.Of(graph, Grouping.Auto, [], work), Name, work), work) : null;
         if (Solution is not null && options.TimeForCurves > TimeSpan.Zero)
         {
-            var curves = new TimeCurves(model, problem, Solution, options.TimeForCurves);
+            var curves = new TimeCurves(model, context, Solution, options.TimeForCurves);
             (Timed, TowardsLimits) = (curves.Timed(), curves.TowardsLimits());
         }
 

@@ -1,6 +1,5 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Reports.Drawings;
-using SpnToolkit.Solvers;
 using SpnToolkit.Structure;
 using static SpnToolkit.Reports.Pages.Markup;
 
@@ -137,13 +136,13 @@ internal sealed class ReportPage(Findings findings)
             [("tolerance", options.Tolerance), ("phases", options.Phases), ("step", options.Step), ("runs", options.Runs)];
         IEnumerable<string> given = settings.Where(setting => setting.Value is not null)
             .Select(setting => $"{setting.Name} {Numbers.Exact(setting.Value!.Value)}");
-        string netClass = findings.Check.Classification is { } known ? $"{Names.Of(known.Class)}: {known.Reason}"
+        string netClass = findings.Check.Classification is { } known ? $"{EnumNames.Of(known.Class)}: {known.Reason}"
             : Solution is { Class: NetClass.Ctmc } ? "ctmc: every timed transition is exponential"
             : "unknown: the reachability graph was not built";
         return Facts(
         [
             ["Class", netClass],
-            ["Method", Solution is null ? "" : $"{Names.Of(Solution.Method)}: {Solution.MethodReason}"],
+            ["Method", Solution is null ? "" : $"{EnumNames.Of(Solution.Method)}: {Solution.MethodReason}"],
             ["States", (Solution?.States.Tangible is null ? findings.Check.States : Solution.States)?.Describe() ?? ""],
             ["Work", Solution?.Details ?? ""],
             ["Settings", string.Join(", ", isRandom ? given.Append(FormattableString.Invariant($"seed {options.Seed}")) : given)],

@@ -1,6 +1,6 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Nets;
 using SpnToolkit.Reports.Plots;
-using SpnToolkit.Solvers;
 using SpnToolkit.Studies;
 
 namespace SpnToolkit.Reports.Pages;
@@ -10,10 +10,10 @@ internal sealed record CurveSet(IReadOnlyList<Chart> Charts, IReadOnlyList<strin
 
 /// <summary>Computes the curves over time of a solved model. All the points of a set of charts are one problem, and so one pass.</summary>
 /// <param name="model">The model.</param>
-/// <param name="solved">The problem that gave the results, whose graph is used again.</param>
+/// <param name="solved">The context that gave the results, whose graph is used again.</param>
 /// <param name="solution">Its results.</param>
 /// <param name="patience">How long one method may take over one set of charts.</param>
-internal sealed class TimeCurves(Model model, Problem solved, Solution solution, TimeSpan patience)
+internal sealed class TimeCurves(Model model, SolveContext solved, Solution solution, TimeSpan patience)
 {
     private const int MostCharts = 12;
 
@@ -60,7 +60,7 @@ internal sealed class TimeCurves(Model model, Problem solved, Solution solution,
         pass = Solve(courses, Preferred, out string? cause);
         if (pass is null && Preferred != Method.Simulate)
         {
-            cause = $"the method {Names.Of(Preferred)} failed: {cause}";
+            cause = $"the method {EnumNames.Of(Preferred)} failed: {cause}";
             pass = Solve(courses, Method.Simulate, out string? second);
             (remarks, cause) = ([.. remarks, $"These curves are simulated, since {cause}."], $"{cause}; so did simulation: {second}");
         }
@@ -81,10 +81,10 @@ internal sealed class TimeCurves(Model model, Problem solved, Solution solution,
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(solved.Work.Cancellation, timer.Token);
         SolveOptions options = solved.Options with { Method = method, Tolerance = ToleranceOf(method), Verify = false, Cancellation = stop.Token };
         Net asking = model.Net with { Measures = [.. points] };
-        var problem = new Problem(asking, options, solved.Work with { Cancellation = stop.Token }, solved.Cache) { AllowsUndefined = true };
+        SolveContext context = solved with { Options = options, Work = solved.Work with { Cancellation = stop.Token }, AllowsUndefined = true };
         try
         {
-            PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(problem));
+            PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(asking, context));
             cause = outcome.Cause;
             return outcome.Solution is { } found ? PassOf(courses, new Queue<Estimate>(found.Measures.Values), method) : null;
         }

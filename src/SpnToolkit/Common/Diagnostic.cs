@@ -16,6 +16,9 @@ public sealed record Diagnostic(string Message, SourceLocation? Location = null,
     /// <summary>Gives the place, the message, and the source line with a caret.</summary>
     public override string ToString() => ToString(Remedy.AsProperty);
 
+    /// <summary>The place, the message and the remedies, without the source line.</summary>
+    internal string InOneLine(SettingWording wording) => $"{(Location is null ? "" : $"{Location}: ")}{Remedy.Append(Message, Remedies, wording)}".ReplaceLineEndings(" ");
+
     internal string ToString(SettingWording wording)
     {
         string text = $"{(IsWarning ? "warning" : "error")}: {Remedy.Append(Message, Remedies, wording)}";

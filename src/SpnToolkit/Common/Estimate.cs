@@ -30,6 +30,16 @@ public readonly record struct Estimate(double Value, double Error)
     /// </summary>
     internal double Magnitude { get; init; }
 
+    /// <summary>What the error is small against.</summary>
+    internal double Size => Math.Max(Math.Abs(Value), Magnitude);
+
+    /// <summary>A value whose error is a bound; by default, an exact one.</summary>
+    internal static Estimate Bounded(double value, double error = 0) => new(value, error) { ErrorKind = ErrorKind.Bound };
+
+    /// <summary>The kind of an error that follows from several: a bound only if all are, and a confidence interval if any is.</summary>
+    internal static ErrorKind Weakest(IEnumerable<Estimate> terms) => terms.Aggregate(ErrorKind.Bound, (kind, term) =>
+        kind == ErrorKind.Confidence || term.ErrorKind == ErrorKind.Bound ? kind : term.ErrorKind);
+
     /// <summary>Gives the digits that the error supports, and the error.</summary>
     public override string ToString() => $"{Numbers.Supported(Value, Error)} ± {Numbers.RoundedUp(Error)}";
 }

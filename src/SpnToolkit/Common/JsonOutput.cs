@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit;
 
@@ -72,7 +71,7 @@ internal static class JsonOutput
         json.WriteStartObject(name);
         json.WriteReal("value", estimate.Value);
         json.WriteReal("error", estimate.Error);
-        json.WriteString("errorKind", Names.Of(estimate.ErrorKind));
+        json.WriteString("errorKind", EnumNames.Of(estimate.ErrorKind));
         if (estimate.Note is not null)
         {
             json.WriteString("note", estimate.Note);

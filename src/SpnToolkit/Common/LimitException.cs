@@ -3,8 +3,14 @@ namespace SpnToolkit;
 /// <summary>Which limit stopped the work.</summary>
 public enum LimitKind
 {
-    /// <summary>The method could not reach the accuracy, or would need too much work for it.</summary>
+    /// <summary>The method could not reach the accuracy.</summary>
     Accuracy,
+
+    /// <summary>It would take more work than is allowed.</summary>
+    Work,
+
+    /// <summary>A probability or a time is beyond what any method can compute with.</summary>
+    Range,
 
     /// <summary>There are more states than are allowed.</summary>
     States,
@@ -43,6 +49,10 @@ public sealed class LimitException : Exception
 
     /// <summary>What could get past the limit for this net.</summary>
     public IReadOnlyList<Remedy> Remedies { get; }
+
+    /// <summary>What an <see cref="OutOfMemoryException"/> means for a user.</summary>
+    internal static LimitException OutOfMemory() =>
+        new(LimitKind.Memory, "the memory ran out", Remedy.Edit("make the net smaller"), Remedy.Set("MaxStates"), Remedy.Set("Method", "simulate"));
 
     /// <summary>The same failure with further remedies, from a layer that knows more about the net.</summary>
     internal LimitException With(params IEnumerable<Remedy> more) => new(Kind, Cause, [.. Remedies.Union(more)]);

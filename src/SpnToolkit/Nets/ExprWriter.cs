@@ -101,6 +101,8 @@ internal sealed class ExprWriter(Net net)
         Accumulated query => Call(query.Reward is MarkingReward ? "accumulated" : "firings", Numbers.Exact(query.Time), Write(query.Reward)),
         At query => Call("at", Numbers.Exact(query.Time), Write(query.Value)),
         Lowest query => Call("lowest", Numbers.Exact(query.Time), Write(query.Value)),
+        Highest query => Call("highest", Numbers.Exact(query.Time), Write(query.Value)),
+        QuantileTimeTo query => Call("quantile_time_to", Numbers.Exact(query.Probability), Write(query.Condition)),
         ReachedBy query => Call("reached_by", Numbers.Exact(query.Time), Write(query.Condition)),
         AccumulatedUntil { Value: Constant { Value: 1 } } query => Call("mean_time_to", Write(query.Condition)),
         AccumulatedUntil query => Call("accumulated_until", Write(query.Condition), Write(query.Value)),

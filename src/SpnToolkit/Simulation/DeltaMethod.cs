@@ -1,5 +1,4 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Simulation;
 
@@ -16,7 +15,7 @@ internal static class DeltaMethod
     /// <param name="experimentOf">The experiment behind each query. Different experiments are independent.</param>
     /// <param name="risk">The probability.</param>
     /// <param name="work">What may cancel it.</param>
-    public static double Of(Problem problem, int measure, QueryEstimate[] answers, int[] experimentOf, double risk, Work work)
+    public static double Of(SimulationProblem problem, int measure, QueryEstimate[] answers, int[] experimentOf, double risk, Work work)
     {
         int[] queries = [.. problem.Measures.QueriesOf(measure)];
         if (queries.Length < 2 || !IsSmooth(problem.Net.Measures[measure].Value))

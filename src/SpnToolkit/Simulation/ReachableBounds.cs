@@ -1,5 +1,4 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Simulation;
 

@@ -1,21 +1,15 @@
-using SpnToolkit.Solvers;
-
 namespace SpnToolkit.Simulation;
 
 /// <summary>Discrete-event simulation. It applies to every net, and shares nothing but the net with the other methods.</summary>
 /// <param name="effort">The work when neither a tolerance nor a number of runs is given, in plain firings.</param>
-internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : ISolver
+internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort)
 {
     // Work grows by at most this factor between looks, since early errors predict it poorly.
     private const double MostGrowth = 8;
 
-    public Method Method => Method.Simulate;
-
-    public string? Obstacle(Problem problem) => null;
-
-    public SolverResult Solve(Problem problem)
+    public SimulationResult Solve(SimulationProblem problem)
     {
-        var simulator = new Simulator(problem, effort);
+        var simulator = new Simulator(problem, (long)(effort * problem.Options.EffortShare));
         try
         {
             simulator.Start();
@@ -25,7 +19,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
                 double[] factors = [.. estimates.Select((estimate, measure) => Growth(problem, simulator, measure, estimate, round))];
                 if (factors.All(factor => factor <= 1))
                 {
-                    return new SolverResult(estimates, simulator.Details);
+                    return new SimulationResult(estimates, simulator.Details);
                 }
 
                 simulator.Extend(factors);
@@ -35,7 +29,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
         {
             if (simulator.UnfinishedEstimates() is { } estimates)
             {
-                throw new UnfinishedException<SolverResult>(new SolverResult(estimates, simulator.Details), stop);
+                throw new UnfinishedException<SimulationResult>(new SimulationResult(estimates, simulator.Details), stop);
             }
 
             throw;
@@ -43,7 +37,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort) : 
     }
 
     /// <summary>By what factor the work behind a measure should grow next.</summary>
-    private static double Growth(Problem problem, Simulator simulator, int measure, Estimate estimate, int round)
+    private static double Growth(SimulationProblem problem, Simulator simulator, int measure, Estimate estimate, int round)
     {
         string name = problem.Measures.NameOf(measure);
         QueryEstimate[] answers = [.. simulator.QueryEstimatesOf(measure)];

@@ -1,5 +1,4 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Simulation;
 
@@ -14,7 +13,7 @@ internal sealed class Simulator
 
     private const int PreviewRuns = 1024;
 
-    private readonly Problem problem;
+    private readonly SimulationProblem problem;
     private readonly Experiment[] experiments;
     private readonly Dictionary<Query, int> numbers;
     private readonly QueryEstimate[] answers;
@@ -25,7 +24,7 @@ internal sealed class Simulator
     /// <param name="problem">The net and its measures.</param>
     /// <param name="effort">The work of the first runs, in plain firings.</param>
     /// <param name="keepsGoing">Whether an experiment that fails gives failed estimates, and soon, in place of an exception.</param>
-    public Simulator(Problem problem, long effort, bool keepsGoing = false)
+    public Simulator(SimulationProblem problem, long effort, bool keepsGoing = false)
     {
         (this.problem, this.effort, this.keepsGoing) = (problem, effort, keepsGoing);
         long? runs = problem.Options.Runs;

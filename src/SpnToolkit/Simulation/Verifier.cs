@@ -1,5 +1,3 @@
-using SpnToolkit.Solvers;
-
 namespace SpnToolkit.Simulation;
 
 /// <summary>Checks numerical answers against a simulation of the same net.</summary>
@@ -14,10 +12,10 @@ internal static class Verifier
     private const double Growth = 4;
 
     /// <summary>One verdict for each measure. One that simulation cannot judge agrees, and its note says why.</summary>
-    public static IReadOnlyList<Verification> Compare(Problem problem, IReadOnlyList<Estimate> numerical) => Compare(problem, numerical, Simulator.DefaultEffort);
+    public static IReadOnlyList<Verification> Compare(SimulationProblem problem, IReadOnlyList<Estimate> numerical) => Compare(problem, numerical, Simulator.DefaultEffort);
 
     /// <summary>The same, starting with this much work, in plain firings.</summary>
-    public static IReadOnlyList<Verification> Compare(Problem problem, IReadOnlyList<Estimate> numerical, long effort)
+    public static IReadOnlyList<Verification> Compare(SimulationProblem problem, IReadOnlyList<Estimate> numerical, long effort)
     {
         double risk = FalseAlarmRisk * problem.RiskShare / Math.Max(numerical.Count, 1);
         var simulator = new Simulator(problem, effort, keepsGoing: true);

@@ -45,22 +45,25 @@ internal sealed class GrowthWatch(Net net, MarkingStore store, long? maxStates, 
 
     private LimitException? Unbounded() => Pumping.Find(net, store, work) is { } pump
         ? new LimitException(
-            $"the net is unbounded: place '{net.Places[pump.Place].Name}' grows without limit as {pump.Firings} fires again and again; " +
-            "bound it with an inhibitor arc or a guard, or use --method simulate")
+            LimitKind.Unbounded,
+            $"the net is unbounded: place '{net.Places[pump.Place].Name}' grows without limit as {pump.Firings} fires again and again",
+            Remedy.Edit("bound it with an inhibitor arc or a guard"))
         : null;
 
     private LimitException TooLarge()
     {
         bool isGiven = store.Count > maxStates;
         string limit = isGiven
-            ? $"the net has more than {Numbers.Count(maxStates!.Value)} tangible markings, the limit set by --max-states"
+            ? $"the net has more than {Numbers.Count(maxStates!.Value)} tangible markings, which is the state limit"
             : $"the net has more than {Numbers.Count(store.Count)} tangible markings, which is all that the memory can solve";
-        string raise = isGiven ? "raise --max-states, " : "";
-        return GrowingPlace() is (int place, int tokens)
-            ? new LimitException(
-                $"{limit}; place '{net.Places[place].Name}' is still growing (it has reached {Numbers.Count(tokens)} tokens): " +
-                $"if the net is unbounded, bound it with an inhibitor arc or a guard; otherwise {raise}make it smaller, or use --method simulate")
-            : new LimitException($"{limit}; {raise}make the net smaller, or use --method simulate");
+        List<Remedy> remedies = isGiven ? [Remedy.Raise(nameof(SolveOptions.MaxStates))] : [Remedy.Edit("make the net smaller")];
+        if (GrowingPlace() is (int place, int tokens))
+        {
+            limit += $"; place '{net.Places[place].Name}' is still growing (it has reached {Numbers.Count(tokens)} tokens)";
+            remedies.Insert(0, Remedy.Edit("if it is unbounded, bound it with an inhibitor arc or a guard"));
+        }
+
+        return new LimitException(isGiven ? LimitKind.States : LimitKind.Memory, limit, remedies);
     }
 
     // The place whose greatest count rose most between the first quarter of the markings and the last.

@@ -85,5 +85,8 @@ internal sealed class MarkingLayout
     internal readonly record struct Field(int Word, int Shift, int Most)
     {
         public ulong Carry => ((ulong)Most + 1) << Shift;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int In(ReadOnlySpan<ulong> packed) => (int)(packed[Word] >> Shift) & Most;
     }
 }

@@ -31,6 +31,12 @@ internal sealed class NetCheck
             Limit = limit;
         }
 
+        Warnings = Graph is null ? [.. TrapSearch.SharedClocksAtStart(net)] :
+        [
+            .. Survey?.Warnings ?? [],
+            .. TrapSearch.SharedClocks(Graph, work),
+            .. TrapSearch.VanishingConditions(Graph, net, condition => (Graph with { Net = net }).Holds(condition, work).AsSpan().Contains(true), work),
+        ];
         try
         {
             Found = wanted is null ? null : FiringSearch.Find(net, wanted, Survey is null ? maxStates ?? SearchWithoutGraph : long.MaxValue, work);
@@ -57,7 +63,7 @@ internal sealed class NetCheck
     public GraphSurvey? Survey { get; }
 
     /// <summary>What the markings show to be doubtful.</summary>
-    public IReadOnlyList<Diagnostic> Warnings => Survey?.Warnings ?? [];
+    public IReadOnlyList<Diagnostic> Warnings { get; }
 
     public FiringPath? Deadlock { get; }
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Structure;
 
@@ -22,7 +21,7 @@ internal sealed class NetCheckText(NetCheck check)
         yield return ["Places", Numbers.Count(Net.Places.Count)];
         yield return ["Transitions", $"{Numbers.Count(Net.Transitions.Count)}: {kinds}"];
         yield return ["Class", check.Classification is { } known
-            ? $"{Names.Of(known.Class)}: {known.Reason}"
+            ? $"{EnumNames.Of(known.Class)}: {known.Reason}"
             : "unknown: the reachability graph could not be built"];
         if (check.Classification?.VaryingClock is { } varying)
         {

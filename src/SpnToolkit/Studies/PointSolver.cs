@@ -1,18 +1,17 @@
-using System.Globalization;
 using System.Runtime.ExceptionServices;
-using System.Text.RegularExpressions;
-using SpnToolkit.Solvers;
+using SpnToolkit.Analysis;
+using SpnToolkit.Nets;
 
 namespace SpnToolkit.Studies;
 
 /// <summary>
 /// Solves a model at many parameter values, in parallel within the threads and the memory allowed. The solves of all its batches share
-/// one <see cref="SolverCache"/>. One batch runs at a time.
+/// one <see cref="StudyCache"/>. One batch runs at a time.
 /// </summary>
 internal sealed class PointSolver(Model model, SolveOptions options)
 {
     private readonly WorkPool pool = new(options.CreateWork());
-    private readonly SolverCache cache = new();
+    private readonly StudyCache cache = new();
 
     /// <summary>The model with these parameters replaced.</summary>
     /// <exception cref="ModelException">There is no such parameter, or the model is wrong with those values.</exception>
@@ -21,7 +20,7 @@ internal sealed class PointSolver(Model model, SolveOptions options)
     /// <summary>One outcome a point, in order, each as soon as it and those before it are done. Leaving the loop early stops the rest.</summary>
     /// <exception cref="OperationCanceledException">The options' token was cancelled.</exception>
     public IEnumerable<PointOutcome> Solve(IEnumerable<IReadOnlyDictionary<string, double>> points) =>
-        pool.Map(points, (point, share) => Attempt((work, shared) => new Problem(At(point).Net, options, work, shared), share));
+        pool.Map(points, (point, share) => Attempt(context => (At(point).Net, context), share));
 
     /// <summary>Runs jobs that each pose any number of problems, one after another, and gives their results as they come.</summary>
     public IEnumerable<TResult> Run<TJob, TResult>(IReadOnlyList<TJob> jobs, Func<TJob, Func<Pose, PointOutcome>, IEnumerable<TResult>> run) =>
@@ -31,8 +30,12 @@ internal sealed class PointSolver(Model model, SolveOptions options)
     {
         while (true)
         {
-            PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(pose(share.Work, cache)));
-            if (!outcome.MayNeedMoreThan(share.Work.MemoryBytes) || !share.TryGrow())
+            PointOutcome outcome = PointOutcome.Of(() =>
+            {
+                (Net net, SolveContext context) = pose(new SolveContext(options, share.Work) { Study = cache });
+                return Engine.Solve(net, context);
+            });
+            if (!outcome.WasShortOfMemory || !share.TryGrow())
             {
                 return outcome;
             }
@@ -40,14 +43,14 @@ internal sealed class PointSolver(Model model, SolveOptions options)
     }
 }
 
-/// <summary>Makes a problem for the means that it is given.</summary>
-internal delegate Problem Pose(Work work, SolverCache cache);
+/// <summary>Gives the net to solve, and the context that it was offered with any changes.</summary>
+internal delegate (Net Net, SolveContext Context) Pose(SolveContext offered);
 
 /// <summary>A solution, or the <see cref="ModelException"/> or <see cref="LimitException"/> that took its place.</summary>
-internal sealed partial record PointOutcome(Solution? Solution, Exception? Failure)
+internal sealed record PointOutcome(Solution? Solution, Exception? Failure)
 {
-    // Room for an expansion several times as large as one that was reached.
-    private const double BytesToRefineAState = 1000;
+    /// <summary>Whether more memory could change this.</summary>
+    public bool WasShortOfMemory => Solution?.WasShortOfMemory ?? Failure is LimitException { Kind: LimitKind.Memory };
 
     /// <summary>The cause of the failure in one line, with its place if it has one; null if there is a solution.</summary>
     public string? Cause => Failure switch
@@ -69,7 +72,7 @@ internal sealed partial record PointOutcome(Solution? Solution, Exception? Failu
         }
         catch (OutOfMemoryException)
         {
-            return new(null, new LimitException("the memory ran out; make the net smaller, set --max-states, or use --method simulate"));
+            return new(null, LimitException.OutOfMemory());
         }
     }
 
@@ -83,15 +86,4 @@ internal sealed partial record PointOutcome(Solution? Solution, Exception? Failu
 
         return Solution!;
     }
-
-    /// <summary>Whether more memory could change this. The solvers name memory, or a number of states, wherever either stops them.</summary>
-    public bool MayNeedMoreThan(long bytes)
-    {
-        string[] texts = Solution is { } solved ? [solved.MethodReason, .. solved.Warnings] : Failure is LimitException ? [Failure.Message] : [];
-        return texts.Any(text => text.Contains("memory", StringComparison.Ordinal) || StateCount().Matches(text)
-            .Any(count => double.Parse(count.Groups[1].Value, NumberStyles.AllowThousands, CultureInfo.InvariantCulture) * BytesToRefineAState > bytes));
-    }
-
-    [GeneratedRegex("([0-9][0-9,]*) states")]
-    private static partial Regex StateCount();
 }

@@ -86,7 +86,7 @@ public class DiscreteTests
     [TestCase(double.PositiveInfinity, 1, double.PositiveInfinity)]
     public void SecondOpinion_IsTakenOnlyIfTheFirstAllowsIt(double second, double value, double error)
     {
-        Estimate better = SpnToolkit.Solvers.SecondOpinion.Better(new Estimate(1, 0.1), new Estimate(second, 0.001), Method.Discrete);
+        Estimate better = SpnToolkit.Analysis.Portfolio.Better(new Estimate(1, 0.1), new Estimate(second, 0.001), Method.Discrete);
         Assert.That((better.Value, better.Error), Is.EqualTo((value, error)));
     }
 

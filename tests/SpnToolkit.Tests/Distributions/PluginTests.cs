@@ -1,6 +1,5 @@
 using SpnToolkit.Distributions;
 using SpnToolkit.Language;
-using SpnToolkit.Solvers;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Distributions;
@@ -10,7 +9,7 @@ public sealed class PluginTests
     private static readonly string Plugin = typeof(SamplePlugin.LogLogistic).Assembly.Location;
     private static readonly string Repair = Repository.PathOf("tests/SpnToolkit.SamplePlugin/repair.spn");
 
-    private static IEnumerable<string> Methods => SolverList.All.Select(solver => Names.Of(solver.Method)).Where(method => method != "ctmc").Distinct();
+    private static IEnumerable<string> Methods => Enum.GetValues<Method>().Except([Method.Auto, Method.Ctmc]).Select(EnumNames.Of);
 
     // By renewal and reward: the mean of the lifetime cut off at its median is 10 atan(1), and half of the cycles end in a repair.
     [TestCaseSource(nameof(Methods))]

@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using SpnToolkit.Analysis;
 using SpnToolkit.Solvers;
 using SpnToolkit.Solvers.Mrgp;
 
@@ -10,8 +11,14 @@ internal static class MrgpSolving
 
     public static Solution Solve(FormattableString text) => Model.Parse(FormattableString.Invariant(text)).Solve(Options);
 
-    public static SolverResult Solve(Model model, Embedding embedding) =>
-        new MrgpSolver { Embedding = embedding }.Solve(new Problem(model.Net, Options, Options.CreateWork()) { WantsDistribution = true });
+    public static (Estimate[] Measures, string Details, double[] Distribution) Solve(Model model, Embedding embedding)
+    {
+        var context = new SolveContext(Options with { Probabilities = true });
+        Problem problem = context.StateSpaceOf(model.Net).ProblemOf(model.Net, context);
+        var solver = new MrgpSolver(problem) { Embedding = embedding };
+        _ = solver.Stages().Last();
+        return (Acceptance.Judge(problem, solver, acceptsAnyError: false).Measures, solver.Result!.Details, solver.Result.Distribution!);
+    }
 
     /// <summary>The distribution function of a sum of gamma delays of rate 1, which is a step at 0 if there are none.</summary>
     public static double GammaCdf(double shape, double time) =>

@@ -1,4 +1,4 @@
-using SpnToolkit.Solvers;
+using SpnToolkit.Analysis;
 using SpnToolkit.Solvers.Phase;
 using SpnToolkit.Tests.Support;
 using static SpnToolkit.Tests.Phase.ByPhases;
@@ -63,7 +63,8 @@ internal sealed class PhaseObstacleTests
     public void Obstacle_MeasureOnAJump_SendsAutoElsewhere(string measure, bool isOnJump)
     {
         Model model = Model.Parse($"place a = 1, b transition go ~ det(2) : a -> b transition back ~ det(1) : b -> a measure m = {measure}");
-        Assert.That(new PhaseSolver().Obstacle(new Problem(model.Net, new SolveOptions(), Work.Default)), isOnJump ? Does.Contain("jump") : Is.Null);
+        var context = new SolveContext(new SolveOptions());
+        Assert.That(new PhaseSolver(context.StateSpaceOf(model.Net).ProblemOf(model.Net, context)).Obstacle, isOnJump ? Does.Contain("jump") : Is.Null);
     }
 
     [Test]

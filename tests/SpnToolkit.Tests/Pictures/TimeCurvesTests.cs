@@ -1,6 +1,6 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Reports.Pages;
 using SpnToolkit.Reports.Plots;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Tests.Pictures;
 
@@ -15,8 +15,8 @@ public sealed class TimeCurvesTests
     private static TimeCurves CurvesOf(string text, SolveOptions? options = null, TimeSpan? patience = null)
     {
         Model model = Model.Parse(text);
-        var problem = new Problem(model.Net, options ?? new SolveOptions(), Work.Default, new SolverCache());
-        return new TimeCurves(model, problem, Engine.Solve(problem), patience ?? TimeSpan.MaxValue);
+        var context = new SolveContext(options ?? new SolveOptions());
+        return new TimeCurves(model, context, Engine.Solve(model.Net, context), patience ?? TimeSpan.MaxValue);
     }
 
     private static void AssertFollows(ChartSeries series, Func<double, double> exact, double within = 1e-7) =>

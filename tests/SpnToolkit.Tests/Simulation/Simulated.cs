@@ -1,5 +1,4 @@
 using SpnToolkit.Simulation;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Tests.Simulation;
 
@@ -8,10 +7,10 @@ internal static class Simulated
 {
     public const long Effort = 300_000;
 
-    public static Problem ProblemOf(string text, SolveOptions? options = null)
+    public static SimulationProblem ProblemOf(string text, SolveOptions? options = null)
     {
         options ??= new SolveOptions { Threads = 1 };
-        return new Problem(Model.Parse(text).Net, options, options.CreateWork());
+        return new SimulationProblem(Model.Parse(text).Net, options, options.CreateWork());
     }
 
     public static Estimate[] All(string text, SolveOptions? options = null, long effort = Effort) =>

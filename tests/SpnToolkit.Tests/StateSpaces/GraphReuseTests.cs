@@ -1,4 +1,4 @@
-using SpnToolkit.Solvers;
+using SpnToolkit.Analysis;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Tests.StateSpaces;
@@ -24,7 +24,7 @@ public sealed class GraphReuseTests
     [TestCase("k", 6, false)]
     public void Graph_AfterANeighbour_EqualsAFreshOne(string parameter, double value, bool isShared)
     {
-        var cache = new SolverCache();
+        var cache = new StudyCache();
         Model changed = Queue.With(parameter, value);
         TangibleGraph first = GraphOf(Queue, cache), second = GraphOf(changed, cache), fresh = GraphOf(changed, null);
         Assert.That(ReferenceEquals(first.Edges, second.Edges), Is.EqualTo(isShared));
@@ -32,5 +32,5 @@ public sealed class GraphReuseTests
         Assert.That(second.ClocksOf(0).Running.Select(clock => clock.Delay.Mean), Is.EqualTo(fresh.ClocksOf(0).Running.Select(clock => clock.Delay.Mean)));
     }
 
-    private static TangibleGraph GraphOf(Model model, SolverCache? cache) => new Problem(model.Net, new SolveOptions(), Work.Default, cache).Graph;
+    private static TangibleGraph GraphOf(Model model, StudyCache? cache) => new SolveContext(new SolveOptions()) { Study = cache }.StateSpaceOf(model.Net).Graph;
 }

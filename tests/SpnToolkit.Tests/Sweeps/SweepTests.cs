@@ -1,5 +1,4 @@
 using System.Globalization;
-using SpnToolkit.Solvers;
 using SpnToolkit.Studies.Sweeps;
 using SpnToolkit.Tests.Support;
 
@@ -7,7 +6,7 @@ namespace SpnToolkit.Tests.Sweeps;
 
 public sealed class SweepTests
 {
-    private static IEnumerable<Method> Methods => SolverList.All.Select(solver => solver.Method);
+    private static IEnumerable<Method> Methods => Enum.GetValues<Method>().Where(method => method != Method.Auto);
 
     [TestCaseSource(nameof(Methods))]
     public void Sweep_TimeWithinALargerGrid_TakesOnePassACurve(Method method)

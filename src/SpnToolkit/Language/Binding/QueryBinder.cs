@@ -9,7 +9,7 @@ namespace SpnToolkit.Language.Binding;
 internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?> transitions)
 {
     public static readonly string[] Functions =
-        ["steady", "throughput", "at", "accumulated", "firings", "lowest", "reached_by", "mean_time_to", "accumulated_until", "enabled"];
+        ["steady", "throughput", "at", "accumulated", "firings", "lowest", "highest", "reached_by", "mean_time_to", "quantile_time_to", "accumulated_until", "enabled"];
 
     public static bool IsQuery(string name) => name != "enabled" && Signature(name) is not null;
 
@@ -18,10 +18,11 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
         "enabled" => (1, 1, "enabled(transition)"),
         "steady" => (1, 1, "steady(expression)"),
         "throughput" => (1, 2, "throughput(transition) or throughput(transition, weight)"),
-        "at" or "accumulated" or "lowest" => (2, 2, $"{name}(time, expression)"),
+        "at" or "accumulated" or "lowest" or "highest" => (2, 2, $"{name}(time, expression)"),
         "firings" => (2, 3, "firings(time, transition) or firings(time, transition, weight)"),
         "reached_by" => (2, 2, "reached_by(time, condition)"),
         "mean_time_to" => (1, 1, "mean_time_to(condition)"),
+        "quantile_time_to" => (2, 2, "quantile_time_to(probability, condition)"),
         "accumulated_until" => (2, 2, "accumulated_until(condition, expression)"),
         _ => null,
     };
@@ -50,6 +51,8 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
             "accumulated" => new Accumulated(Time(), new MarkingReward(Value(1))),
             "firings" => new Accumulated(Time(), Firing(1)),
             "lowest" => new Lowest(Time(), Value(1)),
+            "highest" => new Highest(Time(), Value(1)),
+            "quantile_time_to" => new QuantileTimeTo(Part(ProbabilityOf(call.Name, arguments[0], inside)).Value, Value(1)),
             "reached_by" => new ReachedBy(Time(), Value(1)),
             _ => new AccumulatedUntil(Value(0), Value(1)),
         };
@@ -85,6 +88,14 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
             { Value: >= 0 } => time with { Value = Math.Abs(time.Value) },
             _ => expressions.BadValue(written.Span, scope, $"the time of '{function}' must not be negative, but it is {ExpressionBinder.Show(time.Value)}"),
         };
+    }
+
+    private Bound ProbabilityOf(string function, Syntax written, Scope scope)
+    {
+        Bound probability = expressions.Number(written, scope.ForConstant($"the probability, which is the first argument of '{function}',"));
+        return probability is { IsConstant: false } or { Value: >= 0 and <= 1 }
+            ? probability
+            : expressions.BadValue(written.Span, scope, $"the probability of '{function}' must be from 0 to 1, but it is {ExpressionBinder.Show(probability.Value)}");
     }
 
     private Symbol? TransitionOf(Syntax written, Scope scope)

@@ -9,8 +9,8 @@ namespace SpnToolkit.Numerics.Stationary;
 internal sealed record PassageResult(Estimate Reached, Estimate[] Rewards, string Details);
 
 /// <summary>
-/// The first passage of any chain into a set of states. A result is the best that was reached and may fall short, so pass it through
-/// <c>MeasureSet.Require</c>. Where no error can be stated at all, a <see cref="LimitException"/> is thrown.
+/// The first passage of any chain into a set of states. A result is the best that was reached and may fall short, for the caller to judge.
+/// Where no error can be stated at all, a <see cref="LimitException"/> is thrown.
 /// </summary>
 internal static class FirstPassage
 {
@@ -28,7 +28,7 @@ internal static class FirstPassage
         ChainPart excursion = ChainPart.Excursion(chain, initial, state => target[state], work);
         if (excursion.States.Length == 1)
         {
-            return new PassageResult(new Estimate(1, 0), new Estimate[rewards.Count], ByGraph);
+            return new PassageResult(Estimate.Bounded(1), [.. rewards.Select(_ => Estimate.Bounded(0))], ByGraph);
         }
 
         // What the paths that never arrive add to each reward: 0, an infinity or NaN.
@@ -62,10 +62,10 @@ internal static class FirstPassage
 
         PassageResult Result(StateWeights? times, string details)
         {
-            Estimate later = arrivals is null ? default : times!.Sum(arrivals);
+            Estimate later = arrivals is null ? Estimate.Bounded(0) : times!.Sum(arrivals);
             return new PassageResult(
-                certain ? new Estimate(1, 0) : new Estimate(Math.Min(1, atOnce + later.Value), later.Error + (4 * StateWeights.Roundoff * atOnce)),
-                [.. rewards.Select((reward, index) => endless[index] == 0 ? times!.Sum(reward) : new Estimate(endless[index], 0))],
+                certain ? Estimate.Bounded(1) : later with { Value = Math.Min(1, atOnce + later.Value), Error = later.Error + (4 * StateWeights.Roundoff * atOnce) },
+                [.. rewards.Select((reward, index) => endless[index] == 0 ? times!.Sum(reward) : Estimate.Bounded(endless[index]))],
                 details);
         }
     }

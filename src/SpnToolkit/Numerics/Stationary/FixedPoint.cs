@@ -33,7 +33,7 @@ internal static class FixedPoint
 
         return result is not null && Returns(map, result, work)
             ? new WeightsResult(result, $"Anderson iteration, {Numbers.Count(map.Products)} products")
-            : throw new LimitException("the iteration for the long-run distribution does not settle, since parts of the chain exchange probability very slowly; try --method simulate");
+            : throw new LimitException("the iteration for the long-run distribution does not settle, since parts of the chain exchange probability very slowly");
     }
 
     // Noise reaches small nearly closed sets, and a ramp along the numbering reaches large ones, in which noise averages out.

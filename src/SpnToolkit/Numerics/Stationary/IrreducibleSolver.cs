@@ -34,7 +34,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
             ?? solver.best
             ?? throw new LimitException(
                 $"the long-run distribution over {Numbers.Count(chain.Count)} states did not settle under any method, since parts of the chain "
-                + "exchange probability too slowly; try a smaller model, rates that lie closer together, or --method simulate");
+                + "exchange probability too slowly; try a smaller model, or rates that lie closer together");
     }
 
     /// <summary>Null if it takes more operations or bytes than allowed.</summary>
@@ -121,8 +121,9 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         if (needed > work.MemoryBytes)
         {
             throw new LimitException(
+                LimitKind.Memory,
                 $"the long-run distribution over {Numbers.Count(matrix.Count)} states needs about {Numbers.Count(needed >> 20)} MB of memory, "
-                + $"and {Numbers.Count(work.MemoryBytes >> 20)} MB are available; try a smaller model or --method simulate");
+                + $"and {Numbers.Count(work.MemoryBytes >> 20)} MB are available");
         }
     }
 

@@ -34,7 +34,7 @@ internal static class Occupancy
         double restart = shares.Values[0];
         if (!(restart > 1e-290))
         {
-            throw new LimitException("the chain takes more than 1e290 units of time to leave its transient states, which is too long to compute with");
+            throw new LimitException(LimitKind.Range, "the chain takes more than 1e290 units of time to leave its transient states, which is too long to compute with");
         }
 
         double[] times = new double[count];

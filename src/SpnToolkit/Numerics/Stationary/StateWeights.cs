@@ -32,6 +32,10 @@ internal sealed class StateWeights(double[] values, double commonError, float[]?
         return commonError + worst;
     }
 
+    /// <summary>The weights of some states.</summary>
+    public StateWeights Of(int[] states) =>
+        new(Array.ConvertAll(states, state => values[state]), commonError, ownErrors is null ? null : Array.ConvertAll(states, state => ownErrors[state]));
+
     /// <summary>The sum of weight times reward over the states.</summary>
     public Estimate Sum(double[] reward)
     {
@@ -55,7 +59,11 @@ internal sealed class StateWeights(double[] values, double commonError, float[]?
         }
 
         sum += lost;
-        return new Estimate(sum, error + (size * (commonError + (8 * Roundoff)))) { Magnitude = size > Math.Abs(sum) * (1 + 1e-6) ? size : 0 };
+        return new Estimate(sum, error + (size * (commonError + (8 * Roundoff))))
+        {
+            Magnitude = size > Math.Abs(sum) * (1 + 1e-6) ? size : 0,
+            ErrorKind = ownErrors is null ? ErrorKind.Bound : ErrorKind.Estimate,
+        };
     }
 
     public Estimate[] Sums(IReadOnlyList<double[]> rewards) => [.. rewards.Select(Sum)];

@@ -95,21 +95,25 @@ internal sealed class Goals
         bool constant = split.Least == split.Most;
         return kind switch
         {
-            TransientKind.Accumulated when time == 0 => new Estimate(0, 0),
-            TransientKind.Accumulated => constant ? new Estimate(time * split.Most, split.Most is 0 or 1 ? 0 : Rounding * Math.Abs(time * split.Most)) : null,
+            TransientKind.Accumulated when time == 0 => Estimate.Bounded(0),
+            TransientKind.Accumulated => constant ? Estimate.Bounded(time * split.Most, split.Most is 0 or 1 ? 0 : Rounding * Math.Abs(time * split.Most)) : null,
             _ when time == 0 || constant => split.Start,
-            TransientKind.Lowest when split.Start == new Estimate(split.Least, 0) => split.Start,
-            TransientKind.ReachedBy when split.Start == new Estimate(1, 0) => split.Start,
+            TransientKind.Lowest when split.Start == Estimate.Bounded(split.Least) => split.Start,
+            TransientKind.ReachedBy when split.Start == Estimate.Bounded(1) => split.Start,
             _ => null,
         };
     }
 
     private static Estimate Difference(Split split, double scale, Func<int, Estimate> part)
     {
-        Estimate gain = split.Gain < 0 ? default : part(split.Gain), cost = split.Cost < 0 ? default : part(split.Cost);
+        Estimate gain = split.Gain < 0 ? Estimate.Bounded(0) : part(split.Gain), cost = split.Cost < 0 ? Estimate.Bounded(0) : part(split.Cost);
         double value = Math.Clamp(gain.Value - cost.Value, scale * split.Least, scale * split.Most), error = gain.Error + cost.Error;
         double floor = Underflow * 1e-5;
-        return new Estimate(value, value == 0 && error <= Underflow ? 0 : error + floor) { Magnitude = gain.Value > 0 && cost.Value > 0 ? gain.Value + cost.Value : 0 };
+        return new Estimate(value, value == 0 && error <= Underflow ? 0 : error + floor)
+        {
+            Magnitude = gain.Value > 0 && cost.Value > 0 ? gain.Value + cost.Value : 0,
+            ErrorKind = Estimate.Weakest([gain, cost]),
+        };
     }
 
     private Estimate Answer(Goal goal, ITransientCurves? curves, double rate)
@@ -138,7 +142,7 @@ internal sealed class Goals
             (same, gains, costs) = (same && value == first, gains || value > 0, costs || value < 0);
         }
 
-        Estimate start = same ? new Estimate(first, 0) : new Estimate(sum.Value, 8 * Rounding * size) { Magnitude = gains && costs ? size : 0 };
+        Estimate start = same ? Estimate.Bounded(first) : Estimate.Bounded(sum.Value, 8 * Rounding * size) with { Magnitude = gains && costs ? size : 0 };
         return least == most ? new Split(-1, -1, least, most, start) : new Split(Part(1, most), Part(-1, -least), least, most, start);
 
         int Part(int sign, double top)

@@ -18,7 +18,7 @@ internal sealed class OpenChain
     {
         if (chain.Rows.EntryCount > Array.MaxLength / 4 || 30.0 * chain.Rows.EntryCount > work.MemoryBytes)
         {
-            throw new LimitException($"the time-dependent measures of {Numbers.Count(chain.Count)} states do not fit in memory; try --method simulate");
+            throw new LimitException(LimitKind.Memory, $"the time-dependent measures of {Numbers.Count(chain.Count)} states do not fit in memory");
         }
 
         // 0 is unseen, -1 is absorbing, and k + 1 is open state k.

@@ -58,7 +58,7 @@ internal sealed class UniformisedCurves : ITransientCurves
         if (mean < 1e-280)
         {
             double first = series[reward].Values[0] * (accumulated ? time : 1);
-            return new Estimate(first, (4 * Goals.Rounding * first) + (most * mean));
+            return Estimate.Bounded(first, (4 * Goals.Rounding * first) + (most * mean));
         }
 
         Mixture mixture = Mix(reward, mean, accumulated, UsualTail);
@@ -71,7 +71,7 @@ internal sealed class UniformisedCurves : ITransientCurves
         double value = mixture.Value / unit, depth = value > 0 ? Math.Max(0, Math.Log(most) - Math.Log(value)) : 0;
         double rounding = walk.StepRounding * (Math.Min(mean, Steps) + (2 * depth) + 16);
         double lost = CountsDropped && PoissonWeights.UpperCount(mean, PoissonWeights.SmallestTail) > firstDrop ? dropped : 0;
-        return new Estimate(value, (value * rounding) + (mixture.Doubt / unit) + (most * (mixture.Missing + lost)));
+        return Estimate.Bounded(value, (value * rounding) + (mixture.Doubt / unit) + (most * (mixture.Missing + lost)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -86,7 +86,7 @@ internal sealed class DelayTable
             int age = turns.Count / 3;
             if (age >= Counter.Oldest)
             {
-                throw new LimitException($"a delay is more than {Numbers.Count(Counter.Oldest)} steps long; try --method phase or simulate");
+                throw new LimitException($"a delay is more than {Numbers.Count(Counter.Oldest)} steps long");
             }
 
             if (age * step > tailStart * (1 + Lattice.Rounding))

@@ -1,7 +1,5 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics.Stationary;
-using SpnToolkit.Solvers.Phase;
-using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
 
@@ -22,46 +20,43 @@ internal sealed record StepResult(double Step, Dictionary<int, Estimate> Answers
     public double[]? Distribution { get; init; }
 }
 
-/// <summary>The queries that one chain answers: those that stop at the same condition, and either all have a time or all have none.</summary>
-internal sealed class QueryGroup(Questions questions, Expr? condition, bool isTimed, int[] members)
+/// <summary>The queries that one chain answers: those that stop at the same target, and either all have a time or all have none.</summary>
+internal sealed class QueryGroup(Problem problem, TargetSet target, bool isTimed, int[] members)
 {
     public int[] Members => members;
 
     public bool IsTimed => isTimed;
 
-    public bool GivesDistribution => condition is null && !isTimed && questions.Problem.WantsDistribution;
+    public bool GivesDistribution => target == TargetSet.None && !isTimed && problem.WantsDistribution;
 
-    public static QueryGroup[] Of(Questions questions)
+    public static QueryGroup[] Of(Problem problem)
     {
-        ILookup<(Expr?, bool), int> groups = Enumerable.Range(0, questions.Queries.Count).ToLookup(index => questions.Queries[index] is var query
-            && query is ReachedBy or AccumulatedUntil ? (Questions.ConditionIn(query), Questions.IsTimed(query)) : ((Expr?)null, Questions.IsTimed(query)));
-        IEnumerable<(Expr? Condition, bool IsTimed)> keys = groups.Select(group => group.Key).Union(questions.Problem.WantsDistribution ? [(null, false)] : []);
-        return [.. keys.Select(key => new QueryGroup(questions, key.Condition, key.IsTimed, [.. groups[key]]))];
+        var groups = problem.Queries.Index().ToLookup(query => (query.Item.Target, IsTimed: query.Item.IsTransient), query => query.Index);
+        var keys = groups.Select(group => group.Key).Union(problem.WantsDistribution ? [(TargetSet.None, false)] : []);
+        return [.. keys.Select(key => new QueryGroup(problem, key.Target, key.IsTimed, [.. groups[key]]))];
     }
 
     /// <exception cref="LimitException">The chain is too large, or cannot be solved.</exception>
     public StepResult Solve(int[] wanted, Mesh mesh, Allowance allowance)
     {
-        Query[] queries = Array.ConvertAll(wanted, index => questions.Queries[index]);
-        bool[]? stops = condition is null ? null : questions.Holds(condition);
-        var arrival = new GraphReward(stops is null ? [] : Array.ConvertAll(stops, holds => holds ? 1.0 : 0), new double[questions.Graph.Net.Transitions.Count][], 0);
-        Channel[] asked = [.. queries.Select(query => new Channel(query is ReachedBy ? arrival : questions.RewardOf(query), query is At or Lowest or ReachedBy))];
-        var watch = new Watch(questions.Graph, stops, [.. asked.Distinct()], isTimed);
+        Primitive[] queries = Array.ConvertAll(wanted, index => problem.Queries[index]);
+        Channel[] asked = [.. queries.Select(query => new Channel(query.Reward, query.IsLevel))];
+        var watch = new Watch(problem.Graph, target.Holds, [.. asked.Distinct()], isTimed);
         int[] channels = Array.ConvertAll(asked, channel => Array.IndexOf(watch.Channels, channel));
-        double depth = isTimed ? TimedPass.LastTick(queries.Max(Questions.TimeIn), mesh.Step) : double.PositiveInfinity;
-        var chain = new StepChain(watch, mesh, depth, GivesDistribution, allowance, questions.Work);
+        double depth = isTimed ? TimedPass.LastTick(queries.Max(query => query.Time), mesh.Step) : double.PositiveInfinity;
+        var chain = new StepChain(watch, mesh, depth, GivesDistribution, allowance, problem.Work);
         var result = new StepResult(mesh.Step, [], chain.States, chain.Cost, "") { HeldUp = chain.HeldUp };
         Estimate?[] answers;
         if (isTimed)
         {
-            var pass = new TimedPass(watch, chain.Rows, [.. queries.Zip(channels)], mesh, questions.Work);
+            var pass = new TimedPass(watch, chain.Rows, [.. queries.Zip(channels)], mesh, problem.Work);
             answers = pass.Run(horizon: mesh.Step * Math.Max(4, allowance.Cost / pass.Cost));
-            double steps = queries.Where((_, index) => answers[index] is not null).Select(Questions.TimeIn).DefaultIfEmpty().Max() / mesh.Step;
+            double steps = queries.Where((_, index) => answers[index] is not null).Select(query => query.Time).DefaultIfEmpty().Max() / mesh.Step;
             result = result with { Cost = chain.Cost + (40.0 * chain.Rows.Entries), CostOfStep = pass.Cost, Details = $"{Numbers.Count((long)Math.Round(steps))} steps" };
         }
         else
         {
-            (Estimate[] found, string details, double[]? distribution) = condition is null ? LongRun(chain, channels, mesh) : Passage(chain, queries, channels, mesh);
+            (Estimate[] found, string details, double[]? distribution) = target == TargetSet.None ? LongRun(chain, channels, mesh) : Passage(chain, queries, channels, mesh);
             answers = [.. found];
             result = result with { Cost = chain.Cost + (60.0 * chain.Rows.Entries) + (600.0 * chain.States), Details = details, Distribution = distribution };
         }
@@ -89,22 +84,21 @@ internal sealed class QueryGroup(Questions questions, Expr? condition, bool isTi
             chain.Rows.AsChain(),
             [new(0, 1)],
             trial => Math.Max(Shortfall(trial.Sums(rewards), mesh), GivesDistribution ? trial.WorstError() / (100 * mesh.Negligible) : 0),
-            questions.Work);
+            problem.Work);
         return (weights.Sums(rewards), $"long run: {details}", GivesDistribution ? chain.Distribution(weights.Values) : null);
     }
 
-    private (Estimate[], string, double[]?) Passage(StepChain chain, Query[] queries, int[] channels, Mesh mesh)
+    private (Estimate[], string, double[]?) Passage(StepChain chain, Primitive[] queries, int[] channels, Mesh mesh)
     {
         // The move out of row 0 is the tick at time 0, which gains nothing that a passage counts.
-        int[] summed = [.. channels.Where((_, index) => queries[index] is AccumulatedUntil)];
+        int[] summed = [.. channels.Where((_, index) => queries[index] is PassageReward)];
         PassageResult result = FirstPassage.Solve(
-            chain.Rows.AsChain(), [new(0, 1)], chain.Stopped(), Array.ConvertAll(summed, chain.Rows.Column), trial => Shortfall(AnswersOf(trial), mesh), questions.Work);
+            chain.Rows.AsChain(), [new(0, 1)], chain.Stopped(), Array.ConvertAll(summed, chain.Rows.Column), trial => Shortfall(AnswersOf(trial), mesh), problem.Work);
         return (AnswersOf(result), $"first passage: {result.Details}", null);
 
         Estimate[] AnswersOf(PassageResult found) =>
         [
-            .. queries.Zip(channels, (query, channel) => query is ReachedBy ? found.Reached : found.Rewards[Array.IndexOf(summed, channel)])
-                .Select(answer => double.IsFinite(answer.Value) ? answer : answer with { Note = "the condition may never hold" }),
+            .. queries.Zip(channels, (query, channel) => query is PassageProbability ? found.Reached : found.Rewards[Array.IndexOf(summed, channel)]),
         ];
     }
 }

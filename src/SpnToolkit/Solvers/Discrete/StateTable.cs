@@ -65,7 +65,7 @@ internal sealed class StateTable(Arrangements arrangements)
     {
         if (Math.Max(keys.Length, buckets.Length) > Array.MaxLength / 2)
         {
-            throw new LimitException($"the discrete method needs more than {Numbers.Count(Count)} states; give a larger --step, or try --method simulate");
+            throw new LimitException(LimitKind.States, $"the discrete method needs more than {Numbers.Count(Count)} states");
         }
 
         Array.Resize(ref keys, 2 * keys.Length);

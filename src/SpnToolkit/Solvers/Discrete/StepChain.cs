@@ -102,13 +102,16 @@ internal sealed class StepChain
         work.Check();
         long bytes = states.Bytes + busy.Bytes + Rows.Bytes + ticks.Bytes + flows.Bytes
             + ((long)SolvingBytesPerState * states.Count) + ((long)SolvingBytesPerEntry * Rows.Entries);
-        string? limit = states.Count > allowance.States ? $"the limit of {Numbers.Count((long)allowance.States)} states"
-            : bytes > work.MemoryBytes || Math.Max(Rows.Entries, ticks.Entries) > MostEntries ? $"the {Numbers.Count(work.MemoryBytes >> 20)} MB of memory available"
-            : Cost > allowance.Cost ? "the effort allowed"
+        (LimitKind Kind, string Text)? limit = states.Count > allowance.States ? (LimitKind.States, $"the limit of {Numbers.Count((long)allowance.States)} states")
+            : bytes > work.MemoryBytes || Math.Max(Rows.Entries, ticks.Entries) > MostEntries ? (LimitKind.Memory, $"the {Numbers.Count(work.MemoryBytes >> 20)} MB of memory available")
+            : Cost > allowance.Cost ? (LimitKind.Work, "the effort allowed")
             : null;
-        if (limit is not null)
+        if (limit is var (kind, text))
         {
-            throw new LimitException($"at a step of {Numbers.Short(mesh.Step)} the markings with their ages need more than {limit}");
+            throw new LimitException(
+                kind,
+                $"at a step of {Numbers.Short(mesh.Step)} the markings with their ages need more than {text}",
+                kind == LimitKind.States ? [Remedy.Raise(nameof(SolveOptions.MaxStates))] : []);
         }
 
         if (Rows.Count % 4096 == 0)

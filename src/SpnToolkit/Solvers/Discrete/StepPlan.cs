@@ -1,7 +1,5 @@
 using SpnToolkit.Distributions;
-using SpnToolkit.Nets;
 using SpnToolkit.Numerics;
-using SpnToolkit.Solvers.Phase;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
@@ -12,7 +10,7 @@ namespace SpnToolkit.Solvers.Discrete;
 /// </summary>
 internal sealed class StepPlan
 {
-    private readonly Questions questions;
+    private readonly Problem problem;
     private readonly TangibleGraph graph;
     private readonly double steepestStart;
 
@@ -20,11 +18,11 @@ internal sealed class StepPlan
     private readonly double closestCall = double.PositiveInfinity;
     private readonly Dictionary<int, double> closestJumps = [];
 
-    public StepPlan(Questions questions)
+    public StepPlan(Problem problem)
     {
-        (this.questions, graph) = (questions, questions.Graph);
+        (this.problem, graph) = (problem, problem.Graph);
         Fastest = FastestRate((_, _, _) => true);
-        double[] times = [.. questions.Queries.Where(Questions.IsTimed).Select(Questions.TimeIn)];
+        double[] times = [.. problem.Queries.Where(query => query.IsTransient).Select(query => query.Time)];
         Lattice = Lattice.Cheap(graph, times, Fastest);
         steepestStart = graph.Clocks.Select(LongestStepForStart).Append(double.PositiveInfinity).Min();
         if (graph.Clocks.All(Lattice.Holds) && Lattice.HoldsBounds(graph))
@@ -32,10 +30,10 @@ internal sealed class StepPlan
             return;
         }
 
-        var synchrony = new Synchrony(questions);
+        Synchrony synchrony = problem.Synchrony;
         TangibleGraph onLattice = WithoutDelaysOffLattice();
         (closestCall, string? tie) = ClosestCall(synchrony, onLattice);
-        closestJumps = Jumps.Distances(questions, onLattice);
+        closestJumps = Jumps.Distances(problem, onLattice);
         double closest = synchrony.Drift is null ? closestJumps.Values.Append(closestCall).Min() : 0;
         if (Lattice.Exact(graph, times, Fastest, withBounds: synchrony.Drift is not null) is { } exact && closest < 4 * exact.Coarsest)
         {
@@ -43,7 +41,7 @@ internal sealed class StepPlan
         }
         else if ((synchrony.Drift ?? (closestCall == 0 ? tie : null)) is { } cause)
         {
-            Obstacle = $"{cause}, and no step divides all the fixed delays and bounds; round them to fewer digits, or use --method simulate";
+            Obstacle = $"{cause}, and no step divides all the fixed delays and bounds; round them to fewer digits";
         }
     }
 
@@ -55,11 +53,23 @@ internal sealed class StepPlan
     /// <summary>The greatest rate at which exponential transitions leave a marking.</summary>
     public double Fastest { get; }
 
+    /// <summary>
+    /// About the nanoseconds of the third step, the first that can tell an error. The ages of random delays that run together are taken to be
+    /// independent, and those of fixed delays to keep step.
+    /// </summary>
+    public double LeastCost()
+    {
+        const double CostOfState = 1000;
+        double[] ages = Array.ConvertAll(graph.Clocks, clock => Math.Max(1, 4 * clock.Delay.Quantile(0.99) / Lattice.Coarsest));
+        return CostOfState * graph.ClockSets.Max(set => set.Running.Concat(set.Held).GroupBy(clock => clock.Delay.Variance == 0 ? -1 : clock.Id)
+            .Aggregate(1.0, (states, inStep) => states * inStep.Max(clock => ages[clock.Id])));
+    }
+
     /// <summary>The longest step whose answer to a query counts towards its error.</summary>
     public double LongestStep(int index)
     {
-        Query query = questions.Queries[index];
-        double time = Questions.TimeIn(query), longest = Math.Min(Math.Min(steepestStart, closestCall), closestJumps.GetValueOrDefault(index, double.PositiveInfinity));
+        Primitive query = problem.Queries[index];
+        double time = query.Time, longest = Math.Min(Math.Min(steepestStart, closestCall), closestJumps.GetValueOrDefault(index, double.PositiveInfinity));
         if (double.IsFinite(time) && !Lattice.Divides(Lattice.Coarsest, time))
         {
             // What fast rates do after a jump is over before the next tick.
@@ -67,7 +77,7 @@ internal sealed class StepPlan
             longest = Math.Min(longest, Math.Min(time / 2, Math.Max(sinceJump / 2, 2 / Fastest)));
         }
 
-        double[]? levels = query is Lowest && time > 0 ? questions.RewardOf(query).Rates : null;
+        double[]? levels = query is MinimumReward && time > 0 ? query.Reward.Rates : null;
         return levels is null ? longest : Math.Min(longest, 4 / FastestRate((from, _, to) => levels[to] > levels[from]));
     }
 
@@ -96,7 +106,7 @@ internal sealed class StepPlan
         double fastest = 0;
         for (int state = 0; state < graph.Count; state++)
         {
-            questions.Work.Check();
+            problem.Work.Check();
             SparseRow row = graph.Edges[state];
             double rate = 0;
             for (int edge = 0; edge < row.Length; edge++)
@@ -120,7 +130,7 @@ internal sealed class StepPlan
 
     private (double Gap, string? Description) ClosestCall(Synchrony synchrony, TangibleGraph onLattice)
     {
-        StateClasses? classes = StateClasses.Of(onLattice, questions.Work);
+        StateClasses? classes = StateClasses.Of(onLattice, problem.Work);
         var safe = classes?.Calls.Select(call => (classes.StateOf(call.Class), call.First.Id, call.Second.Id, (float)call.Gap)).ToHashSet() ?? [];
         return synchrony.Calls.Where(call => !safe.Contains((call.State, call.First.Id, call.Second.Id, (float)call.Gap)))
             .Select(call => (call.Gap, (string?)synchrony.Describe(call))).FirstOrDefault((double.PositiveInfinity, null));

@@ -232,7 +232,7 @@ internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] 
             int[] instant = [.. graph.ClocksOf(met[next]).Running.Where(clock => clock.Delay.Maximum == 0).Select(clock => clock.Transition)];
             if (instant.Length == 0)
             {
-                throw new LimitException($"the clocks can fire in too many orders at one instant, from marking {graph.Describe(marking)}; try --method simulate");
+                throw new LimitException($"too many clocks can run out within one step to follow all their orders, from marking {graph.Describe(marking)}");
             }
 
             SparseRow row = graph.Edges[met[next]];

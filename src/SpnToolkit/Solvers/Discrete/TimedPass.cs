@@ -1,13 +1,10 @@
-using SpnToolkit.Nets;
-using SpnToolkit.Solvers.Phase;
-
 namespace SpnToolkit.Solvers.Discrete;
 
 /// <summary>Answers the queries about times, all in one walk along a chain.</summary>
 internal sealed class TimedPass
 {
     private readonly Watch watch;
-    private readonly (Query Query, int Channel)[] queries;
+    private readonly (Primitive Query, int Channel)[] queries;
     private readonly double step;
     private readonly double tolerance;
     private readonly Work work;
@@ -16,10 +13,10 @@ internal sealed class TimedPass
     // The channels whose least value is wanted, and so are read at every tick.
     private readonly int[] followed;
 
-    public TimedPass(Watch watch, WeightedRows rows, (Query Query, int Channel)[] queries, Mesh mesh, Work work)
+    public TimedPass(Watch watch, WeightedRows rows, (Primitive Query, int Channel)[] queries, Mesh mesh, Work work)
     {
         (this.watch, this.queries, step, tolerance, this.work) = (watch, queries, mesh.Step, mesh.Negligible, work);
-        followed = [.. queries.Where(item => item.Query is Lowest).Select(item => item.Channel).Distinct()];
+        followed = [.. queries.Where(item => item.Query is MinimumReward).Select(item => item.Channel).Distinct()];
         walk = new ShiftingWalk(rows, [.. followed.SelectMany(channel => (int[])[watch.Before(channel), watch.After(channel)])], tolerance, work);
     }
 
@@ -75,7 +72,7 @@ internal sealed class TimedPass
 
     private static CurveWindow[] NewWindows(int count) => [.. Enumerable.Repeat(new CurveWindow(), count)];
 
-    private double TimeOf(int index) => Questions.TimeIn(queries[index].Query);
+    private double TimeOf(int index) => queries[index].Query.Time;
 
     private void Report(long tick, long last) =>
         work.Report(() => $"discrete time, step {Numbers.Short(step)}: {Numbers.Count(tick)} of {Numbers.Count(last)} steps");
@@ -94,7 +91,7 @@ internal sealed class TimedPass
     {
         double time = TimeOf(index), share = Lattice.Divides(step, time) ? 1 : (time / step) - Math.Floor(time / step);
         Estimate now = share == 1 ? new Estimate(window.End, 0) : window.At(share);
-        if (queries[index].Query is not Lowest || time == 0)
+        if (queries[index].Query is not MinimumReward || time == 0)
         {
             return now;
         }

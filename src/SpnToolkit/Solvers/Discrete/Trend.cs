@@ -1,4 +1,4 @@
-using SpnToolkit.Solvers.Phase;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Discrete;
 

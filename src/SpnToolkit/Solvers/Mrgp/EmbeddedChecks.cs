@@ -49,6 +49,7 @@ internal sealed class EmbeddedChecks(TangibleGraph graph, List<int> states, Embe
     private string Where(int point) => graph.Describe(states[point]);
 
     private LimitException InfiniteMean(int state, string consequence) => new(
+        LimitKind.Range,
         $"the delay of {Classifier.Names(graph, graph.ClocksOf(state).Running)} has an infinite mean and nothing need interrupt it from {graph.Describe(state)}, "
         + $"so {consequence}; bound the delay, or ask about a finite time");
 
@@ -77,6 +78,7 @@ internal sealed class EmbeddedChecks(TangibleGraph graph, List<int> states, Embe
             if (!truly.IsClosed[component] || owners[component] != computed.Component[point])
             {
                 throw new LimitException(
+                    LimitKind.Range,
                     $"what follows {Where(point)} rests on a probability below 1e-300, which is too small to compute with; shorten the delays or ask about a finite time");
             }
         }

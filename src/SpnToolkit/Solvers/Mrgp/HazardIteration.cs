@@ -66,7 +66,7 @@ internal sealed class HazardIteration
         {
             throw new LimitException(
                 $"the flows among the {Numbers.Count(graph.Count)} markings did not settle, as happens when a delay has a heavy tail, "
-                + "and the net is too large for its embedded matrix; try --method phase or --method simulate");
+                + "and the net is too large for its embedded matrix");
         }
 
         double[][] rates = [.. rewards.ConvertAll(RatesOf)];
@@ -93,7 +93,7 @@ internal sealed class HazardIteration
         {
             throw new LimitException(
                 $"the delay of {Classifier.Names(graph, chain.Clocks.Running)} is 0 or has an infinite mean, which needs the embedded matrix, and the net is too large for it; "
-                + "write a delay of 0 as an immediate transition, or try --method simulate");
+                + "write a delay of 0 as an immediate transition");
         }
 
         foreach (int state in chain.States)

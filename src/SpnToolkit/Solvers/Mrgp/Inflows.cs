@@ -21,7 +21,7 @@ internal sealed class Inflows
         TangibleGraph graph = parts.Graph;
         if (graph.Edges.EntryCount > Math.Min(int.MaxValue / 2, work.MemoryBytes / 50))
         {
-            throw new LimitException($"the {Numbers.Count(graph.Edges.EntryCount)} edges of this net are too many for the memory available; try --method simulate");
+            throw new LimitException(LimitKind.Memory, $"the {Numbers.Count(graph.Edges.EntryCount)} edges of this net are too many for the memory available");
         }
 
         (count, FirstSlot, leaving) = (graph.Count, new int[graph.Count + 1], new double[graph.Count]);

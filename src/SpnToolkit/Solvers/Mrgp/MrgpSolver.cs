@@ -1,46 +1,36 @@
-using SpnToolkit.Nets;
-using SpnToolkit.Solvers.Ctmc;
 using SpnToolkit.Solvers.Mrgp.Renewal;
 
 namespace SpnToolkit.Solvers.Mrgp;
 
-/// <summary>Nets whose clocks start together and end together, as a Markov regenerative process.</summary>
-internal sealed class MrgpSolver : ISolver
+/// <summary>
+/// Solves a net whose clocks start together and end together as a Markov regenerative process: the steady state and first passage by the chain
+/// embedded at the regeneration points (Garg et al., 1996), and finite times by the Markov renewal equations V = E + K * V.
+/// </summary>
+internal sealed class MrgpSolver(Problem problem) : Solver
 {
-    private const double DefaultTolerance = 1e-8;
-    private const double DefaultTimedTolerance = 1e-6;
+    // About the nanoseconds that a usual solve spends on each edge.
+    private const double CostOfEdge = 5000;
 
-    public Method Method => Method.Mrgp;
+    public override Method Method => Method.Mrgp;
 
     /// <summary>How the long run and first passages are found; by the size of the net unless a test says otherwise.</summary>
     public Embedding Embedding { get; init; }
 
-    public string? Obstacle(Problem problem) =>
-        problem.Classification.Class == NetClass.NonMarkovian ? problem.Classification.Reason : problem.Classification.VaryingClock;
+    public override string? Obstacle => problem.Classification.Class == NetClass.NonMarkovian ? problem.Classification.Reason : problem.Classification.VaryingClock;
 
-    public SolverResult Solve(Problem problem)
+    public override IEnumerable<double> Stages()
     {
-        if (problem.Graph.ClockSetOfState is null)
+        yield return CostOfEdge * problem.Graph.Edges.EntryCount;
+        double stationary = problem.Options.Tolerance ?? DefaultAccuracy.Exact;
+        var sheet = new AnswerSheet(problem) { Tolerance = stationary };
+        double[]? distribution = new EmbeddedAnalysis(problem, sheet, Embedding).Answer();
+        sheet.Tolerance = problem.Options.Tolerance ?? DefaultAccuracy.Renewal;
+        if (sheet.Transient is [_, ..] transient)
         {
-            // Without clocks every marking is a regeneration point, and the embedded chain is the Markov chain itself.
-            return new CtmcSolver().Solve(problem);
+            new RenewalAnalysis(problem, sheet, transient).Answer();
         }
 
-        var lasting = new AnswerSheet(problem.Measures, problem.Options.Tolerance ?? DefaultTolerance);
-        var all = new AnswerSheet(problem.Measures, problem.Options.Tolerance ?? DefaultTimedTolerance);
-        double[]? distribution = new EndlessQueries(problem, lasting, Embedding).Answer(all);
-        int[] timed = all.Find(query => query is At or Accumulated or Lowest or ReachedBy { Time: < double.PositiveInfinity });
-
-        // The measures that depend on a time are judged below, by their own tolerance.
-        lasting.Record(timed, Array.ConvertAll(timed, _ => new Estimate(1, 0)), "");
-        Estimate[] measures = lasting.Require("try a looser --tolerance or --method simulate");
-        if (timed.Length > 0)
-        {
-            new TimedQueries(problem, all, timed).Answer();
-            measures = all.Require(Effort.Advice);
-        }
-
-        return new SolverResult(measures, all.Details) { Distribution = distribution };
+        Result = new SolverResult(sheet.Answers, sheet.Details, stationary) { TransientTolerance = sheet.Tolerance, Distribution = distribution };
     }
 }
 

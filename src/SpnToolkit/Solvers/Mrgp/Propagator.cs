@@ -134,7 +134,7 @@ internal sealed class Propagator
         int size = chain.Count;
         if (16.0 * size * size * rungs.Count > work.MemoryBytes / 2.0)
         {
-            throw new LimitException("a delay is too long against the rates that run beside it for the memory available; try --method simulate");
+            throw new LimitException(LimitKind.Memory, "a delay is too long against the rates that run beside it for the memory available");
         }
 
         var rung = new Rung(new double[size * size], integrates ? (double[])half.Times.Clone() : [], new double[size]);

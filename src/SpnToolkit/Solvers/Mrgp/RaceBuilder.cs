@@ -168,7 +168,7 @@ internal sealed class RaceBuilder
                 doubts += mark.Chances![clock] > 0 && later[clock] > 0 ? 1 : 0;
                 if (doubts > MostUncertainTies)
                 {
-                    throw new LimitException($"more than {MostUncertainTies} random clocks may run out at the same instant; try --method simulate");
+                    throw new LimitException($"more than {MostUncertainTies} random clocks may run out at the same instant");
                 }
 
                 Choose(clock + 1, probability * later[clock], doubts);
@@ -193,7 +193,7 @@ internal sealed class RaceBuilder
         work.Check();
         if (pieces.Count > MostPieces)
         {
-            throw new LimitException("a distribution function is too rough to integrate; try --method simulate");
+            throw new LimitException("a distribution function is too rough to integrate");
         }
 
         double last = endsAtAtom ? Math.BitDecrement(to) : to, worst = 0;

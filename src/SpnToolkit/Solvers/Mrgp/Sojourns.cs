@@ -89,7 +89,7 @@ internal sealed class Sojourns(int level, Work work)
             if (ladderCost > 3 * MostOperations)
             {
                 throw new LimitException(
-                    $"a delay is too long against the rates of the {Numbers.Count(chain.Count)} markings in which it runs; try --method phase or --method simulate");
+                    $"a delay is too long against the rates of the {Numbers.Count(chain.Count)} markings in which it runs");
             }
 
             (climbed, ladder) = (chain, new Propagator(chain, true, 1e-60, work));

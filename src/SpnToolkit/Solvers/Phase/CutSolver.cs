@@ -121,7 +121,7 @@ internal sealed class CutSolver(Sweep sweep, Work work)
 
     private static double Finite(double value) => double.IsFinite(value)
         ? value
-        : throw new LimitException("a part of the net is left too rarely for phase expansion to compute with: the probability is below 1e-300");
+        : throw new LimitException(LimitKind.Range, "a part of the net is left too rarely for phase expansion to compute with: the probability is below 1e-300");
 
     /// <summary>A pass adds only terms that are not negative, so it takes the flows' errors to those of the times.</summary>
     private RegionUse UseOf(StateWeights flows)

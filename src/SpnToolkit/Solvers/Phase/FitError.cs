@@ -1,4 +1,3 @@
-using SpnToolkit.Nets;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
@@ -41,7 +40,7 @@ internal sealed class FitError
     /// <param name="query">The query.</param>
     /// <param name="values">Its answers along the <see cref="Ladder"/>.</param>
     /// <param name="size">What a difference is small against.</param>
-    public double Of(Query query, double[] values, double size)
+    public double Of(Primitive query, double[] values, double size)
     {
         double error = 0, movement = 0;
         for (int rung = 1; rung < values.Length; rung++)
@@ -75,11 +74,11 @@ internal sealed class FitError
         return error;
     }
 
-    private IEnumerable<double> TimesComparedWith(Clock clock, Query query)
+    private IEnumerable<double> TimesComparedWith(Clock clock, Primitive query)
     {
         IEnumerable<Clock> rivals = graph.ClockSets.Where(set => set.Running.Contains(clock)).SelectMany(set => set.Running).Where(rival => rival != clock);
         IEnumerable<double> times = rivals.Where(rival => StateClasses.IsSharp(rival.Delay)).Select(rival => rival.Delay.Mean).Distinct().Take(8);
-        return Questions.TimeIn(query) is > 0 and < double.PositiveInfinity and var time ? times.Append(time) : times;
+        return query.Time is > 0 and < double.PositiveInfinity and var time ? times.Append(time) : times;
     }
 
     private (double Miss, double Movement) MissAt(Clock clock, double time)

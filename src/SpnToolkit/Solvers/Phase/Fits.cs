@@ -6,20 +6,23 @@ namespace SpnToolkit.Solvers.Phase;
 /// <summary>The phase-type forms of a problem's clocks, by their number of phases.</summary>
 internal sealed class Fits(Problem problem)
 {
+    private const double CostOfPhase = 3e6;
+
     private readonly Dictionary<(int Clock, int Phases), (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay)> made = [];
+
+    /// <summary>About how many nanoseconds the fits for a choice would take that are not made yet.</summary>
+    public double CostOf(PhaseChoice choice) => Unmade(choice).Sum(clock => CostOfPhase * choice[clock]);
 
     /// <summary>Whether so few phases must spread a delay much wider than it is: no form has a variance below Erlang's.</summary>
     public static bool Blurs(Clock clock, int phases) => clock.Delay.PhaseType is null && phases * clock.Delay.Variance < 0.7 * clock.Delay.Mean * clock.Delay.Mean;
 
     public PhaseAxis[] AxesOf(PhaseChoice choice)
     {
-        // Clocks of one shape wait for the same fit, so one of each goes first. The points of a study run in parallel already.
-        Clock[] leaders = [.. problem.Graph.Clocks
-            .Where(clock => choice[clock] > 32 && clock.Delay is { PhaseType: null, Variance: > 0 } && !made.ContainsKey((clock.Id, choice[clock])))
-            .DistinctBy(clock => (clock.Delay.GetType(), (float)(clock.Delay.Variance / clock.Delay.Mean / clock.Delay.Mean)))];
-        if (problem.Cache is null && leaders.Length > 1)
+        // Clocks of one shape wait for the same fit, so one of each goes first.
+        Clock[] leaders = [.. Unmade(choice).Where(clock => choice[clock] > 32)];
+        if (leaders.Length > 1)
         {
-            problem.Work.For(leaders.Length, i => PhaseFitter.Fit(leaders[i].Delay, choice[leaders[i]], problem.Work));
+            problem.Work.For(leaders.Length, i => PhaseFitter.Fit(leaders[i].Delay, choice[leaders[i]], problem.Work, problem.Fits));
         }
 
         return [.. problem.Graph.Clocks.Select(clock => Of(clock, choice).Axis)];
@@ -46,11 +49,15 @@ internal sealed class Fits(Problem problem)
     public FarTail? TailOf(Clock clock, PhaseChoice choice) =>
         clock.Delay is { PhaseType: null, Maximum: double.PositiveInfinity } ? FarTail.Of(clock.Delay, Of(clock, choice).Delay.Value) : null;
 
+    private IEnumerable<Clock> Unmade(PhaseChoice choice) => problem.Graph.Clocks
+        .Where(clock => clock.Delay is { PhaseType: null, Variance: > 0 } && !made.ContainsKey((clock.Id, choice[clock])))
+        .DistinctBy(clock => (clock.Delay.GetType(), (float)(clock.Delay.Variance / clock.Delay.Mean / clock.Delay.Mean)));
+
     private (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay) Of(Clock clock, PhaseChoice choice)
     {
         if (!made.TryGetValue((clock.Id, choice[clock]), out var entry))
         {
-            PhaseFit fit = PhaseFitter.Fit(clock.Delay, choice[clock], problem.Work);
+            PhaseFit fit = PhaseFitter.Fit(clock.Delay, choice[clock], problem.Work, problem.Fits);
             made[(clock.Id, choice[clock])] = entry = (fit, PhaseAxis.Of(fit.Form), new(fit.ToDistribution));
         }
 

@@ -1,3 +1,4 @@
+using SpnToolkit.Numerics;
 using SpnToolkit.Numerics.Stationary;
 using SpnToolkit.StateSpaces;
 
@@ -40,7 +41,7 @@ internal sealed record RegionUse(Region Region, double[] Time, double[] Firings)
     }
 
     /// <summary>The flow out of the region into each closed class, and last into any other marking.</summary>
-    public Estimate[] Exits(Passage passage)
+    public Estimate[] Exits(CommunicatingClasses passage)
     {
         double[] flows = ExitFlows(passage);
         double[]? errors = Errors?.ExitFlows(passage);
@@ -54,9 +55,9 @@ internal sealed record RegionUse(Region Region, double[] Time, double[] Firings)
         return new Estimate(sum, (size * CommonError) + (Errors?.Sum(reward).Size ?? 0)) { Magnitude = size > Math.Abs(sum) * (1 + 1e-6) ? size : 0 };
     }
 
-    private double[] ExitFlows(Passage passage)
+    private double[] ExitFlows(CommunicatingClasses passage)
     {
-        double[] flows = new double[passage.Traps.Length + 1];
+        double[] flows = new double[passage.Closed.Length + 1];
         for (int marking = 0; marking < Region.Count; marking++)
         {
             for (int edge = Region.EdgeStart[marking]; edge < Region.EdgeStart[marking + 1]; edge++)

@@ -77,7 +77,7 @@ internal static class ExpectedVisits
             work.Check();
             if (updates > MostUpdates)
             {
-                throw new LimitException($"a loop of immediate transitions through {Numbers.Count(loop.Length)} markings is too large to remove; use --method simulate");
+                throw new LimitException(LimitKind.Memory, $"a loop of immediate transitions through {Numbers.Count(loop.Length)} markings is too large to remove");
             }
         }
 
@@ -86,7 +86,7 @@ internal static class ExpectedVisits
             visits[members[i]] = loop[i].Visits = (loop[i].Visits + loop[i].Entries.Sum(entry => entry.Source.Visits * entry.Probability)) / loop[i].Leaving;
             if (!double.IsFinite(loop[i].Visits))
             {
-                throw new LimitException("a loop of immediate transitions is left so rarely that its firings cannot be counted; check its weights");
+                throw new LimitException(LimitKind.Range, "a loop of immediate transitions is left so rarely that its firings cannot be counted; check its weights");
             }
         }
     }

@@ -84,7 +84,7 @@ internal sealed class VanishingGraph(PackedNet net, ImmediateChoices choices, Fu
         int place = Enumerable.Range(0, marking.Length).MaxBy(place => marking[place] - first[place]);
         string advice = marking[place] - first[place] > 20
             ? $"place '{net.Net.Places[place].Name}' keeps growing (it has reached {Numbers.Count(marking[place])} tokens): bound it with an inhibitor arc or a guard"
-            : "give immediates that are independent of each other different priorities, or use --method simulate";
+            : "give immediates that are independent of each other different priorities";
         return new LimitException($"from {net.Net.Describe(first)} the immediate transitions pass through more than {Numbers.Count(nodes.Count - 1)} markings; {advice}");
     }
 

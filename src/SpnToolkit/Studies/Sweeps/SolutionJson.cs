@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Studies.Sweeps;
 
@@ -12,9 +11,9 @@ internal static class SolutionJson
 
     public static void Write(Utf8JsonWriter json, Solution solution, Action writeParameters)
     {
-        json.WriteString("class", Names.Of(solution.Class));
+        json.WriteString("class", EnumNames.Of(solution.Class));
         json.WriteString("classReason", solution.ClassReason);
-        json.WriteString("method", Names.Of(solution.Method));
+        json.WriteString("method", EnumNames.Of(solution.Method));
         json.WriteString("methodReason", solution.MethodReason);
         json.WriteString("details", solution.Details);
         writeParameters();
@@ -35,15 +34,19 @@ internal static class SolutionJson
         }
 
         json.WriteStrings("warnings", solution.Warnings);
+        if (solution.IsUnfinished)
+        {
+            json.WriteBoolean("unfinished", true);
+        }
     }
 
     public static Solution Read(JsonElement json)
     {
-        Method method = Enum.GetValues<Method>().First(method => Names.Of(method) == Text(json, "method"));
+        Method method = Enum.GetValues<Method>().First(method => EnumNames.Of(method) == Text(json, "method"));
         ErrorKind usual = method == Method.Simulate ? ErrorKind.Confidence : ErrorKind.Estimate;
         return new()
         {
-            Class = Enum.GetValues<NetClass>().First(netClass => Names.Of(netClass) == Text(json, "class")),
+            Class = Enum.GetValues<NetClass>().First(netClass => EnumNames.Of(netClass) == Text(json, "class")),
             ClassReason = Text(json, "classReason"),
             Method = method,
             MethodReason = Text(json, "methodReason"),
@@ -68,7 +71,7 @@ internal static class SolutionJson
     private static Estimate ReadEstimate(JsonElement json, ErrorKind usual) => new(Real(json, "value"), Real(json, "error"))
     {
         ErrorKind = json.TryGetProperty("errorKind", out JsonElement kind)
-            ? Enum.GetValues<ErrorKind>().FirstOrDefault(known => Names.Of(known) == kind.ToString(), usual)
+            ? Enum.GetValues<ErrorKind>().FirstOrDefault(known => EnumNames.Of(known) == kind.ToString(), usual)
             : usual,
         Note = json.TryGetProperty("note", out JsonElement note) ? note.GetString() : null,
     };

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Studies.Sweeps;
 
@@ -28,7 +27,7 @@ internal static class SweepIdentity
             ("the grid", HashOfGrid(plan.Grid)),
             ("--set", string.Join(' ', overrides)),
             ("--measure", string.Join(' ', model.Settings.Measures ?? [])),
-            ("--method", options.Method == Method.Auto ? null : Names.Of(options.Method)),
+            ("--method", options.Method == Method.Auto ? null : EnumNames.Of(options.Method)),
             ("--tolerance", options.Tolerance is { } tolerance ? Numbers.Exact(tolerance) : null),
             ("--step", options.Step is { } step ? Numbers.Exact(step) : null),
             ("--phases", options.Phases?.ToString(CultureInfo.InvariantCulture)),

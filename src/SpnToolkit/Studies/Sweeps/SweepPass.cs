@@ -1,6 +1,6 @@
+using SpnToolkit.Analysis;
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics.Stationary;
-using SpnToolkit.Solvers;
 
 namespace SpnToolkit.Studies.Sweeps;
 
@@ -57,16 +57,17 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
         bool isShared = members.Length > 1;
         IEnumerable<Measure> tagged = members.SelectMany(member => member.Measures.Select(measure => measure with { Name = measure.Name + Tag(member) }));
         Net net = process with { Measures = isShared ? [.. tagged] : members[0].Measures };
-        Problem? problem = null;
-        PointOutcome outcome = solve((work, cache) => problem = new Problem(net, plan.Options, work, cache)
+        SolveContext? context = null;
+        PointOutcome outcome = solve(offered => (net, context = offered with
         {
+            Options = plan.Options,
             Neighbour = neighbour,
             AllowsUndefined = isShared,
             RiskShare = (double)members.Length / plan.Grid.Count,
-        });
+        }));
 
         // The graph is the same for them all, and so is a failure to build it.
-        if (!isShared || (outcome.Solution is null && !problem!.HasGraph && plan.Options.Method != Method.Simulate))
+        if (!isShared || (outcome.Solution is null && context!.KnownStateSpaceOf(net) is null && plan.Options.Method != Method.Simulate))
         {
             return members.Select(member => plan.RowOf(member.Point, outcome));
         }

@@ -17,8 +17,6 @@ internal sealed class Effort(Demand demand, double tolerance, double horizon, do
 {
     public const int Rounds = 6;
 
-    public const string Advice = "try a looser --tolerance, --method discrete or --method simulate";
-
     /// <summary>An answer below this share of its reward's range is only bounded: its digits would take a mesh that follows every trickle.</summary>
     public const double LeastFloor = 1e-40;
 
@@ -65,7 +63,10 @@ internal sealed class Effort(Demand demand, double tolerance, double horizon, do
         if (operations > mostOperations || bytes > work.MemoryBytes / 2.0)
         {
             string what = operations > mostOperations ? "work" : "memory";
-            throw new LimitException($"the Markov renewal equations up to time {Numbers.Short(horizon)} need too much {what}; {Advice}");
+            throw new LimitException(
+                operations > mostOperations ? LimitKind.Work : LimitKind.Memory,
+                $"the Markov renewal equations up to time {Numbers.Short(horizon)} need too much {what}",
+                tolerance < 1e-3 && Round > 1 ? [Remedy.Raise(nameof(SolveOptions.Tolerance))] : []);
         }
 
         if (operations > nextCheck)

@@ -131,7 +131,7 @@ internal sealed class RenewalMesh
         double[]? series = EquationsFor(span).Solve(values);
         if (series is null || !double.IsFinite(Dense.Sum(values)))
         {
-            return mustFit ? 2 : throw new LimitException($"the Markov renewal equations are too stiff at time {Numbers.Short(now)}; {Effort.Advice}");
+            return mustFit ? 2 : throw new LimitException($"the Markov renewal equations are too stiff at time {Numbers.Short(now)}");
         }
 
         for (int column = 0; column < columns; column++)

@@ -1,5 +1,3 @@
-using SpnToolkit.Nets;
-using SpnToolkit.Solvers.Phase;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
@@ -19,7 +17,7 @@ internal readonly record struct TimedAnswer(double Value, double Noise, double M
 }
 
 /// <summary>One solution of the renewal equations, which answers several queries about the same process, stopped or not.</summary>
-internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> rewardOf, Effort effort)
+internal sealed class RenewalPass(Regenerations parts, Effort effort)
 {
     private readonly int[] rowOf = new int[parts.Graph.Count];
     private readonly List<Kernel> flows = [], outputs = [];
@@ -30,20 +28,20 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
 
     public int Cells { get; private set; }
 
-    /// <param name="queries">In the order of their times. Either all or none are <see cref="ReachedBy"/>, for the stops of the process.</param>
+    /// <param name="queries">In the order of their times. Either all or none are <see cref="PassageProbability"/>, for the stops of the process.</param>
     /// <returns>Null if something sharp happens after <see cref="Effort.SharpUntil"/>.</returns>
-    public TimedAnswer[]? Answer(Query[] queries)
+    public TimedAnswer[]? Answer(Primitive[] queries)
     {
-        foreach (Query query in queries.Where(query => query is not ReachedBy))
+        foreach (Primitive query in queries.Where(query => query is not PassageProbability))
         {
-            List<GraphReward> list = query is Lowest ? traced : measured;
-            if (IndexOf(list, query) < 0)
+            List<GraphReward> list = query is MinimumReward ? traced : measured;
+            if (!list.Contains(query.Reward))
             {
-                list.Add(rewardOf(query));
+                list.Add(query.Reward);
             }
         }
 
-        BuildKernels(queries[0] is ReachedBy);
+        BuildKernels(queries[0] is PassageProbability);
         if (rows == 0)
         {
             return Array.ConvertAll(queries, _ => new TimedAnswer(1, 0, 0, 1));
@@ -60,15 +58,15 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         List<Kernel>? cumulative = null;
         for (int i = 0; i < queries.Length; i++)
         {
-            if (!mesh.AdvanceTo(Questions.TimeIn(queries[i])))
+            if (!mesh.AdvanceTo(queries[i].Time))
             {
                 return null;
             }
 
             answers[i] = queries[i] switch
             {
-                Lowest => Least(mesh, queries[i]),
-                At => Convolve(mesh, outputs, queries[i]),
+                MinimumReward => Least(mesh, queries[i]),
+                InstantReward => Convolve(mesh, outputs, queries[i]),
                 _ => Convolve(mesh, cumulative ??= outputs.ConvertAll(kernel => kernel.Cumulative(effort.Reach)), queries[i]),
             };
         }
@@ -76,8 +74,6 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         Cells = mesh.History.Count;
         return answers;
     }
-
-    private int IndexOf(List<GraphReward> list, Query query) => list.FindIndex(reward => ReferenceEquals(reward, rewardOf(query)));
 
     private void BuildKernels(bool countsStops)
     {
@@ -87,9 +83,9 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         }
 
         List<GraphReward> shifted = traced.ConvertAll(reward =>
-            RewardShapes.Range(reward) is var (least, most) ? RewardShapes.Map(reward, value => most > least ? (value - least) / (most - least) : 0) : reward);
+            reward.Range() is var (least, most) ? reward.Map(value => most > least ? (value - least) / (most - least) : 0) : reward);
         GraphReward[] signed = [.. measured.SelectMany(
-            reward => (double[])[RewardShapes.Size(reward), -RewardShapes.Size(reward)], (reward, size) => RewardShapes.Map(reward, value => Math.Max(0, value / size)))];
+            reward => (double[])[reward.Size(), -reward.Size()], (reward, size) => reward.Map(value => Math.Max(0, value / size)))];
         var races = new Dictionary<int, Race>();
         foreach (SubordinatedChain chain in parts.Chains)
         {
@@ -127,10 +123,10 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
     // The mesh does not follow what is far below its floor, but where there are no terms at all, it has missed nothing.
     private double Unresolved(double terms) => effort.Dropped + (terms > 0 ? 1e-3 * effort.Local * effort.Floor : 0);
 
-    private TimedAnswer Least(RenewalMesh mesh, Query query)
+    private TimedAnswer Least(RenewalMesh mesh, Primitive query)
     {
-        var (least, most) = RewardShapes.Range(rewardOf(query));
-        var (share, terms) = mesh.Lowest(IndexOf(traced, query));
+        var (least, most) = query.Reward.Range();
+        var (share, terms) = mesh.Lowest(traced.IndexOf(query.Reward));
         double range = most - least, rounding = (2e-14 * terms) + Math.Max(0, -share);
         share = share <= rounding ? 0 : Math.Min(1, share);
         double value = least + (range * share), noise = range * (rounding + Unresolved(terms) + (share * RelativeNoise(mesh))) + (2e-16 * Math.Abs(least));
@@ -140,19 +136,19 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         return new TimedAnswer(value, noise, magnitude > Math.Abs(value) * (1 + 1e-6) ? magnitude : 0, range);
     }
 
-    private TimedAnswer Convolve(RenewalMesh mesh, List<Kernel> kernels, Query query)
+    private TimedAnswer Convolve(RenewalMesh mesh, List<Kernel> kernels, Primitive query)
     {
-        double time = Questions.TimeIn(query), size = 1, atOnce;
+        double time = query.Time, size = 1, atOnce;
         double[] values = new double[(2 * measured.Count) + 2], sizes = new double[values.Length];
         kernels.ForEach(kernel => mesh.History.Convolve(kernel, Instant.After(time), values, 1, sizes));
         int column = 0;
-        if (query is ReachedBy)
+        if (query is PassageProbability)
         {
             atOnce = parts.Graph.Initial.Sum(start => parts.Stops[start.State] ? start.Probability : 0);
         }
         else
         {
-            (column, size, atOnce) = (2 * IndexOf(measured, query), RewardShapes.Size(rewardOf(query)), rewardOf(query).Initial);
+            (column, size, atOnce) = (2 * measured.IndexOf(query.Reward), query.Reward.Size(), query.Reward.Initial);
         }
 
         if (!kernels.Exists(kernel => kernel.ColumnOf.AsSpan().ContainsAny(column, column + 1)))
@@ -163,11 +159,11 @@ internal sealed class RenewalPass(Regenerations parts, Func<Query, GraphReward> 
         double rounding = (4e-15 * (sizes[column] + sizes[column + 1])) - Math.Min(0, values[column]) - Math.Min(0, values[column + 1]);
         double gains = values[column] > rounding ? values[column] : 0, losses = values[column + 1] > rounding ? values[column + 1] : 0;
         double value = atOnce + (size * (gains - losses)), whole = Math.Abs(atOnce) + (size * (gains + losses));
-        double scale = query is Accumulated ? Math.Max(size * time, whole) : size;
+        double scale = query is CumulativeReward ? Math.Max(size * time, whole) : size;
 
         // At time 0 only atoms count, and the kernels' values there are exact.
         double noise = (whole * RelativeNoise(mesh)) + (time > 0 ? (scale * Unresolved(rounding)) + (2 * size * rounding) : scale * effort.Dropped);
-        return new TimedAnswer(query is ReachedBy ? Math.Min(1, value) : value, noise, whole > Math.Abs(value) * (1 + 1e-6) ? whole : 0, scale)
+        return new TimedAnswer(query is PassageProbability ? Math.Min(1, value) : value, noise, whole > Math.Abs(value) * (1 + 1e-6) ? whole : 0, scale)
         {
             Rounding = 1e-15 * mesh.History.Total,
         };

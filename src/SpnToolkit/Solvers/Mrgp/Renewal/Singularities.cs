@@ -72,7 +72,7 @@ internal sealed class Singularities
         {
             if (turn > MostAtOneInstant)
             {
-                throw new LimitException($"clocks with no delay keep firing at time {Numbers.Short(time)}, so time does not advance");
+                throw new LimitException(LimitKind.Range, $"clocks with no delay keep firing at time {Numbers.Short(time)}, so time does not advance");
             }
 
             for (int row = 0; row < rows; row++)
@@ -183,7 +183,7 @@ internal sealed class Singularities
 
             if (waiting.Count > MostWaiting)
             {
-                throw new LimitException($"the fixed delays add up to too many different times before {Numbers.Short(effort.Horizon)}; {Effort.Advice}");
+                throw new LimitException($"the fixed delays add up to too many different times before {Numbers.Short(effort.Horizon)}");
             }
         }
     }

@@ -1,0 +1,70 @@
+using SpnToolkit.Distributions;
+using SpnToolkit.Nets;
+using SpnToolkit.Numerics.Stationary;
+using SpnToolkit.StateSpaces;
+
+namespace SpnToolkit.Analysis;
+
+/// <summary>
+/// All that a solve may use: its options, its budget, and what it has built. Nothing else is shared, so any number of solves can run at once.
+/// Its copies share what was built. For one thread.
+/// </summary>
+internal sealed record SolveContext(SolveOptions Options, Work Work)
+{
+    // The stages of a solve come back to a net or two, and a system of many parts must not keep all their graphs.
+    private const int MostKept = 2;
+
+    private readonly List<StateSpace> recent = [];
+    private readonly FitCache ownFits = new();
+
+    public SolveContext(SolveOptions options)
+        : this(options, options.CreateWork())
+    {
+    }
+
+    /// <summary>What the solves of one study hand on to each other; null for a single solve.</summary>
+    public StudyCache? Study { get; init; }
+
+    public FitCache Fits => Study?.Fits ?? ownFits;
+
+    /// <inheritdoc cref="Solvers.Problem.Neighbour"/>
+    public WarmStart? Neighbour { get; init; }
+
+    /// <summary>Whether a measure without a value is given as NaN, as when it is one of many points of a curve; else it is a fault.</summary>
+    public bool AllowsUndefined { get; init; }
+
+    /// <summary>The share of a whole study's chance of a false alarm that a verification may spend on this solve.</summary>
+    public double RiskShare { get; init; } = 1;
+
+    /// <summary>Set while a plan asks for the terms of its own result: they come back with whatever errors they reach, for the plan to judge.</summary>
+    public bool AcceptsAnyError { get; init; }
+
+    /// <summary>What the errors of the measures are to be small against, in place of their own values.</summary>
+    public double? Scale { get; init; }
+
+    /// <summary>The state space of a net, if this solve has built it.</summary>
+    public StateSpace? KnownStateSpaceOf(Net net) => recent.Find(space => space.Graph.Net.Places.Equals(net.Places) && space.Graph.Net.Transitions.Equals(net.Transitions));
+
+    /// <exception cref="ModelException">A fault shows in some marking.</exception>
+    /// <exception cref="LimitException">The net is unbounded or has too many markings.</exception>
+    public StateSpace StateSpaceOf(Net net)
+    {
+        if (KnownStateSpaceOf(net) is { } known)
+        {
+            return known;
+        }
+
+        recent.RemoveRange(0, Math.Max(0, recent.Count + 1 - MostKept));
+        (TangibleGraph graph, Classification? classification) = Study?.Graphs.Get(net, Options.MaxStates, Work) ?? (Explorer.Explore(net, Options.MaxStates, Work), null!);
+        recent.Add(new StateSpace(graph, classification ?? Classifier.Classify(graph, Work), Work));
+        return recent[^1];
+    }
+}
+
+/// <summary>What the solves of one study hand on to each other. It never changes a result. Several threads use it at once.</summary>
+internal sealed class StudyCache
+{
+    public GraphCache Graphs { get; } = new();
+
+    public FitCache Fits { get; } = new();
+}
