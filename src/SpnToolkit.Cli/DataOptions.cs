@@ -16,23 +16,45 @@ internal static class DataOptions
 
     public static Option<bool> SkipMissing { get; } = new("--skip-missing") { Description = "Leaves out its rows with a missing value, with a warning." };
 
+    private static Option<string[]> Where { get; } = SharedOptions.Repeated("--where", "COL=VALUE", "Reads only its rows with this value, such as one series of a long table; repeats.");
+
+    private static Option<bool> KeepRows { get; } = new("--keep-rows") { Description = "Keeps its rows that look like a summary, a torn line or another series." };
+
     /// <summary>For a file of numbers.</summary>
     public static Symbol[] ForNumbers => [Decimal, Delimiter, Encoding, SkipMissing];
 
+    /// <summary>For a file of observations.</summary>
+    public static Symbol[] ForSample => [.. ForNumbers, Where, KeepRows];
+
     /// <summary>For a file with a time column.</summary>
-    public static Symbol[] ForSeries => [DateOrder, .. ForNumbers];
+    public static Symbol[] ForSeries => [DateOrder, .. ForSample];
 
     /// <summary>Reads a file as these options say, and shows the warnings: <c>call.ReadCsv(path, file => file.ReadColumn(name))</c>.</summary>
     public static CsvTable ReadCsv(this Invocation call, string path, Func<CsvFile, CsvTable> read, bool allowsInfinity = false)
     {
-        CsvTable table = read(call.OpenCsv(path, allowsInfinity));
-        foreach (Diagnostic warning in table.Warnings)
+        try
         {
-            call.Warn(warning);
-        }
+            CsvTable table = read(call.OpenCsv(path, allowsInfinity));
+            foreach (Diagnostic warning in table.Warnings)
+            {
+                call.Warn(ForShell(warning));
+            }
 
-        return table;
+            return table;
+        }
+        catch (ModelException failure)
+        {
+            throw new ModelException([.. failure.Diagnostics.Select(ForShell)]);
+        }
     }
+
+    // A remedy may quote a cell of the file, and will be pasted into a shell.
+    private static Diagnostic ForShell(Diagnostic diagnostic) => diagnostic with
+    {
+        Remedies = [.. diagnostic.Remedies.Select(remedy => remedy.Value is { } value && !value.All(c => char.IsLetterOrDigit(c) || "=+-_.:/@%".Contains(c, StringComparison.Ordinal))
+            ? Remedy.Set(remedy.Setting!, $"'{value.Replace("'", @"'\''", StringComparison.Ordinal)}'", remedy.Purpose)
+            : remedy)],
+    };
 
     private static CsvFile OpenCsv(this Invocation call, string path, bool allowsInfinity)
     {
@@ -49,6 +71,8 @@ internal static class DataOptions
             },
             Encoding = call.Get(Encoding),
             SkipMissing = call.Get(SkipMissing),
+            Where = call.Get(Where) ?? [],
+            KeepRows = call.Get(KeepRows),
             AllowsInfinity = allowsInfinity,
         };
         return new CsvFile(path, options, call.Work);

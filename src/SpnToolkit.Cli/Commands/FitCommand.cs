@@ -19,7 +19,7 @@ internal sealed class FitCommand : SpnCommand
             "spn fit 'lognormal(mean=1, cv=0.2)' --phases 100",
             "spn fit repairs.csv --column hours --phases 8 --plot fit.svg")
     {
-        AddAll([source, column, phases, .. DataOptions.ForNumbers, SharedOptions.Plugin, SharedOptions.Threads, .. SharedOptions.ForOutput, SharedOptions.Plot]);
+        AddAll([source, column, phases, .. DataOptions.ForSample, SharedOptions.Plugin, SharedOptions.Threads, .. SharedOptions.ForOutput, SharedOptions.Plot]);
     }
 
     public override int Run(Invocation call)

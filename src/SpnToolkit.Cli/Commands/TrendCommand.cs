@@ -9,7 +9,7 @@ namespace SpnToolkit.Cli.Commands;
 internal sealed class TrendCommand : SpnCommand
 {
     private readonly Argument<string> file = new("FILE.csv") { Description = "The monitoring data." };
-    private readonly Option<string?> time = SharedOptions.Text("--time", "COL", "The column of times: numbers or dates.");
+    private readonly Option<string?> time = SharedOptions.Text("--time", "COL", "The column of times: numbers or dates; DATE+TIME joins two.");
     private readonly Option<string?> value = SharedOptions.Text("--value", "COL", "The column of the resource.");
     private readonly Option<double?> limit = SharedOptions.Number("--limit", "The value at which the resource is exhausted.");
     private readonly Option<string?> bad = SharedOptions.Choice("--exhausted", "Which side of the limit is bad; by default the series starts on the good one.", "above", "below");
@@ -43,7 +43,7 @@ internal sealed class TrendCommand : SpnCommand
 
         if (trend.LastJump() is { } row)
         {
-            call.Warn($"the series jumps at {TrendResult.TimeText(table, trend.Times[row])}, as after a restart, so one line fits it badly; "
+            call.Warn($"the series jumps at {TrendResult.ZonedTimeText(table, trend.Times[row])}, as after a restart, so one line fits it badly; "
                 + $"--last {trend.Times.Count - row} takes the rows since then");
         }
 

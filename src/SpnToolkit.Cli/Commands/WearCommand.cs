@@ -37,7 +37,7 @@ internal sealed class WearCommand : SpnCommand
     {
         limit.Required = restartCost.Required = crashExtra.Required = true;
         AddAll([file, policy, shape, rate, limit, restartCost, crashExtra, column, levels, start, interval, shockRate, shockGrowth, risk, at, timeUnit, costUnit, emit]);
-        AddAll([.. DataOptions.ForNumbers, .. SharedOptions.ForOutput, SharedOptions.Plot]);
+        AddAll([.. DataOptions.ForSample, .. SharedOptions.ForOutput, SharedOptions.Plot]);
     }
 
     public override int Run(Invocation call)

@@ -55,7 +55,7 @@ internal static class AgingCharts
         double[] times = [.. trend.Times.Select(time => time - origin)];
         string axis = table.Time switch
         {
-            TimeKind.Dates => $"hours since {TrendResult.TimeText(table, first)}",
+            TimeKind.Dates => $"hours since {TrendResult.ZonedTimeText(table, first)}",
             TimeKind.TimesOfDay => "hour of the day",
             _ => table.Names[0],
         };

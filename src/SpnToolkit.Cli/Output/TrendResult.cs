@@ -9,7 +9,9 @@ internal sealed class TrendResult(CsvTable table, Trend trend, Forecast forecast
 {
     private string Status => StatusOf(forecast);
 
-    private string Unit => table.Time == TimeKind.Numbers ? table.Names[0] : "hours";
+    private string Unit => table.Time == TimeKind.Numbers ? table.Units[0] ?? table.Names[0] : "hours";
+
+    private Estimate Slope => new(trend.Slope, trend.SlopeError) { ErrorKind = ErrorKind.Confidence };
 
     private (string Key, double Value)[] Figures =>
     [
@@ -32,15 +34,18 @@ internal sealed class TrendResult(CsvTable table, Trend trend, Forecast forecast
         ? moment.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture)
         : Numbers.Short(time, 15);
 
+    /// <summary>The same with its zone, if the file names zones.</summary>
+    public static string ZonedTimeText(CsvTable table, double time) => table is { Time: TimeKind.Dates, Zone: { } zone } ? $"{TimeText(table, time)} {zone}" : TimeText(table, time);
+
     public void WriteTable(TextWriter writer)
     {
         bool isNumbers = table.Time == TimeKind.Numbers;
         string units = isNumbers ? $"units of '{Unit}'" : "hours", limit = Numbers.Short(forecast.Limit, 15);
-        string date = table.Time == TimeKind.Dates && ExhaustionDate is { } moment ? $", about {moment[..16]}" : "";
+        string date = table.Time == TimeKind.Dates && ExhaustionDate is { } moment ? $", about {moment[..16]} {table.Zone ?? "local time (the file names no zone)"}" : "";
         List<string[]> rows =
         [
-            ["Series", $"'{table.Names[1]}', {Numbers.Count(trend.Times.Count)} rows from {TimeText(table, trend.Times[0])} to {TimeText(table, trend.Times[^1])}"],
-            ["Slope", $"{new Estimate(trend.Slope, trend.SlopeError)} per {(isNumbers ? $"unit of '{Unit}'" : "hour")} (95%)"],
+            ["Series", $"'{table.Names[1]}'{(table.Units[1] is { } unit ? $" in {unit}" : "")}, {Numbers.Count(trend.Times.Count)} rows from {TimeText(table, trend.Times[0])} to {ZonedTimeText(table, trend.Times[^1])}"],
+            ["Slope", $"{Slope} per {(isNumbers ? $"unit of '{Unit}'" : "hour")} (95%)"],
             ["Current", $"{Numbers.Short(trend.Current)} on the line, {Numbers.Short(trend.Denoised[^1])} denoised; the noise is {Numbers.Short(trend.Noise, 2)}"],
             ["Exhaustion", forecast.Status switch
             {
@@ -69,9 +74,17 @@ internal sealed class TrendResult(CsvTable table, Trend trend, Forecast forecast
         json.WriteString("status", Status);
         json.WriteString("timeUnit", Unit);
         Array.ForEach(Figures, figure => json.WriteReal(figure.Key, figure.Value));
+        json.WriteString("errorKind", JsonNamingPolicy.CamelCase.ConvertName(Slope.ErrorKind.ToString()));
+        json.WriteReal("confidence", Trend.Confidence);
+        if (table.Units[1] is { } unit)
+        {
+            json.WriteString("valueUnit", unit);
+        }
+
         if (ExhaustionDate is { } date)
         {
-            json.WriteString("exhaustionDate", date.Replace(' ', 'T'));
+            json.WriteString("exhaustionDate", date.Replace(' ', 'T') + (table.Zone is null ? "" : "Z"));
+            json.WriteString("timeZone", table.Zone is null ? "local" : "UTC");
         }
     }
 
@@ -79,13 +92,13 @@ internal sealed class TrendResult(CsvTable table, Trend trend, Forecast forecast
 
     public void WriteSeries(TextWriter writer, Work work)
     {
-        writer.WriteLine(CsvText.Row([table.Names[0], table.Names[1], "denoised", "line"]));
-        for (int row = 0; row < trend.Times.Count; row++)
+        object?[] Row(double time, int row)
         {
             work.Check();
-            double time = trend.Times[row];
-            writer.WriteLine(CsvText.Row([table.Time == TimeKind.Dates ? TimeText(table, time) : time, trend.Values[row], trend.Denoised[row], trend.At(time)]));
+            return [table.Time == TimeKind.Dates ? TimeText(table, time) : time, trend.Values[row], trend.Denoised[row], trend.At(time)];
         }
+
+        CsvText.Write(writer, trend.Times.Select(Row).Prepend([table.Names[0], table.Names[1], "denoised", "line"]));
     }
 
     private string? ExhaustionDate =>

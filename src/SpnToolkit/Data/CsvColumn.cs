@@ -22,6 +22,9 @@ internal abstract class CsvColumn
 
     public int Index { get; }
 
+    /// <summary>Every column that the cells come from.</summary>
+    public virtual IEnumerable<int> Indices => [Index];
+
     protected string Name { get; }
 
     /// <summary>The first cell whose readings differ.</summary>
@@ -45,10 +48,8 @@ internal abstract class CsvColumn
 
         if (double.IsNaN(agreed))
         {
-            string cause = parsed.All(double.IsNaN) ? Unreadable(text)
-                : deciding is null ? $"does not fit the {Convention} that was given"
-                : $"has another {Convention} than '{deciding.Text}' on line {deciding.Place.Line}";
-            throw new ModelException($"'{Shown(text)}' in column '{Name}' {cause}", row.Locate(Index));
+            string cause = deciding is null ? $"does not fit the {Convention} that was given" : $"has another {Convention} than '{deciding.Text}' on line {deciding.Place.Line}";
+            throw new ModelException([parsed.All(double.IsNaN) ? Refusal(text, row) : Fault(text, cause, row)]);
         }
 
         for (int reading = 0; reading < readings.Length; reading++)
@@ -62,10 +63,21 @@ internal abstract class CsvColumn
         }
     }
 
+    /// <summary>Adds NaN, for a row that will not be kept.</summary>
+    public void AddGap() => Array.ForEach(readings, values => values?.Add(double.NaN));
+
+    /// <summary>The column in which this row lacks what is needed, if there is one.</summary>
+    public virtual int? MissingIn(string text, CsvRows row) => NumberText.IsMissing(text) ? Index : null;
+
+    /// <summary>The error for a cell that has no reading.</summary>
+    public Diagnostic Refusal(string text, CsvRows row) => StatisticWords.In(text) is { IsWhole: true }
+        ? new Diagnostic($"the row '{Shown(text)}' sums up the others and is no observation; delete it", row.Locate(Index))
+        : Fault(text, Unreadable(text), row);
+
     /// <summary>The values, once every row has been added.</summary>
     /// <exception cref="ModelException">The column is ambiguous.</exception>
-    public double[] Finish() =>
-        [.. Doubtful is null || readings.Count(values => values is not null) == 1 ? readings.First(values => values is not null)! : readings[Choose(readings)]!];
+    public virtual double[] Finish(List<Diagnostic> warnings) =>
+        [.. Doubtful is null || readings.Count(values => values is not null) == 1 ? readings.First(values => values is not null)! : readings[Choose(readings, warnings)]!];
 
     /// <summary>What tells the readings apart, for messages.</summary>
     protected abstract string Convention { get; }
@@ -76,7 +88,9 @@ internal abstract class CsvColumn
     protected abstract string Unreadable(string text);
 
     /// <summary>Picks among several readings that fit every cell, or refuses.</summary>
-    protected abstract int Choose(IReadOnlyList<List<double>?> candidates);
+    protected abstract int Choose(IReadOnlyList<List<double>?> candidates, List<Diagnostic> warnings);
+
+    protected Diagnostic Fault(string text, string cause, CsvRows row) => new($"'{Shown(text)}' in column '{Name}' {cause}", row.Locate(Index));
 
     protected sealed record Cell(string Text, SourceLocation Place);
 }

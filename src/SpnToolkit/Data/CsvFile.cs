@@ -15,51 +15,63 @@ internal sealed class CsvFile(string path, CsvOptions? options = null, Work? wor
     private readonly CsvOptions options = options ?? new CsvOptions();
 
     /// <summary>Reads the column of this name or number, or else the only column of numbers, into <see cref="CsvTable.Values"/>.</summary>
-    public CsvTable ReadColumn(string? name = null) =>
-        Read([name], layout => [new NumberColumn(name is null ? Only(layout, layout.NumberColumns, "column") : layout.Find(name), layout, options)]);
+    public CsvTable ReadColumn(string? name = null) => Read([name], isObserved: true, (layout, numbers) =>
+        [new NumberColumn(name is not null ? layout.Find(name) : layout.Names.Length == 1 ? 0 : Only(layout, Unless(numbers, layout.IndexColumns, 1), "Column"), layout, options)]);
 
     /// <summary>
-    /// Reads a column of times, which are numbers or dates, and a column of values.
+    /// Reads a column of times, which are numbers or dates, and a column of values. A date is joined with its time of day from another column.
     /// Without a name the times are the only column of dates, or the first of two columns of numbers.
     /// </summary>
-    public CsvTable ReadSeries(string? time, string? value) => Read([time, value], layout =>
+    public CsvTable ReadSeries(string? time, string? value) => Read([time, value], isObserved: true, (layout, numbers) =>
     {
         int? valueIndex = value is null ? null : layout.Find(value);
-        int[] numbers = [.. layout.NumberColumns.Where(column => column != valueIndex)];
-        int timeIndex = time is not null ? layout.Find(time)
-            : layout.DateColumns.Any() ? Only(layout, layout.DateColumns, "time")
-            : Only(layout, value is null && numbers.Length == 2 ? numbers[..1] : numbers, "time");
-        valueIndex ??= Only(layout, numbers.Where(column => column != timeIndex), "value");
+        numbers = Unless([.. numbers.Where(column => column != valueIndex)], layout.IndexColumns, (value is null ? 1 : 0) + (time is null && layout.DateColumns.Count == 0 ? 1 : 0));
+        TimeColumns times = time is not null ? TimeColumns.Named(layout, time) : TimeColumns.Around(layout, Only(
+            layout, layout.DateColumns.Count > 0 ? TimeColumns.Candidates(layout) : value is null && numbers.Length == 2 ? numbers[..1] : numbers, "Time"));
+        if (times.Clock is { } clock && (clock == valueIndex || (valueIndex is null && numbers.SequenceEqual([clock]))))
+        {
+            times = new TimeColumns(times.Main);
+        }
+
         return
         [
-            layout.HoldsDates(timeIndex) ? new DateColumn(timeIndex, layout, options) : new NumberColumn(timeIndex, layout, options),
-            new NumberColumn(valueIndex.Value, layout, options),
+            layout.HoldsDates(times.Main) ? new DateColumn(times, layout, options) : new NumberColumn(times.Main, layout, options),
+            new NumberColumn(valueIndex ?? Only(layout, [.. numbers.Except(times.All)], "Value"), layout, options),
         ];
     });
 
-    /// <summary>Reads every column that has a name, as numbers. The file must have a header.</summary>
-    public CsvTable ReadAll() => Read([], layout => layout.HasHeader
-        ? [.. Enumerable.Range(0, layout.Names.Length).Where(c => layout.Names[c].Length > 0).Select(c => new NumberColumn(layout.Find(layout.Names[c]), layout, options))]
-        : throw new ModelException("the first row must name the columns", layout.HeaderPlace));
-
-    private int Only(CsvLayout layout, IEnumerable<int> candidates, string option)
+    /// <summary>Reads every column that has a name, as plain numbers. The file must have a header.</summary>
+    public CsvTable ReadAll() => Read([], isObserved: false, (layout, _) =>
     {
-        int[] columns = [.. candidates];
-        if (columns.Length == 1 || (layout.Names.Length == 1 && option == "column"))
+        int[] named = layout.HasHeader
+            ? [.. Enumerable.Range(0, layout.Names.Length).Where(c => layout.Names[c].Length > 0).Except(layout.IndexColumns)]
+            : throw new ModelException("the first row must name the columns", layout.HeaderPlace);
+        foreach (int column in named.Where(c => layout.TextColumns.Contains(c) && !layout.CellsOf(c).Any(NumberText.IsNumber)))
         {
-            return columns.FirstOrDefault();
+            throw new ModelException(
+                $"column {layout.List([column])} holds text, such as '{CsvColumn.Shown(layout.CellsOf(column).First(cell => cell.Length > 0))}', but every column with a name must hold numbers",
+                layout.HeaderPlace,
+                Remedy.Edit("delete the column, or empty its name to have it ignored"));
         }
 
-        string commas = layout.HasHeader || layout.Delimiter != ',' ? "" : $". If the commas are decimal marks{options.Remedy("decimal", ["comma"], "add a header").Replace(';', ',')}";
-        throw new ModelException(
-            (columns.Length == 0 ? $"found no column to take as the {(option == "time" ? "time" : "values")}" : $"the columns {layout.List(columns)} could each be meant")
-                + options.Remedy(option, [layout.HasHeader ? "NAME" : "NUMBER"], "name the column") + commas,
-            layout.HeaderPlace);
-    }
+        return [.. named.Select(c => new NumberColumn(layout.Find(layout.Names[c]), layout, options, allowsUnits: false))];
+    });
 
-    private CsvTable Read(string?[] names, Func<CsvLayout, CsvColumn[]> choose)
+    // Some columns are meant only if there are not enough others.
+    private static int[] Unless(int[] columns, IEnumerable<int> unlikely, int needed) => columns.Except(unlikely).ToArray() is var others && others.Length >= needed ? others : columns;
+
+    private static int Only(CsvLayout layout, int[] columns, string setting) => columns is [int only] ? only : throw new ModelException(
+        columns.Length == 0 ? $"found no column to take as the {(setting == "Time" ? "time" : "values")}" : $"the columns {layout.List(columns)} could each be meant",
+        layout.HeaderPlace,
+        [
+            Remedy.Set(setting, layout.HasHeader ? "NAME" : "NUMBER"),
+            .. layout.HasHeader || layout.Delimiter != ',' ? (Remedy[])[] : [Remedy.Set(nameof(CsvOptions.Decimal), "comma", "if the commas are decimal marks")],
+        ]);
+
+    // The columns are chosen from the layout and the columns of numbers that no condition names.
+    private CsvTable Read(string?[] names, bool isObserved, Func<CsvLayout, int[], CsvColumn[]> choose)
     {
-        string[] wanted = [.. names.OfType<string>()];
+        string[] wanted = [.. names.OfType<string>(), .. options.Where.Select(condition => condition.Split('=')[0].Trim()).Where(name => name.Length > 0)];
         using Stream stream = TextFile.Open(path, namedAt);
         (Encoding encoding, string head) = CsvEncoding.Sniff(stream, path, options.Encoding, wanted);
         if (string.IsNullOrWhiteSpace(head))
@@ -68,9 +80,10 @@ internal sealed class CsvFile(string path, CsvOptions? options = null, Work? wor
         }
 
         var layout = CsvLayout.Detect(head, path, options, wanted);
-        CsvColumn[] columns = choose(layout);
+        RowFilter[] filters = [.. options.Where.Select(condition => new RowFilter(condition, layout))];
+        CsvColumn[] columns = choose(layout, [.. layout.NumberColumns.Except(filters.Select(filter => filter.Column))]);
         using var rows = new CsvRows(new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, 1 << 16), path, layout.Delimiter);
-        var body = new CsvBody(layout, columns, options);
+        var body = new CsvBody(layout, columns, options, filters, isObserved);
         for (long count = 1; rows.Read(); count++)
         {
             body.Add(rows);
@@ -80,11 +93,6 @@ internal sealed class CsvFile(string path, CsvOptions? options = null, Work? wor
             }
         }
 
-        IReadOnlyList<Diagnostic> warnings = body.Finish();
-        return new CsvTable(path, [.. columns.Select(c => layout.NameOf(c.Index))], [.. columns.Select(c => c.Finish())], body.Lines, warnings)
-        {
-            Time = columns[0] is DateColumn dates ? (dates.HasDays ? TimeKind.Dates : TimeKind.TimesOfDay) : TimeKind.Numbers,
-            HeaderPlace = layout.HeaderPlace,
-        };
+        return body.Finish(path);
     }
 }

@@ -18,16 +18,11 @@ internal sealed record CsvOptions
     /// <summary>Whether <c>inf</c> is a value, as it is for a parameter; in a measurement it is an error.</summary>
     public bool AllowsInfinity { get; init; }
 
-    /// <summary>
-    /// How messages spell an option with its value, which is empty for a switch: <c>--decimal comma</c> on the command line.
-    /// Null for an option that the caller does not offer.
-    /// </summary>
-    public Func<string, string, string?> Spell { get; init; } = (option, value) => $"--{option} {value}".TrimEnd();
+    /// <summary>Conditions such as <c>host=web1</c>. Only the rows that meet them all are read, which picks one series from a long table.</summary>
+    public IReadOnlyList<string> Where { get; init; } = [];
 
-    /// <summary>Gives <c>; give --decimal point or --decimal comma</c> to end a message with, or the other remedy if there is no such option.</summary>
-    public string Remedy(string option, string[] values, string otherwise) => Spell(option, values[0]) is null
-        ? $"; {otherwise}"
-        : $"; give {string.Join(" or ", values.Select(value => Spell(option, value)))}";
+    /// <summary>Takes every row with a value as an observation, even if it looks like a summary, a torn line or part of another series.</summary>
+    public bool KeepRows { get; init; }
 }
 
 internal enum DecimalMark

@@ -13,6 +13,7 @@ internal sealed class CsvRows : IDisposable
     private readonly string path;
     private readonly char delimiter;
     private bool sawStrayQuote;
+    private bool? hasLineEnd;
 
     public CsvRows(TextReader text, string path, char delimiter)
     {
@@ -65,12 +66,18 @@ internal sealed class CsvRows : IDisposable
         }
     }
 
+    /// <summary>False for a last line that stops without a line break.</summary>
+    public bool HasLineEnd => hasLineEnd ??= parser.RawRecord is [.., '\n' or '\r'];
+
+    /// <summary>True if the last cell opens a quote and does not close it.</summary>
+    public bool EndsInOpenQuote => parser.RawRecord is var raw && raw.AsSpan().Count('"') % 2 == 1 && raw.LastIndexOf('"') is var quote && (quote == 0 || raw[quote - 1] == delimiter);
+
     /// <summary>A cell without the space around it; empty beyond the end of the row.</summary>
     public string this[int column] => column < Count ? parser[column].Trim().Trim('\0', '\uFEFF', '\u200B', '\u001A') : "";
 
     public bool Read()
     {
-        Line = parser.RawRow + 1;
+        (Line, hasLineEnd) = (parser.RawRow + 1, null);
         try
         {
             return parser.Read();

@@ -11,6 +11,12 @@ internal sealed record CsvTable(string Path, IReadOnlyList<string> Names, IReadO
     /// <summary>What the first column holds.</summary>
     public TimeKind Time { get; init; }
 
+    /// <summary>If the times name their zones, the one that they were converted to: UTC, with any doubt about it. Else null.</summary>
+    public string? Zone { get; init; }
+
+    /// <summary>The unit of each column, where its cells name one.</summary>
+    public required IReadOnlyList<string?> Units { get; init; }
+
     /// <summary>The header, or the first row if there is none.</summary>
     public required SourceLocation HeaderPlace { get; init; }
 

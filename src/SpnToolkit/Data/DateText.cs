@@ -6,21 +6,27 @@ namespace SpnToolkit.Data;
 /// </summary>
 internal struct DateText
 {
-    private static readonly string[] Months =
-        ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"];
-
-    private static readonly string[] Weekdays = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
-
     private int first, second, third, fields, firstDigits, lastDigits, namedMonth;
     private double clockSeconds, zoneSeconds;
-    private bool hasClock;
+    private bool hasClock, hasForeignMonth, mayStartWithTuesday;
 
     public bool HasZone { get; private set; }
 
     /// <summary>True for 03.04.2025, which is day first wherever it is written.</summary>
     public bool IsDotted { get; private set; }
 
+    /// <summary>True if the zone is CST, which America and China both use.</summary>
+    public bool IsInCst { get; private set; }
+
+    /// <summary>True for a date as the countries with a decimal comma write it.</summary>
+    public readonly bool IsContinental => hasForeignMonth || (IsDotted && fields > 1 && firstDigits <= 2);
+
     public readonly bool IsClockOnly => fields == 0;
+
+    public readonly double ClockHours => clockSeconds / 3600;
+
+    // The next number is then the hour.
+    private readonly bool HasWholeDate => fields == 3 || (fields == 2 && namedMonth > 0);
 
     /// <summary>The moment that <see cref="Hours"/> stands for, or null if it is outside the calendar.</summary>
     public static DateTime? Moment(double hours) =>
@@ -39,7 +45,8 @@ internal struct DateText
             {
                 >= '0' and <= '9' => date.TakeNumber(text, ref at),
                 '+' or '-' when date.hasClock && (date.fields > 1 || c == '+' || text[at - 1] == ' ') => date.TakeOffset(text, ref at),
-                _ when char.IsAsciiLetter(c) => date.TakeWord(text, ref at),
+                '(' when date.HasZone && text[^1] == ')' => (at = text.Length) > 0,
+                _ when IsLetter(c) => date.TakeWord(text, ref at),
                 _ => date.TakeSeparator(c, ref at),
             };
             if (!understood)
@@ -51,6 +58,15 @@ internal struct DateText
         return date.fields > 0 || date.hasClock ? date : null;
     }
 
+    /// <summary>This day at another's time of day.</summary>
+    public readonly DateText At(DateText clock) => this with
+    {
+        clockSeconds = clock.clockSeconds,
+        zoneSeconds = clock.HasZone ? clock.zoneSeconds : zoneSeconds,
+        HasZone = HasZone || clock.HasZone,
+        IsInCst = IsInCst || clock.IsInCst,
+    };
+
     /// <summary>Hours since 1970 (since midnight if there is no date), or NaN if it is no date in that order. An order is ignored where it is plain.</summary>
     public readonly double Hours(DateOrder order)
     {
@@ -59,9 +75,9 @@ internal struct DateText
             return namedMonth == 0 ? (clockSeconds - zoneSeconds) / 3600 : double.NaN;
         }
 
-        (int year, int month, int day) = (namedMonth, fields, firstDigits, lastDigits) switch
+        (int year, int month, int day) = (mayStartWithTuesday && fields == 3 ? 0 : namedMonth, fields, firstDigits, lastDigits) switch
         {
-            ( > 0, 1, 4, _) => (first, namedMonth, 1),
+            ( > 0, 1, 4, _) when first is >= 1900 and < 2200 => (first, namedMonth, 1),
             ( > 0, 2, 4, <= 2) => (first, namedMonth, second),
             ( > 0, 2, <= 2, 2 or 4) => (Century(second), namedMonth, first),
             (0, 2, 4, <= 2) when !IsDotted => (first, second, 1),
@@ -97,14 +113,14 @@ internal struct DateText
         return found;
     }
 
-    private static int IndexOfName(string[] names, string word) =>
-        word.Length < 3 ? -1 : Array.FindIndex(names, name => name.StartsWith(word, StringComparison.Ordinal));
+    // Latin, Greek and Cyrillic; the signs for year, month and day in East Asia are separators.
+    private static bool IsLetter(char c) => c < '\u0530' && (char.IsLetter(c) || Words.IsAccent(c));
 
     private bool TakeSeparator(char c, ref int at)
     {
         at++;
         IsDotted |= c == '.' && fields == 1;
-        return c is ' ' or '/' or '-' or '.' or ',' or '_' or '年' or '月' or '日' or '년' or '월' or '일' && (at > 1 || c == ' ');
+        return c is ' ' or '/' or '-' or '.' or ',' or '_' or '@' or '\'' or '年' or '月' or '日' or '년' or '월' or '일' && (at > 1 || c == ' ');
     }
 
     private bool TakeNumber(ReadOnlySpan<char> text, ref int at)
@@ -126,7 +142,13 @@ internal struct DateText
         // Web server logs join the year and the hour with a colon.
         if (!(digits == 4 && fields > 0) && Skip(text, ref at, ':'))
         {
-            return TakeClock(text, ref at, value);
+            return TakeClock(text, ref at, value, ':');
+        }
+
+        // 10h30 in France, and 10.30 after a date in the north.
+        if (digits <= 2 && !hasClock && (Skip(text, ref at, 'h') || (HasWholeDate && !(mayStartWithTuesday && fields == 2) && Skip(text, ref at, '.'))))
+        {
+            return TakeClock(text, ref at, value, '.');
         }
 
         Skip(text, ref at, ':');
@@ -147,12 +169,12 @@ internal struct DateText
         return SetClock(value / 10_000, value / 100 % 100, value % 100);
     }
 
-    private bool TakeClock(ReadOnlySpan<char> text, ref int at, long hour)
+    private bool TakeClock(ReadOnlySpan<char> text, ref int at, long hour, char separator)
     {
         long wholeSeconds = 0;
         double fraction = 0;
         Digits(text, ref at, out long minute);
-        if (Skip(text, ref at, ':'))
+        if (Skip(text, ref at, separator))
         {
             Digits(text, ref at, out wholeSeconds);
             if (Skip(text, ref at, '.') || Skip(text, ref at, ','))
@@ -186,14 +208,14 @@ internal struct DateText
             Digits(text, ref at, out minutes);
         }
 
-        (HasZone, zoneSeconds) = (true, sign * ((hours * 3600.0) + (minutes * 60.0)));
+        (HasZone, zoneSeconds, IsInCst) = (true, sign * ((hours * 3600.0) + (minutes * 60.0)), false);
         return digits > 0 && hours <= 14 && minutes < 60;
     }
 
     private bool TakeWord(ReadOnlySpan<char> text, ref int at)
     {
         int start = at;
-        while (at < text.Length && (char.IsAsciiLetter(NumberText.Plain(text[at])) || (text[at] == '.' && at > start && hasClock)))
+        while (at < text.Length && (IsLetter(NumberText.Plain(text[at])) || (text[at] == '.' && at > start && hasClock)))
         {
             at++;
         }
@@ -203,42 +225,27 @@ internal struct DateText
             return fields > 0;
         }
 
-        string word = text[start..at].ToString().ToLowerInvariant().Replace(".", "", StringComparison.Ordinal);
-        if (word is "am" or "pm")
+        string word = Words.Fold(text[start..at]).Replace(".", "", StringComparison.Ordinal);
+        if (word is "am" or "pm" && hasClock)
         {
-            bool isTwelveHour = hasClock && clockSeconds < 13 * 3600;
+            bool isTwelveHour = clockSeconds < 13 * 3600;
             clockSeconds = (clockSeconds % (12 * 3600)) + (word == "pm" ? 12 * 3600 : 0);
             return isTwelveHour;
         }
 
-        if (ZoneHours(word) is { } zone)
+        if (CalendarWords.ZoneHours(word) is { } zone)
         {
-            (HasZone, zoneSeconds) = (true, HasZone ? zoneSeconds : zone * 3600);
+            (HasZone, zoneSeconds, IsInCst) = (true, HasZone ? zoneSeconds : zone * 3600, !HasZone && word == "cst");
             return hasClock;
         }
 
-        if (namedMonth == 0 && IndexOfName(Months, word) is >= 0 and int month)
+        // In French, Spanish and Italian, "mar" at the start is Tuesday if a month follows.
+        if ((namedMonth == 0 || mayStartWithTuesday) && CalendarWords.Month(word) is ( > 0 and var month, var isEnglish))
         {
-            namedMonth = month + 1;
+            (mayStartWithTuesday, namedMonth, hasForeignMonth) = (word == "mar" && fields == 0 && namedMonth == 0, month, !isEnglish);
             return true;
         }
 
-        return (word is "st" or "nd" or "rd" or "th" && fields > 0) || IndexOfName(Weekdays, word) >= 0;
+        return (CalendarWords.IsFiller(word) && (fields > 0 || hasClock || namedMonth > 0 || word is "le" or "el" or "den")) || CalendarWords.IsWeekday(word);
     }
-
-    // Only differences between rows matter, so CST for China in place of Chicago does no harm.
-    private static int? ZoneHours(string name) => name switch
-    {
-        "z" or "utc" or "gmt" or "wet" => 0,
-        "cet" or "bst" or "west" => 1,
-        "cest" or "eet" => 2,
-        "eest" or "msk" => 3,
-        "jst" or "kst" => 9,
-        "edt" => -4,
-        "est" or "cdt" => -5,
-        "cst" or "mdt" => -6,
-        "mst" or "pdt" => -7,
-        "pst" => -8,
-        _ => null,
-    };
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using SpnToolkit.Data;
 using SpnToolkit.Tests.Support;
+using static SpnToolkit.Tests.Data.Csv;
 
 namespace SpnToolkit.Tests.Data;
 
@@ -67,23 +68,23 @@ public class CsvFileTests
         Assert.That(table.Columns[0].Select(DateText.Moment), Is.EqualTo(new[] { new DateTime(2025, 3, 4, 14, 30, 0), new DateTime(2025, 3, 14, 2, 30, 0) }));
     }
 
-    [TestCase("t,v\n03/04/2025,1\n04/04/2025,2\n", ":2:1", "--date-order dmy or --date-order mdy")]
-    [TestCase("t,v\n25-03-14,1\n25-03-15,2\n", ":2:1", "--date-order ymd")]
+    [TestCase("t,v\n03/04/2025,1\n04/04/2025,2\n", ":2:1", "DateOrder = dmy, or use DateOrder = mdy")]
+    [TestCase("t,v\n25-03-14,1\n25-03-15,2\n", ":2:1", "DateOrder = ymd")]
     [TestCase("t,v\n13/04/2025,1\n04/14/2025,2\n", ":3:1", "'13/04/2025' on line 2")]
     [TestCase("t,v\n2025-02-28,1\n2025-02-27,1\n2025-02-30,2\n", ":4:1", "is not a date")]
     [TestCase("t,v\n23:00,1\n01:00,2\n", ":3:1", "midnight")]
     [TestCase("t,v\n2025-01-01 10:00Z,1\n2025-01-01 11:00,2\n", ":3:1", "time zone")]
-    [TestCase("t,v\n1,\"1,234\"\n2,12\n", ":2:3", "--decimal point or --decimal comma")]
-    [TestCase("t;v\n1;1.234\n2;12\n", ":2:3", "--decimal point or --decimal comma")]
+    [TestCase("t,v\n1,\"1,234\"\n2,12\n", ":2:3", "Decimal = point, or use Decimal = comma")]
+    [TestCase("t;v\n1;1.234\n2;12\n", ":2:3", "Decimal = point, or use Decimal = comma")]
     [TestCase("t;v\n1;1.5\n2;2,5\n", ":3:3", "another decimal mark")]
     [TestCase("t,v\n1,1\n2,2,5\n3,3\n", ":3:5", "3 cells")]
-    [TestCase("t,v\r\n1,1\r\n\r\n2,\r\n3,3\r\n", ":4:3", "--skip-missing")]
-    [TestCase("t,v\n1,NaN\n2,2\n", ":2:3", "--skip-missing")]
+    [TestCase("t,v\r\n1,1\r\n\r\n2,\r\n3,3\r\n", ":4:3", "SkipMissing")]
+    [TestCase("t,v\n1,NaN\n2,2\n", ":2:3", "SkipMissing")]
     [TestCase("t,v\n1,1\n2,1e999\n", ":3:3", "finite")]
-    [TestCase("t,v\n1,12 MB\n2,13 MB\n", ":2:3", "take 'MB' out")]
+    [TestCase("t,v\n1,12 MB free\n2,13 MB free\n", ":2:3", "take 'MB free' out")]
     [TestCase("t,v,note\n1,1,\"a\n2,2,b\n3,3,c\n", ":2:5", "not closed")]
     [TestCase("t,v,note\n1,1,\"a\n2,2,\"b\n3,3,c\n", ":2:5", "not closed")]
-    [TestCase("n,t,v\na,1,1\nb,2,2\nTotal,3,3\n", ":4:1", "sums up")]
+    [TestCase("n,t,v\na,1,1\nb,2,2\nTotal,3,7\n", ":4:1", "sums up")]
     [TestCase("t,vv\n1,1\n", ":1:1", "no column 'v'")]
     [TestCase("t,v,v\n1,1,2\n", ":1:1", "both named")]
     [TestCase("t,v\n", ":1:1", "no row of data")]
@@ -164,11 +165,5 @@ public class CsvFileTests
             ["fit", file, "--column", "hours", "--decimal", "comma", "--skip-missing"],
         ];
         Assert.That(settled.Select(command => Spn.Json([.. command, "--phases", "2"]).At("mean").GetDouble()), Is.All.EqualTo(2).Within(1e-6));
-    }
-
-    private static CsvTable Read(string text, Func<CsvFile, CsvTable> read, CsvOptions? options = null)
-    {
-        using var folder = new TemporaryFolder();
-        return read(new CsvFile(folder.Write("a.csv", text), options));
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using SpnToolkit.Data;
 
 namespace SpnToolkit.Distributions;
@@ -37,18 +38,8 @@ internal sealed class Empirical : ClosedForm
         (Mean, Variance) = (mean, atoms.Sum(atom => (atom.Time - mean) * (atom.Time - mean) * atom.Probability));
     }
 
-    public static Timing Timing { get; } = new Timing(
-        "empirical",
-        [new("file", ArgumentKind.File), new("column", ArgumentKind.Text), new("skip_missing", Default: 0)],
-        arguments => Read(arguments, null))
-        .Or(
-            [new("file", ArgumentKind.File), new("column", ArgumentKind.Text), new("decimal", ArgumentKind.Text), new("skip_missing", Default: 0)],
-            arguments => Read(arguments, arguments.Text("decimal") switch
-            {
-                "point" => DecimalMark.Point,
-                "comma" => DecimalMark.Comma,
-                _ => throw new ArgumentException("'decimal' must be \"point\" or \"comma\""),
-            }));
+    // Only a number can have a default, so each choice of the optional texts is a form of its own.
+    public static Timing Timing { get; } = new("empirical", [Form(), Form("decimal"), Form("where"), Form("decimal", "where")]);
 
     public int Count => sorted.Length;
 
@@ -79,14 +70,38 @@ internal sealed class Empirical : ClosedForm
 
     public override double Sample(Random random) => sorted[Math.Min(Count - 1, (int)(random.NextDouble() * Count))];
 
-    private static Empirical Read(TimingArguments arguments, DecimalMark? mark)
-    {
-        var options = new CsvOptions
+    private static TimingForm Form(params string[] texts) => new(
+        [new("file", ArgumentKind.File), new("column", ArgumentKind.Text), .. texts.Select(name => new TimingParameter(name, ArgumentKind.Text)), new("skip_missing", Default: 0), new("keep_rows", Default: 0)],
+        arguments => Read(arguments, new CsvOptions
         {
-            Decimal = mark,
+            Decimal = !texts.Contains("decimal") ? null : arguments.Text("decimal") switch
+            {
+                "point" => DecimalMark.Point,
+                "comma" => DecimalMark.Comma,
+                _ => throw new ArgumentException("'decimal' must be \"point\" or \"comma\""),
+            },
+            Where = texts.Contains("where") ? arguments.Text("where").Split(" and ") : [],
             SkipMissing = arguments.Number("skip_missing") != 0,
-            Spell = (option, value) => option switch { "decimal" => $"decimal = \"{value}\"", "skip-missing" => "skip_missing = true", _ => null },
-        };
-        return Of(new CsvFile(arguments.Text("file"), options).ReadColumn(arguments.Text("column")));
+            KeepRows = arguments.Number("keep_rows") != 0,
+        }));
+
+    private static Empirical Read(TimingArguments arguments, CsvOptions options)
+    {
+        try
+        {
+            CsvTable table = new CsvFile(arguments.Text("file"), options).ReadColumn(arguments.Text("column"));
+            return Of(table with { Warnings = [.. table.Warnings.Select(InModelTerms)] });
+        }
+        catch (ModelException failure)
+        {
+            throw new ModelException([.. failure.Diagnostics.Select(InModelTerms)]);
+        }
     }
+
+    // Here the settings of the reader are arguments in the model, whichever front end shows the message.
+    private static Diagnostic InModelTerms(Diagnostic diagnostic) => diagnostic with
+    {
+        Message = Remedy.Append(diagnostic.Message, diagnostic.Remedies, (setting, value) => $"{JsonNamingPolicy.SnakeCaseLower.ConvertName(setting)} = {(value is null ? "true" : $"\"{value}\"")}"),
+        Remedies = [],
+    };
 }
