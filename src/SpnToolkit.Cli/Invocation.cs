@@ -41,6 +41,7 @@ internal sealed class Invocation : IDisposable
     public SolveOptions SolveOptions => new()
     {
         Method = Enum.Parse<Method>(Get(SharedOptions.Method) ?? "auto", ignoreCase: true),
+        Reduce = Get(SharedOptions.Reduce) == "none" ? ReductionMode.None : ReductionMode.Auto,
         Tolerance = Get(SharedOptions.Tolerance),
         Phases = (int?)Get(SharedOptions.Phases),
         Step = Get(SharedOptions.Step),

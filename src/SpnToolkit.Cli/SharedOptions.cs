@@ -19,6 +19,9 @@ internal static class SharedOptions
     public static Option<string?> Method { get; } =
         Choice("--method", "The method; auto takes the most exact that applies.", [.. Enum.GetValues<Method>().Select(EnumNames.Of)]);
 
+    public static Option<string?> Reduce { get; } =
+        Choice("--reduce", "Whether to use independence, symmetry and truncation; none builds every marking.", "auto", "none");
+
     public static Option<double?> Tolerance { get; } = Number("--tolerance", "Relative accuracy; 1e-8 for ctmc and mrgp, a default effort for the others.");
 
     public static Option<long?> Phases { get; } = Whole("--phases", "Phases for clocks that name none.", 1, int.MaxValue);
@@ -51,7 +54,7 @@ internal static class SharedOptions
     public static Symbol[] ForModel => [ModelPath, Net, Set, Measure, Plugin, Threads, MaxStates];
 
     /// <summary>What <see cref="Invocation.SolveOptions"/> reads besides.</summary>
-    public static Symbol[] ForSolving => [Method, Tolerance, Phases, Step, Seed, Runs, Verify];
+    public static Symbol[] ForSolving => [Method, Reduce, Tolerance, Phases, Step, Seed, Runs, Verify];
 
     /// <summary>What <see cref="Invocation.Write"/> reads.</summary>
     public static Symbol[] ForOutput => [Format, OutputPath];

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Numerics;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit;
@@ -27,6 +29,9 @@ public sealed record Solution
     /// <summary>The sizes of what was built.</summary>
     public StateCounts States { get; internal init; } = new();
 
+    /// <summary>The reductions that some measure used, in the order in which they apply.</summary>
+    public IReadOnlyList<Reduction> Reductions { get; internal init; } = [];
+
     /// <summary>The measures by name, in the model's order.</summary>
     public IReadOnlyDictionary<string, Estimate> Measures { get; internal init; } = new Dictionary<string, Estimate>();
 
@@ -45,6 +50,9 @@ public sealed record Solution
     /// <summary>Whether the memory stopped some method, so that more of it could give a better answer.</summary>
     internal bool WasShortOfMemory { get; init; }
 
+    /// <summary>The reductions and what each found, in a line for people.</summary>
+    internal string ReductionDetails { get; init; } = "";
+
     /// <summary>What the method chose by itself, if it has such choices.</summary>
     internal Solvers.Resolution? Resolution { get; init; }
 
@@ -62,8 +70,20 @@ public sealed record StateCounts
     {
     }
 
-    /// <summary>The tangible markings.</summary>
+    /// <summary>The tangible markings, if their number is known and fits.</summary>
     public long? Tangible { get; internal init; }
+
+    /// <summary>The tangible markings, however many, where a reduction counted them without building them.</summary>
+    public BigInteger? Markings { get; internal init; }
+
+    /// <summary>The states that were solved after like markings were merged; the most, if measures differ in that.</summary>
+    public long? Lumped { get; internal init; }
+
+    /// <summary>The states that a truncation kept.</summary>
+    public long? Kept { get; internal init; }
+
+    /// <summary>The states of the graph that was solved, which is what the work follows.</summary>
+    internal long? Solved => Kept ?? Lumped ?? Tangible;
 
     /// <summary>The tangible markings that are regeneration points, for class mrgp.</summary>
     public long? Regeneration { get; internal init; }
@@ -74,11 +94,16 @@ public sealed record StateCounts
     /// <summary>The counts that there are, by their names in JSON.</summary>
     internal List<(string Name, long Value)> Known =>
     [
-        .. new (string Name, long? Value)[] { ("tangible", Tangible), ("regeneration", Regeneration), ("expanded", Expanded) }
+        .. new (string Name, long? Value)[] { ("tangible", Tangible), ("lumped", Lumped), ("kept", Kept), ("regeneration", Regeneration), ("expanded", Expanded) }
             .Where(count => count.Value is not null).Select(count => (count.Name, count.Value!.Value)),
     ];
 
-    internal string Describe() => string.Join(", ", Known.Select(count => $"{Numbers.Count(count.Value)} {count.Name}"));
+    internal string Describe() => string.Join(
+        ", ",
+        [.. Tangible is null && Markings is { } all ? [$"{all.ToString("0.00e0", CultureInfo.InvariantCulture)} tangible"] : (string[])[], .. Known.Select(count => $"{Numbers.Count(count.Value)} {count.Name}")]);
+
+    /// <summary>The same for a net of this many tangible markings; null if their number is not known.</summary>
+    internal StateCounts WithMarkings(BigInteger? markings) => this with { Markings = markings, Tangible = markings <= long.MaxValue ? (long?)markings : null };
 
     internal static StateCounts Of(TangibleGraph graph, Classification classification) =>
         new() { Tangible = graph.Count, Regeneration = classification.Regeneration is { } points ? points.AsSpan().Count(true) : null };

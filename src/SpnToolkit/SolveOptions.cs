@@ -58,11 +58,16 @@ public sealed record SolveOptions
     /// <summary>Whether to find <see cref="Solution.Probabilities"/> too. That takes a numerical method, and the whole graph.</summary>
     public bool Probabilities { get; init; }
 
+    /// <summary>Which reductions may be used. <see cref="Probabilities"/> needs every marking, and so allows none.</summary>
+    public ReductionMode Reduce { get; init; }
+
     /// <summary>Receives one-line reports of long work, on any thread.</summary>
     public IProgress<string>? Progress { get; init; }
 
     /// <summary>Stops the work with an <see cref="OperationCanceledException"/>, which is an <see cref="UnfinishedException{T}"/> if there is a result to show.</summary>
     public CancellationToken Cancellation { get; init; }
+
+    internal bool AllowsReductions => Reduce != ReductionMode.None && !Probabilities;
 
     /// <summary>What to take in place of the method's own choices.</summary>
     internal Solvers.Resolution? Resolution { get; init; }

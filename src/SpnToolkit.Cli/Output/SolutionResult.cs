@@ -34,6 +34,7 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
             ["Class", $"{EnumNames.Of(solution.Class)}: {solution.ClassReason}"],
             ["Method", $"{EnumNames.Of(solution.Method)}: {solution.MethodReason}"],
             ["States", solution.States.Describe()],
+            ["Reduced", solution.ReductionDetails],
             ["Work", solution.Details],
             ["Status", solution.IsUnfinished ? "unfinished: these are the results so far" : ""],
         ];

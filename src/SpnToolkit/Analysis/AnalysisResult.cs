@@ -15,6 +15,9 @@ internal sealed record AnalysisResult(Estimate[] Measures, Method Method, string
 
     public StateCounts States { get; init; } = new();
 
+    /// <summary>The reductions that were used, each with what it found in a few words, which may be none.</summary>
+    public IReadOnlyList<(Reduction Kind, string Finding)> Reductions { get; init; } = [];
+
     public IReadOnlyList<Diagnostic> Warnings { get; init; } = [];
 
     public MarkingProbabilities? Probabilities { get; init; }
@@ -33,9 +36,12 @@ internal sealed record AnalysisResult(Estimate[] Measures, Method Method, string
     {
         const int MostDetails = 4;
         AnalysisResult widest = parts.MaxBy(part => part.Class)!;
-        return parts.MaxBy(part => part.Method)! with
+        AnalysisResult leastExact = parts.MaxBy(part => part.Method)!;
+        return leastExact with
         {
             Measures = measures,
+            States = leastExact.States with { Lumped = parts.Max(part => part.States.Lumped), Kept = parts.Max(part => part.States.Kept) },
+            Reductions = [.. parts.SelectMany(part => part.Reductions).Distinct()],
             Class = widest.Class,
             ClassReason = widest.ClassReason,
             Details = string.Join("; ", parts.Select(part => part.Details).Distinct().Take(MostDetails)),
@@ -45,6 +51,9 @@ internal sealed record AnalysisResult(Estimate[] Measures, Method Method, string
             WasShortOfMemory = parts.Any(part => part.WasShortOfMemory),
         };
     }
+
+    /// <summary>The same, found by way of a reduction.</summary>
+    public AnalysisResult Using(Reduction reduction, string finding = "") => this with { Reductions = [(reduction, finding), .. Reductions] };
 
     /// <summary>The same with the class and the size of a state space, and the warnings about its net.</summary>
     public AnalysisResult On(StateSpace space) => this with

@@ -2,10 +2,23 @@ using SpnToolkit.Nets;
 
 namespace SpnToolkit.Analysis;
 
-/// <summary>Solves a net whose measures have only basic queries. This is where a net is reduced and its state space is chosen.</summary>
+/// <summary>
+/// Solves a net whose measures have only basic queries, in three stages: independence, symmetry, and the choice of a whole or a truncated
+/// state space. Each stage hands the nets that it makes to the next.
+/// </summary>
 internal static class BasicAnalysis
 {
     /// <exception cref="NotApplicableException">No method that the options allow applies.</exception>
     /// <exception cref="LimitException">A limit was reached, or the accuracy was not.</exception>
-    public static AnalysisResult Solve(Net net, SolveContext context) => context.StateSpaceOf(net).Solve(net, context);
+    public static AnalysisResult Solve(Net net, SolveContext context) => context.Options.AllowsReductions ? SolveByParts(net, context) : SolveWhole(net, context);
+
+    /// <summary>The stages after independence.</summary>
+    public static AnalysisResult SolveLumped(Net net, SolveContext context) => SolveWholeOrTruncated(net, context);
+
+    /// <summary>The stage after symmetry.</summary>
+    public static AnalysisResult SolveWholeOrTruncated(Net net, SolveContext context) => SolveWhole(net, context);
+
+    private static AnalysisResult SolveByParts(Net net, SolveContext context) => SolveLumped(net, context);
+
+    private static AnalysisResult SolveWhole(Net net, SolveContext context) => context.StateSpaceOf(net).Solve(net, context);
 }

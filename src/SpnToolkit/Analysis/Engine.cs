@@ -86,6 +86,9 @@ internal static class Engine
 
     private static SimulationProblem SimulationOf(Net net, SolveContext context) => new(net, context.Options, context.Work) { RiskShare = context.RiskShare };
 
+    private static string Describe(IEnumerable<(Reduction Kind, string Finding)> reductions) => string.Join("; ", reductions.OrderBy(used => used.Kind).DistinctBy(used => used.Kind)
+        .Select(used => used.Finding.Length == 0 ? EnumNames.Of(used.Kind) : $"{EnumNames.Of(used.Kind)}: {used.Finding}"));
+
     private static Solution SolutionOf(Net net, SolveContext context, AnalysisResult result)
     {
         var measures = new OrderedDictionary<string, Estimate>();
@@ -102,6 +105,8 @@ internal static class Engine
             MethodReason = result.MethodReason,
             Details = result.Details,
             States = result.States,
+            Reductions = result.Reductions.Count == 0 ? [] : [.. result.Reductions.Select(used => used.Kind).Distinct().Order()],
+            ReductionDetails = result.Reductions.Count == 0 ? "" : Describe(result.Reductions),
             Measures = measures,
             Warnings = [.. result.Warnings.Select(warning => warning.InOneLine(context.Options.Wording)).Distinct()],
             Probabilities = result.Probabilities,

@@ -27,4 +27,11 @@ internal static class EnumNames
         NetClass.NonMarkovian => "non-markovian",
         _ => "unknown",
     };
+
+    public static string Of(Reduction reduction) => reduction switch
+    {
+        Reduction.Independence => "independence",
+        Reduction.Symmetry => "symmetry",
+        _ => "truncation",
+    };
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Text.Json;
 
 namespace SpnToolkit.Studies.Sweeps;
@@ -6,8 +7,14 @@ namespace SpnToolkit.Studies.Sweeps;
 /// <summary>A solution as members of a JSON object, in results and in saved sweeps. Keys may be added, but reading must not need them.</summary>
 internal static class SolutionJson
 {
-    public static void WriteStates(Utf8JsonWriter json, StateCounts states) =>
-        json.WriteObject("states", () => states.Known.ForEach(count => json.WriteNumber(count.Name, count.Value)));
+    public static void WriteStates(Utf8JsonWriter json, StateCounts states) => json.WriteObject("states", () =>
+    {
+        states.Known.ForEach(count => json.WriteNumber(count.Name, count.Value));
+        if (states.Markings is { } markings)
+        {
+            json.WriteString("markings", markings.ToString(CultureInfo.InvariantCulture));
+        }
+    });
 
     public static void Write(Utf8JsonWriter json, Solution solution, Action writeParameters)
     {
@@ -18,6 +25,7 @@ internal static class SolutionJson
         json.WriteString("details", solution.Details);
         writeParameters();
         WriteStates(json, solution.States);
+        json.WriteStrings("reductions", solution.Reductions.Select(EnumNames.Of));
         json.WriteObject("measures", () => solution.Measures.ToList().ForEach(measure => json.WriteEstimate(measure.Key, measure.Value)));
         if (solution.Verification.Count > 0)
         {
@@ -51,7 +59,18 @@ internal static class SolutionJson
             Method = method,
             MethodReason = Text(json, "methodReason"),
             Details = Text(json, "details"),
-            States = new StateCounts { Tangible = Count(json, "tangible"), Regeneration = Count(json, "regeneration"), Expanded = Count(json, "expanded") },
+            States = new StateCounts
+            {
+                Tangible = Count(json, "tangible"),
+                Markings = json.GetProperty("states").TryGetProperty("markings", out JsonElement markings) ? BigInteger.Parse(markings.ToString(), CultureInfo.InvariantCulture) : null,
+                Lumped = Count(json, "lumped"),
+                Kept = Count(json, "kept"),
+                Regeneration = Count(json, "regeneration"),
+                Expanded = Count(json, "expanded"),
+            },
+            Reductions = json.TryGetProperty("reductions", out JsonElement used)
+                ? [.. Enum.GetValues<Reduction>().Where(known => used.EnumerateArray().Any(name => name.ToString() == EnumNames.Of(known)))]
+                : [],
             Measures = new OrderedDictionary<string, Estimate>(
                 json.GetProperty("measures").EnumerateObject().Select(measure => KeyValuePair.Create(measure.Name, ReadEstimate(measure.Value, usual)))),
             Verification = json.TryGetProperty("verification", out JsonElement checks) ? [.. checks.EnumerateObject().Select(ReadVerification)] : [],

@@ -34,6 +34,7 @@ internal static class SweepIdentity
             ("--seed", options.Seed == 1 ? null : options.Seed.ToString(CultureInfo.InvariantCulture)),
             ("--runs", options.Runs?.ToString(CultureInfo.InvariantCulture)),
             ("--max-states", options.MaxStates?.ToString(CultureInfo.InvariantCulture)),
+            ("--reduce", options.Reduce == ReductionMode.None ? "none" : null),
             ("--verify", options.Verify ? "given" : null),
         ];
         return new(parts.Where(part => !string.IsNullOrEmpty(part.Value)).ToDictionary(part => part.Part, part => part.Value!), StringComparer.Ordinal);
