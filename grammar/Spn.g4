@@ -4,24 +4,35 @@
 // start. The price is that a few rules accept more than the language does; SyntaxBuilder refuses the rest in its own words.
 grammar Spn;
 
-model       : statement* EOF ;
+// These words are not reserved. TokenReader makes a keyword of a name where it can only start a statement.
+tokens { MODULE, PART, REQUIRE }
 
-// The value of --set or --measure.
+// FileParser goes through the statements of a file or a block itself, so that it can go on after a faulty one.
+model       : declaration* EOF ;
+declaration : statement | (loop | module) declaration* '}' ;
+loop        : FOR NAME IN range '{' ;
+module      : MODULE NAME formals? '{' ;
+formals     : '(' (item (',' item)*)? ')' ;
+
+// A replaced parameter or a chosen measure, and a timing outside any model.
 setting     : item EOF ;
+loneTiming  : timing EOF ;
 
-statement   : definitions | places | transition | loop | include ;
+statement   : definitions | places | transition | parts | requirement | include ;
 definitions : keyword=(PARAM | LET | MEASURE) definition (',' definition)* ;
-definition  : reference '=' expression ;
+definition  : reference '=' expression (TILDE timing)? ;
 places      : PLACE item (',' item)* ;
 item        : reference ('=' expression)? ;
-loop        : FOR NAME IN range '{' statement* '}' ;
+parts       : PART part (',' part)* ;
+part        : reference '=' NAME arguments? ;
+requirement : REQUIRE expression ;
 include     : INCLUDE STRING ;
 
 transition  : TRANSITION reference TILDE timing ':' inputs=arcs? ARROW outputs=arcs? clause* ;
 timing      : NAME arguments? ;
 arcs        : term (PLUS term)* ;
 
-// The last factor is the place.
+// The last factor is the place, or a sum of terms, which is read as an expression.
 term        : ALL? primary (TIMES primary)* ;
 
 clause      : WHEN expression
@@ -36,7 +47,7 @@ conjunction : comparison (AND comparison)* ;
 comparison  : sum ((EQUAL | UNEQUAL | LESS | AT_MOST | GREATER | AT_LEAST) sum)* ;
 sum         : product ((PLUS | MINUS) product)* ;
 product     : unary ((TIMES | DIVIDE) unary)* ;
-unary       : (PLUS | MINUS | NOT) unary
+unary       : (PLUS | MINUS | NOT | ALL) unary
             | primary (POWER unary)?
             ;
 primary     : NUMBER '.'?
@@ -45,19 +56,20 @@ primary     : NUMBER '.'?
             | INF
             | STRING
             | HASH reference
-            | NAME (arguments | index+)?
+            | NAME (arguments | index+ member* | member+)?
             | '(' expression ')'
             | '[' (expression (',' expression)*)? ']'
             ;
 
-reference   : NAME index* ;
+reference   : NAME index* member* ;
+member      : '.' NAME index* ;
 index       : '[' expression ']' ;
 range       : expression '..' expression ;
 arguments   : '(' (argument (',' argument)*)? ')' ;
 
 // Only a plain name may stand before '=', '=>' or 'in'.
 argument    : value ('=' value)? ;
-value       : expression (MAPS_TO expression | IN range)? ;
+value       : expression (MAPS_TO expression | IN expression ('..' expression)?)? ;
 
 PARAM       : 'param' ;
 PLACE       : 'place' ;
@@ -114,8 +126,8 @@ NAME        : [\p{L}_\uD800-\uDFFF] [\p{L}\p{M}\p{Nd}_\uD800-\uDFFF]* ;
 STRING      : '"' ~["\r\n]* '"' | [\u201C\u201D\u201E] ~["\u201C\u201D\r\n]* ["\u201C\u201D] ;
 
 SPACE       : [\p{White_Space}\u001A\u200B\u200E\u200F\u2060\uFEFF]+ -> skip ;
-LINE_COMMENT: '//' ~[\r\n\u2028\u2029]* -> skip ;
-COMMENT     : '/*' COMMENT_TEXT '*'+ '/' -> skip ;
+LINE_COMMENT: '//' ~[\r\n\u2028\u2029]* -> channel(HIDDEN) ;
+COMMENT     : '/*' COMMENT_TEXT '*'+ '/' -> channel(HIDDEN) ;
 
 // No rule accepts these; they exist so that the message can name the slip.
 OPEN_COMMENT: '/*' COMMENT_TEXT '*'* ;

@@ -74,4 +74,7 @@ public enum ArgumentKind
 
     /// <summary>A quoted path, which is resolved beside the model.</summary>
     File,
+
+    /// <summary>A list of rows of one length, such as <c>[[1, 2], [3, 4]]</c>.</summary>
+    Matrix,
 }

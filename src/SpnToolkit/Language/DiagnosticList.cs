@@ -15,6 +15,10 @@ internal sealed class DiagnosticList
 
     public bool HasErrors => errors.Count > 0;
 
+    public IReadOnlyList<Diagnostic> Errors => Sorted(errors);
+
+    public List<Correction> Corrections { get; } = [];
+
     public IReadOnlyList<Diagnostic> Warnings => Sorted(warnings);
 
     /// <summary>Whether there is an error here already, so that a costly message need not be made.</summary>
@@ -26,6 +30,24 @@ internal sealed class DiagnosticList
         {
             Add(new Diagnostic(message, span.Location) { Remedies = remedies });
         }
+    }
+
+    /// <summary>As <see cref="Spelling.Hint"/>, and notes the correction.</summary>
+    public string Hint(NameSyntax name, IEnumerable<string> known) => Suggest(name.Word, Spelling.Nearest(name.Name, known));
+
+    public string Suggest(TextSpan word, string? replacement)
+    {
+        if (replacement is null)
+        {
+            return "";
+        }
+
+        if (Corrections.TrueForAll(known => known.Word != word))
+        {
+            Corrections.Add(new Correction(word, replacement));
+        }
+
+        return $"; did you mean '{replacement}'?";
     }
 
     public void Warn(TextSpan span, string message)

@@ -17,8 +17,11 @@ internal static class Limits
     /// <summary>Brackets, calls, signs, powers and loops inside one another. This many fit a stack of 1 MB before the parser is optimised.</summary>
     public const int Nesting = 160;
 
-    /// <summary>Of places, and of passes through loops and the declarations that they make.</summary>
+    /// <summary>Of places, and of the statements that loops and parts repeat.</summary>
     public const int Expansion = 1_000_000;
+
+    /// <summary>The parts of a model, at every level together.</summary>
+    public const int Parts = 200_000;
 
     /// <summary>The depth of an expression with its names written out; everything that walks one recurses this deep.</summary>
     public const int ExpressionDepth = 1000;

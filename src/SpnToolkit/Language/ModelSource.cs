@@ -14,8 +14,24 @@ internal sealed class ModelSource
     private readonly List<(TextSpan Path, SourceFile? File)> inclusions = [];
     private readonly HashSet<string> mentioned = [];
     private readonly ConcurrentDictionary<string, string> dataHashes = new();
+    private readonly List<TextSpan> comments = [];
+    private readonly HashSet<string> lostNames = [];
+    private readonly FileResolver resolver;
 
-    private ModelSource(SourceFile main) => Main = main;
+    private ModelSource(SourceFile main, IReadOnlyList<Diagnostic> notes, FileResolver resolver)
+    {
+        (Main, Notes, this.resolver, Distributions) = (main, notes, resolver, new DistributionCache(resolver.Open));
+        var diagnostics = new DiagnosticList();
+        try
+        {
+            Add(main, diagnostics, new Includes());
+            Errors = diagnostics.Errors;
+        }
+        catch (ModelException failure)
+        {
+            (Errors, IsCutShort) = (failure.Diagnostics, true);
+        }
+    }
 
     public SourceFile Main { get; }
 
@@ -26,13 +42,25 @@ internal sealed class ModelSource
     public IReadOnlyList<(TextSpan Path, SourceFile? File)> Inclusions => inclusions;
 
     /// <summary>The warnings of the translation, for a model that was made from another tool's file.</summary>
-    public IReadOnlyList<Diagnostic> Notes { get; private init; } = [];
+    public IReadOnlyList<Diagnostic> Notes { get; }
+
+    /// <summary>The syntax errors and the includes that could not be read. Only <see cref="Read"/> gives a source that has any.</summary>
+    public IReadOnlyList<Diagnostic> Errors { get; }
+
+    /// <summary>Whether a whole file was given up, for a limit or because it is no model.</summary>
+    public bool IsCutShort { get; }
+
+    /// <summary>The names in the statements that were left out for a syntax error. That such a name is unknown is no news.</summary>
+    public IReadOnlySet<string> LostNames => lostNames;
+
+    /// <summary>The comments of all files, those of each in order.</summary>
+    public IReadOnlyList<TextSpan> Comments => comments;
 
     /// <summary>The path and text of the main file, then of each included one.</summary>
     public IReadOnlyList<(string Path, string Text)> Files => files;
 
     /// <summary>The distributions that its bindings have made.</summary>
-    public DistributionCache Distributions { get; } = new();
+    public DistributionCache Distributions { get; }
 
     /// <summary>The statements, with those of each included file in the place of its <c>include</c>.</summary>
     public IReadOnlyList<Statement> Statements => statements;
@@ -42,47 +70,35 @@ internal sealed class ModelSource
 
     /// <summary>Parses a model. Includes and data files are found beside <paramref name="path"/>.</summary>
     /// <exception cref="ModelException">Every syntax error found.</exception>
-    public static ModelSource Parse(string text, string path) => Parse(new SourceFile(path, text), []);
+    public static ModelSource Parse(string text, string path, FileResolver? resolver = null) => Parse(new SourceFile(path, text), [], resolver);
 
-    public static ModelSource Parse(SourceFile file, IReadOnlyList<Diagnostic> notes)
-    {
-        var source = new ModelSource(file) { Notes = notes };
-        var diagnostics = new DiagnosticList();
-        source.Add(file, diagnostics, new Includes());
-        diagnostics.ThrowIfErrors();
-        return source;
-    }
+    public static ModelSource Parse(SourceFile file, IReadOnlyList<Diagnostic> notes, FileResolver? resolver = null) =>
+        new ModelSource(file, notes, resolver ?? FileResolver.Disk) is var source && source.Errors.Count == 0 ? source : throw new ModelException(source.Errors);
+
+    /// <summary>Parses as much of a model as has no syntax error, for <see cref="ModelOutline"/>. It never throws.</summary>
+    public static ModelSource Read(string text, string path, FileResolver? resolver = null) => new(new SourceFile(path, text), [], resolver ?? FileResolver.Disk);
 
     /// <summary>Resolves and validates everything. It is quick and safe on several threads, since a sweep calls it for each point.</summary>
     /// <exception cref="ModelException">Every error found.</exception>
-    public BoundModel Bind(BindSettings settings) => new Binder(this, settings).Bind();
+    public BoundModel Bind(BindSettings settings)
+    {
+        var diagnostics = new DiagnosticList();
+        Net net = Errors.Count == 0 ? new Binder(this, settings, diagnostics).Bind() : throw new ModelException(Errors);
+        diagnostics.ThrowIfErrors();
+        return new BoundModel(net, diagnostics.Warnings);
+    }
 
     /// <summary>A hash (FNV-1a) of a data file, which is read once however often the model is bound.</summary>
     public string HashOf(string dataPath, TextSpan namedAt) => dataHashes.GetOrAdd(dataPath, _ =>
     {
         ulong hash = 14695981039346656037;
-        foreach (byte item in TextFile.ReadBytes(dataPath, namedAt.Location))
+        foreach (byte item in resolver.ReadBytes(dataPath, namedAt.Location))
         {
             hash = (hash ^ item) * 1099511628211;
         }
 
         return FormattableString.Invariant($"{hash:x16}");
     });
-
-    // Two paths to one file must agree, or the file would be read twice.
-    private static string Identity(string path)
-    {
-        try
-        {
-            var file = new FileInfo(path);
-            string full = (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
-            return OperatingSystem.IsLinux() ? full : full.ToUpperInvariant();
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            return path;
-        }
-    }
 
     private void Add(SourceFile file, DiagnosticList diagnostics, Includes includes)
     {
@@ -93,7 +109,11 @@ internal sealed class ModelSource
         }
 
         files.Add((path, text));
-        foreach (Statement statement in new FileParser(file, diagnostics, mentioned).ReadStatements())
+        var parser = new FileParser(file, diagnostics, mentioned);
+        List<Statement> read = parser.ReadStatements();
+        comments.AddRange(parser.Comments);
+        lostNames.UnionWith(parser.LostNames);
+        foreach (Statement statement in read)
         {
             if (statement is Include include)
             {
@@ -109,8 +129,8 @@ internal sealed class ModelSource
     private void Add(TextSyntax written, DiagnosticList diagnostics, Includes includes)
     {
         string path = written.Span.File.Beside(written.Value), text;
-        includes.Seen ??= [Identity(Path)];
-        if (!includes.Seen.Add(Identity(path)))
+        includes.Seen ??= [FileResolver.Identity(Path)];
+        if (!includes.Seen.Add(FileResolver.Identity(path)))
         {
             inclusions.Add((written.Span, null));
             return;
@@ -123,7 +143,7 @@ internal sealed class ModelSource
 
         try
         {
-            text = TextFile.Read(path, written.Span.Location, Limits.TextLength);
+            text = resolver.Read(path, written.Span.Location);
         }
         catch (ModelException failure)
         {
@@ -156,7 +176,7 @@ internal sealed class ModelSource
 internal sealed record BindSettings(TimingRegistry Timings, ValueList<(string Name, string Value)> Overrides, ValueList<string>? Measures)
 {
     /// <summary>What stands for the file in the place of an error in an override or in a measure that was asked for.</summary>
-    public (string Overrides, string Measures) Origins { get; init; } = ("--set", "--measure");
+    public (string Overrides, string Measures) Origins { get; init; } = ("With", "WithMeasures");
 }
 
 /// <param name="Net">The net.</param>

@@ -4,7 +4,8 @@ using SpnToolkit.Distributions;
 namespace SpnToolkit.Nets;
 
 /// <summary>Makes a distribution once for the same folded arguments.</summary>
-internal sealed class DistributionCache
+/// <param name="open">Opens the data files that timings name.</param>
+internal sealed class DistributionCache(Func<string, Stream> open)
 {
     private const int Capacity = 4096;
 
@@ -25,10 +26,10 @@ internal sealed class DistributionCache
             made.Clear();
         }
 
-        return made.GetOrAdd(new Key(form, arguments), Create(form, arguments));
+        return made.GetOrAdd(new Key(form, arguments), Create(form, arguments, open));
     }
 
-    private static Distribution Create(TimingForm form, ValueList<Argument> arguments)
+    private static Distribution Create(TimingForm form, ValueList<Argument> arguments, Func<string, Stream>? open)
     {
         var values = new Dictionary<string, object>();
         for (int i = 0; i < arguments.Count; i++)
@@ -36,13 +37,13 @@ internal sealed class DistributionCache
             values.Add(form.Parameters[i].Name, arguments[i].Evaluate());
         }
 
-        return form.Create(new TimingArguments(values));
+        return form.Create(new TimingArguments(values, open));
     }
 
     /// <summary>A cache or none, as a member of a record: it makes no difference to what the record means, so all handles are equal.</summary>
     public readonly record struct Handle(DistributionCache? Cache)
     {
-        public Distribution Get(TimingForm form, ValueList<Argument> arguments) => Cache?.Get(form, arguments) ?? Create(form, arguments);
+        public Distribution Get(TimingForm form, ValueList<Argument> arguments) => Cache?.Get(form, arguments) ?? Create(form, arguments, null);
 
         public bool Equals(Handle other) => true;
 

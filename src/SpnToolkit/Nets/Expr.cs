@@ -218,6 +218,7 @@ internal enum UnaryOperator
     Sqrt,
     Exp,
     Log,
+    Erfc,
 }
 
 internal enum BinaryOperator

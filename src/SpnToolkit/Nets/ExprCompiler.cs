@@ -105,6 +105,7 @@ internal sealed class ExprCompiler(Func<int, Expression> tokens)
     private static Expression Apply(UnaryOperator op, Expression x) => op switch
     {
         UnaryOperator.Negate => Expression.Negate(x),
+        UnaryOperator.Erfc => Call(ExprEvaluator.Erfc, x),
         UnaryOperator.Ceil => MathCall(nameof(Math.Ceiling), x),
         UnaryOperator.Round => MathCall(nameof(Math.Round), x, Expression.Constant(MidpointRounding.AwayFromZero)),
         _ => MathCall(op.ToString(), x),

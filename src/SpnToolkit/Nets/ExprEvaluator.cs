@@ -24,6 +24,7 @@ internal static class ExprEvaluator
         UnaryOperator.Round => Math.Round(x, MidpointRounding.AwayFromZero),
         UnaryOperator.Sqrt => Math.Sqrt(x),
         UnaryOperator.Exp => Math.Exp(x),
+        UnaryOperator.Erfc => Erfc(x),
         _ => Math.Log(x),
     };
 
@@ -46,6 +47,8 @@ internal static class ExprEvaluator
         BinaryOperator.Max => Math.Max(x, y),
         _ => Mod(x, y),
     };
+
+    public static double Erfc(double x) => MathNet.Numerics.SpecialFunctions.Erfc(x);
 
     /// <summary>The remainder with the sign of the divisor.</summary>
     public static double Mod(double x, double y)

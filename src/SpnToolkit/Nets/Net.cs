@@ -47,6 +47,12 @@ internal sealed record Parameter(string Name, ValueList<double> Values, bool IsL
     /// <summary>The comment on its declaration; null if there is none.</summary>
     public string? Description { get; init; }
 
+    /// <summary>
+    /// Whether it stands for a parameter of several parts that agree on it, as <c>m.mttf</c> does. The net's expressions name only theirs,
+    /// which follow it in the list and count as derived.
+    /// </summary>
+    public bool IsOfFamily { get; init; }
+
     /// <summary>The distribution after <c>~</c>, for a value that is known only roughly; else null.</summary>
     public Uncertainty? Uncertainty { get; init; }
 }

@@ -39,9 +39,9 @@ internal sealed record Transition(
 
     private IEnumerable<Expr> ArcConditions(bool computed) =>
     [
-        .. Inputs.Where(arc => arc.Multiplicity.ReadsMarking() == computed)
+        .. Inputs.Where(arc => arc.Multiplicity.Fold().ReadsMarking() == computed)
             .Select(arc => new Binary(BinaryOperator.GreaterOrEqual, new Tokens(arc.Place), Rounded(arc))),
-        .. Inhibitors.Where(arc => arc.Multiplicity.ReadsMarking() == computed).Select(arc => new Binary(
+        .. Inhibitors.Where(arc => arc.Multiplicity.Fold().ReadsMarking() == computed).Select(arc => new Binary(
             BinaryOperator.Or,
             new Binary(BinaryOperator.Equal, arc.Multiplicity, Expr.Zero),
             new Binary(BinaryOperator.Less, new Tokens(arc.Place), Rounded(arc)))),

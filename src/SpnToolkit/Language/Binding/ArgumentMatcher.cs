@@ -6,7 +6,7 @@ namespace SpnToolkit.Language.Binding;
 /// <summary>The arguments of a timing by name, and which of its forms they fit.</summary>
 internal sealed record MatchedArguments(int Form, Dictionary<string, Syntax> Values);
 
-/// <summary>Matches the arguments of a timing, given by position or by name, with the first of its forms that they fit.</summary>
+/// <summary>Matches the arguments of a timing or a module, given by position or by name, with the first of its forms that they fit.</summary>
 /// <param name="call">The timing as written.</param>
 /// <param name="forms">The parameters of each form.</param>
 /// <param name="options">The optional arguments that every form takes.</param>
@@ -20,7 +20,7 @@ internal sealed class ArgumentMatcher(CallSyntax call, IReadOnlyList<TimingParam
     public MatchedArguments? Match(DiagnosticList diagnostics)
     {
         int positional = call.Arguments.TakeWhile(argument => argument.Label is null).Count();
-        if (LabelFault(positional) is var (span, fault))
+        if (LabelFault(positional, diagnostics) is var (span, fault))
         {
             diagnostics.Error(span, fault);
             return null;
@@ -46,6 +46,7 @@ internal sealed class ArgumentMatcher(CallSyntax call, IReadOnlyList<TimingParam
     private static string Show(TimingParameter parameter, bool byPosition) => !byPosition ? $"{parameter.Name} = ..." : parameter.Kind switch
     {
         ArgumentKind.List => $"[{parameter.Name}]",
+        ArgumentKind.Matrix => $"[[{parameter.Name}]]",
         ArgumentKind.Function => "t => ...",
         ArgumentKind.Text or ArgumentKind.File => $"\"{parameter.Name}\"",
         _ => parameter.Name,
@@ -54,7 +55,7 @@ internal sealed class ArgumentMatcher(CallSyntax call, IReadOnlyList<TimingParam
     // In gamma(2, cv = 1) the 2 looks like the shape, so it must not pass for the mean.
     private bool GoesByPosition(int form, int position) => position >= forms[0].Count || forms[form][position].Name == forms[0][position].Name;
 
-    private (TextSpan Span, string Message)? LabelFault(int positional)
+    private (TextSpan Span, string Message)? LabelFault(int positional, DiagnosticList diagnostics)
     {
         var seen = new HashSet<string>();
         foreach (ArgumentSyntax argument in call.Arguments.Skip(positional))
@@ -68,8 +69,8 @@ internal sealed class ArgumentMatcher(CallSyntax call, IReadOnlyList<TimingParam
             List<string> known = [.. forms.SelectMany(form => form).Select(parameter => parameter.Name).Concat(options).Distinct()];
             if (!known.Contains(label.Name))
             {
-                string hint = Spelling.Hint(label.Name, known);
-                return (label.Span, $"'{call.Name}' has no argument '{label.Name}'{(hint.Length > 0 ? hint : $"; it takes {string.Join(", ", known)}")}");
+                string hint = diagnostics.Hint(label, known);
+                return (label.Span, $"'{call.Name}' has no argument '{label.Name}'{(hint.Length > 0 ? hint : $"; it takes {string.Join(", ", known.DefaultIfEmpty("none"))}")}");
             }
 
             if (!seen.Add(label.Name))

@@ -27,7 +27,9 @@ internal enum Traits
     /// <summary>It holds a comparison or logic on the results of measure functions.</summary>
     Verdict = 256,
 
-    Varying = Marking | Enabling | Query | Variable,
+    Time = 512,
+
+    Varying = Marking | Enabling | Query | Variable | Time,
 }
 
 /// <summary>An expression with what is known about it, gathered as it is built so that nothing walks it again.</summary>
@@ -46,6 +48,12 @@ internal sealed record Bound(Expr Expr, Traits Traits, double Value = double.NaN
     public static Bound One { get; } = new(Expr.One, Traits.None, 1);
 
     public bool IsConstant => !Has(Traits.Varying | Traits.Failed | Traits.Skipped);
+
+    /// <summary>Whether it is a comparison or logic, so that its value is 0 or 1.</summary>
+    public bool IsTruth => Unnamed(Expr) is Unary { Operator: UnaryOperator.Not } or Binary { Operator: <= BinaryOperator.GreaterOrEqual };
+
+    /// <summary>The numbers of a list and of the lists in it, in order; itself if it is one number.</summary>
+    public IEnumerable<Bound> Leaves => Items?.SelectMany(item => item.Leaves) ?? [this];
 
     /// <summary>The whole number, of either sign, that a constant stands for, allowing for rounding; else null.</summary>
     public int? Whole => IsConstant && Arc.ToCount(Math.Abs(Value)) is >= 0 and var size ? (Value < 0 ? -size : size) : null;
@@ -83,4 +91,6 @@ internal sealed record Bound(Expr Expr, Traits Traits, double Value = double.NaN
         { IsConstant: true } => new Bound(new Named(name, Expr as Constant ?? new Constant(Value)), Traits, Value, 2, 2),
         _ => Over(new Named(name, Expr), Value, this),
     };
+
+    private static Expr Unnamed(Expr expr) => expr is Named named ? Unnamed(named.Body) : expr;
 }

@@ -17,27 +17,30 @@ internal sealed class ExpressionBinder
     public ExpressionBinder(SymbolTable symbols, DiagnosticList diagnostics, List<Transition?> transitions)
     {
         Diagnostics = diagnostics;
-        Names = new NameBinder(this, symbols);
+        (Lookup, Names, Parts) = (new NameLookup(this, symbols), new NameBinder(this, symbols), new PartBinder(this, symbols));
+        Aggregates = new AggregateBinder(this);
         functions = new FunctionBinder(this, new QueryBinder(this, transitions), symbols);
     }
 
     public DiagnosticList Diagnostics { get; }
 
+    public NameLookup Lookup { get; }
+
     public NameBinder Names { get; }
+
+    public PartBinder Parts { get; }
+
+    public AggregateBinder Aggregates { get; }
 
     public Bound Number(Syntax syntax, Scope scope) => NumberOrList(syntax, scope) is var bound && bound.Items is null
         ? bound
         : Error(syntax.Span, $"'{syntax.Span.Text}' is a list, but one number is needed here"
-            + (syntax is NameSyntax name ? $"; pick an item, as in '{name.Name}[0]'" : ""));
+            + (syntax is NameSyntax name ? $"; pick an item, as in '{name.Span.Text}[0]'" : ""));
 
     public Bound NumberOrList(Syntax syntax, Scope scope)
     {
         Spend(syntax.Span, 1);
-        if (++depth > Limits.ExpressionDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
-        {
-            throw TooDeep(syntax.Span);
-        }
-
+        Descend(syntax.Span);
         Bound bound = syntax switch
         {
             NumberSyntax number => Bound.Of(number.Value),
@@ -46,10 +49,11 @@ internal sealed class ExpressionBinder
             UnarySyntax unary => Bound.Apply(unary.Operator, Number(unary.Operand, scope)),
             ChainSyntax chain => chain.Operators[0] is BinaryOperator.And or BinaryOperator.Or ? Logic(chain, scope) : Arithmetic(chain, scope),
             CallSyntax call => functions.Bind(call, scope),
-            ListSyntax list => Bound.List(Several(list.Items, scope)),
+            ListSyntax list => List(list, scope),
+            AllSyntax => Error(syntax.Span, "'all' stands only before the place of an input; for the number of tokens write '#'"),
             TextSyntax => Error(syntax.Span, "a number is needed here, not text"),
             FunctionSyntax => Error(syntax.Span, "a number is needed here; write '>=' to compare, since '=>' makes a function for a timing such as cdf"),
-            _ => Error(syntax.Span, "a range can only be the first argument of 'sum'"),
+            _ => Error(syntax.Span, "a range can only be the first argument of sum, count, any, every, min or max"),
         };
         if (syntax is UnarySyntax { Operator: UnaryOperator.Not } or ChainSyntax { Operators: [<= BinaryOperator.GreaterOrEqual, ..] })
         {
@@ -61,15 +65,37 @@ internal sealed class ExpressionBinder
         return bound.Depth <= Limits.ExpressionDepth ? bound : throw TooDeep(syntax.Span);
     }
 
+    /// <summary>Follows a name to another, within the limit of depth.</summary>
+    public T Nested<T>(TextSpan span, Func<T> follow)
+    {
+        Descend(span);
+        T result = follow();
+        depth--;
+        return result;
+    }
+
+    /// <summary>The sizes in the declaration of an array; null after an error.</summary>
+    public int[]? Sizes(NameSyntax target, Scope scope)
+    {
+        const string Purpose = "the size of an array";
+        if (target.Indices.Length > Limits.Nesting)
+        {
+            throw Diagnostics.Fatal(target.Span, $"this array is too large: it may have at most {Numbers.Count(Limits.Nesting)} indices");
+        }
+
+        int?[] sizes = Array.ConvertAll(target.Indices, size => TokenCount(size, Number(size, scope.ForConstant(Purpose)), scope, Purpose).Whole);
+        return Array.TrueForAll(sizes, size => size is not null) ? Array.ConvertAll(sizes, size => size!.Value) : null;
+    }
+
     /// <summary>Binds numbers of which there may be any count, so that a decimal comma would not show as one too many.</summary>
-    public Bound[] Several(Syntax[] items, Scope scope)
+    public Bound[] Several(Syntax[] items, Scope scope, bool mayBeLists = false)
     {
         if (items.Length > 2 && ListSyntax.SplitNumber(items) is { } split)
         {
             Diagnostics.Warn(split, $"{split.DecimalCommaAdvice}; it is read as two numbers");
         }
 
-        return Array.ConvertAll(items, item => Number(item, scope));
+        return Array.ConvertAll(items, item => mayBeLists ? NumberOrList(item, scope) : Number(item, scope));
     }
 
     /// <summary>A constant that must be whole; null after an error, or where it is never evaluated and is not whole.</summary>
@@ -121,6 +147,7 @@ internal sealed class ExpressionBinder
         string text = span.Text;
         return Error(span, refused switch
         {
+            _ when refused.HasFlag(Traits.Time) => $"{scope.Purpose} cannot use '{text}': unless it is declared, 'time' is the model's clock, which only the rate of an 'exp' transition can read",
             _ when scope.Allowed.HasFlag(Traits.Query) =>
                 $"'{text}' reads the marking, so a measure must say when: write steady({text}) for the long run, or at(time, {text})",
             _ when refused.HasFlag(Traits.Query) && scope.IsInQuery => $"measure functions do not nest, so '{text}' cannot stand inside one",
@@ -147,6 +174,30 @@ internal sealed class ExpressionBinder
             throw Diagnostics.Fatal(
                 span, $"this expression is too large: with its names and sums written out, it has over {Numbers.Count(Limits.ExpressionSize)} terms");
         }
+    }
+
+    private void Descend(TextSpan span)
+    {
+        if (++depth > Limits.ExpressionDepth || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        {
+            throw TooDeep(span);
+        }
+    }
+
+    private Bound List(ListSyntax list, Scope scope)
+    {
+        Bound[] items = Several(list.Items, scope, mayBeLists: true);
+        if (!Array.Exists(items, item => item.Items is not null))
+        {
+            return Bound.List(items);
+        }
+
+        // Naming a list copies it, so rows that are used again and again count in full.
+        Bound rows = Bound.List(items);
+        Spend(list.Span, rows.Leaves.Count());
+        return Array.FindIndex(items, item => item.Items is null) is >= 0 and var stray
+            ? items[stray].Has(Traits.Failed | Traits.Skipped) ? items[stray] : Error(list.Items[stray].Span, "the other items of this list are lists, so this must be one too")
+            : rows;
     }
 
     private ModelException TooDeep(TextSpan span) =>

@@ -6,7 +6,8 @@ namespace SpnToolkit.Language.Binding;
 /// <summary>Binds the calls in expressions.</summary>
 internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder queries, SymbolTable symbols)
 {
-    private static readonly string[] Functions = ["if", "min", "max", "abs", "floor", "ceil", "round", "mod", "sqrt", "exp", "log", "sum"];
+    private static readonly string[] Functions =
+        ["if", "min", "max", "abs", "floor", "ceil", "round", "mod", "sqrt", "exp", "log", "erfc", "sum", "count", "any", "every"];
 
     /// <summary>A variable whose name no enclosing one has.</summary>
     public static Bound NewVariable(string name, Scope scope)
@@ -26,33 +27,34 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
     {
         if (Signature(call.Name) is not var (least, most, shape))
         {
-            return Unknown(call);
+            return Unknown(call, scope);
         }
 
-        if (call.Arguments.FirstOrDefault(argument => argument.Label is not null)?.Label is { } label)
+        if (LabelFault(call, shape) is var (span, fault))
         {
-            return expressions.Error(label.Span, $"write '==' to compare; '{call.Name}' takes its arguments by position, as in {shape}");
+            return expressions.Error(span, fault);
         }
 
-        if (call.Arguments.Length < least || call.Arguments.Length > most)
+        Syntax[] arguments = [.. call.Arguments.Where(argument => argument.Label is null).Select(argument => argument.Value)];
+        if (arguments.Length < least || arguments.Length > most)
         {
             string count = Numbers.Exact(least) + (most == least ? "" : most == least + 1 ? $" or {Numbers.Exact(most)}" : " or more");
             return expressions.Error(
                 call.Span,
                 $"'{call.Name}' takes {count} argument{(most == 1 ? "" : "s")}, as in {shape}, "
-                    + $"but has {Numbers.Exact(call.Arguments.Length)}{call.DecimalCommaHint}");
+                    + $"but has {Numbers.Exact(arguments.Length)}{call.DecimalCommaHint}");
         }
 
-        Syntax[] arguments = [.. call.Children];
         return call.Name switch
         {
             "if" => If(arguments, scope),
-            "sum" => Sum(arguments, scope),
+            "sum" or "count" or "any" or "every" => expressions.Aggregates.Bind(call, scope),
+            "min" or "max" when arguments is [DomainSyntax, _] => expressions.Aggregates.Bind(call, scope),
             "min" or "max" or "mod" => Bound.Join(
                 call.Name switch { "min" => BinaryOperator.Min, "max" => BinaryOperator.Max, _ => BinaryOperator.Mod },
                 expressions.Several(arguments, scope)),
             _ when UnaryFunction(call.Name) is { } op => Bound.Apply(op, expressions.Number(arguments[0], scope)),
-            _ => queries.Bind(call, arguments, scope),
+            _ => Query(call, arguments, scope),
         };
     }
 
@@ -65,6 +67,7 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
         "sqrt" => UnaryOperator.Sqrt,
         "exp" => UnaryOperator.Exp,
         "log" => UnaryOperator.Log,
+        "erfc" => UnaryOperator.Erfc,
         _ => null,
     };
 
@@ -72,20 +75,22 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
     {
         "if" => (3, 3, "if(condition, a, b)"),
         "sum" => (2, 2, "sum(i in 0..N-1, term)"),
+        "count" or "any" or "every" => (2, 2, $"{name}(i in 0..N-1, condition)"),
         "min" or "max" => (2, int.MaxValue, $"{name}(a, b)"),
         "mod" => (2, 2, "mod(a, b)"),
         _ when UnaryFunction(name) is not null => (1, 1, $"{name}(x)"),
         _ => QueryBinder.Signature(name),
     };
 
-    private Bound Unknown(CallSyntax call) => expressions.Error(call.Callee.Span, call.Name switch
+    private Bound Unknown(CallSyntax call, Scope scope) => expressions.Error(call.Callee.Span, call.Name switch
     {
         "not" => "write '!' for 'not'",
         "pow" => "unknown function 'pow'; write a power as a^b",
         "ln" => "unknown function 'ln'; did you mean 'log'?",
-        _ when symbols.Shared.TryGetValue(call.Name, out Symbol? symbol) =>
-            $"'{call.Name}' is a {symbol.Declaration.Noun}, not a function; an index goes in square brackets, and a product needs its '*'",
-        _ => $"unknown function '{call.Name}'{Spelling.Hint(call.Name, [.. Functions, .. QueryBinder.Functions])}",
+        _ when symbols.Modules.ContainsKey(call.Name) => $"'{call.Name}' is a module, not a function; declare a part, as in 'part x = {call.Span.Text}'",
+        _ when expressions.Lookup.Find(call.Callee, scope).Symbol is { } symbol =>
+            $"'{call.Name}' is {symbol.Declaration.ANoun}, not a function; an index goes in square brackets, and a product needs its '*'",
+        _ => $"unknown function '{call.Name}'{expressions.Diagnostics.Hint(call.Callee, [.. Functions, .. QueryBinder.Functions])}",
     });
 
     private Bound If(Syntax[] arguments, Scope scope)
@@ -103,49 +108,34 @@ internal sealed class FunctionBinder(ExpressionBinder expressions, QueryBinder q
         return condition.IsConstant && whole.Has(Traits.Skipped) ? taken with { Traits = taken.Traits | condition.Traits } : whole;
     }
 
-    private Bound Sum(Syntax[] arguments, Scope scope)
+    // A family of transitions that is named without its indices fires whenever one of them does.
+    private Bound Query(CallSyntax call, Syntax[] arguments, Scope scope)
     {
-        const string Purpose = "the bound of a sum";
-        if (arguments[0] is not RangeSyntax range)
+        int position = call.Name switch { "throughput" => 0, "firings" => 1, _ => -1 };
+        return position >= 0 && arguments[position] is NameSyntax name && expressions.Names.TransitionsUnder(name, scope) is { Count: > 0 } members
+            ? Bound.Join(BinaryOperator.Add, [.. members.Select(member => queries.Bind(call, [.. arguments[..position], member, .. arguments[(position + 1)..]], scope))])
+            : queries.Bind(call, arguments, scope);
+    }
+
+    private (TextSpan Span, string Message)? LabelFault(CallSyntax call, string shape)
+    {
+        string[] known = QueryBinder.Labels(call.Name);
+        foreach (ArgumentSyntax argument in call.Arguments.SkipWhile(argument => argument.Label is null))
         {
-            return expressions.Error(arguments[0].Span, "a sum starts with its range, as in sum(i in 0..N-1, term)");
+            string? fault = argument.Label switch
+            {
+                null => "an argument without a name cannot follow one with a name",
+                _ when known.Length == 0 => $"write '==' to compare; '{call.Name}' takes its arguments by position, as in {shape}",
+                var label when !known.Contains(label.Name) => $"'{call.Name}' has no argument '{label.Name}'"
+                    + (expressions.Diagnostics.Hint(label, known) is { Length: > 0 } hint ? hint : $"; it takes {string.Join(", ", known)}, and '==' compares"),
+                var label => ReferenceEquals(call.Named(label.Name), argument.Value) ? null : $"'{label.Name}' is given twice",
+            };
+            if (fault is not null)
+            {
+                return ((argument.Label ?? argument.Value).Span, fault);
+            }
         }
 
-        Scope bounds = scope.ForIndex(Purpose);
-        Bound from = expressions.Number(range.From, bounds), to = expressions.Number(range.To, bounds);
-        (int? first, int? last) = (expressions.Whole(range.From, from, scope, Purpose), expressions.Whole(range.To, to, scope, Purpose));
-        if (from.Has(Traits.Varying) || to.Has(Traits.Varying))
-        {
-            Bound index = NewVariable(range.Variable, scope), term = expressions.Number(arguments[1], scope.With(range.Variable, index).Where(index, true));
-            return Bound.Over(
-                new Sum((Variable)index.Expr, from.Expr, to.Expr, term.Expr), double.NaN, from, to, term with { Traits = term.Traits & ~Traits.Variable });
-        }
-
-        if (first is null || last is null)
-        {
-            return ExpressionBinder.Missing(scope);
-        }
-
-        Traits traits = from.Traits | to.Traits;
-        if (last < first)
-        {
-            // There is nothing to add, but a misspelt name in the term is still an error.
-            expressions.Number(arguments[1], scope.With(range.Variable, from) with { Reach = Reach.Never });
-            return Bound.Of(0) with { Traits = traits };
-        }
-
-        long count = (long)last - first.Value + 1;
-        expressions.CheckSize(range.Span, 2 * count);
-        expressions.Spend(range.Span, count);
-        var terms = new Bound[count];
-        long size = count;
-        for (int i = 0; i < count; i++)
-        {
-            terms[i] = expressions.Number(arguments[1], scope.With(range.Variable, Bound.Of(first.Value + i)));
-            expressions.CheckSize(range.Span, size += terms[i].Size);
-        }
-
-        Bound sum = Bound.Join(BinaryOperator.Add, terms);
-        return sum with { Traits = sum.Traits | traits };
+        return null;
     }
 }

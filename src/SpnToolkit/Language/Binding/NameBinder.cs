@@ -3,34 +3,49 @@ using SpnToolkit.Nets;
 
 namespace SpnToolkit.Language.Binding;
 
-/// <summary>Finds what a name means, binding its definition on first use.</summary>
+/// <summary>Gives the value of a name, binding its definition on first use.</summary>
 internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbols)
 {
     private const int LongestCycleShown = 12;
 
     private readonly List<Symbol> resolving = [];
+    private readonly Indexing indexing = new(expressions);
 
     private DiagnosticList Diagnostics => expressions.Diagnostics;
+
+    private NameLookup Lookup => expressions.Lookup;
 
     /// <summary>A name used as a value.</summary>
     public Bound Value(NameSyntax name, Scope scope)
     {
-        if (scope.Find(name.Name) is { } local)
+        if (name.Owner is null && scope.Find(name.Name) is { Part: null } local)
         {
-            return Select(name, local.Value, scope);
+            return indexing.Select(name, local.Value, scope);
         }
 
-        Symbol? shared = symbols.Shared.GetValueOrDefault(name.Name);
-        bool hasValue = shared?.Kind is DeclarationKind.Parameter or DeclarationKind.Let;
-        if (scope.Measure is not null && symbols.MeasureFamilies.ContainsKey(name.Name) && Measure(name, scope, shared) is { } measure)
+        Found found = Lookup.Find(name, scope);
+        if (found.Home is null)
+        {
+            return ExpressionBinder.Missing(scope);
+        }
+
+        Instance home = name.Owner is null && scope.Owner?.MeasureFamilies.ContainsKey(name.Name) == true ? scope.Owner : found.Home;
+        if (scope.Measure is not null && home.MeasureFamilies.ContainsKey(name.Name) && (name.Owner is not null || scope.Find(name.Name) is null)
+            && Measure(name, scope, home, found.Symbol) is { } measure)
         {
             return measure;
         }
 
-        return hasValue ? Select(name, Resolve(shared!, name.Span), scope) : NoValue(name, shared, scope);
+        if (found.Symbol is not { HasValue: true } symbol)
+        {
+            return NoValue(found, home, scope);
+        }
+
+        Bound value = indexing.Select(name, Resolve(symbol, name.Span), scope);
+        return value with { Traits = value.Traits | Traits.Parameter };
     }
 
-    /// <summary>The value of a parameter, a named expression or a measure, under its name.</summary>
+    /// <summary>The value of a parameter, an argument or a named expression under its name, or that of a measure or a requirement.</summary>
     public Bound Resolve(Symbol symbol, TextSpan usedAt)
     {
         if (symbol.Value is { } known)
@@ -49,70 +64,66 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
         resolving.Add(symbol);
         Bound value = symbol.Kind switch
         {
-            DeclarationKind.Parameter => Parameter(symbol),
-            DeclarationKind.Let => expressions.NumberOrList(symbol.Declaration.Value!, new Scope("a named expression", Traits.Varying)).Named(symbol.Name),
-            _ => expressions.Number(symbol.Declaration.Value!, new Scope("a measure", Traits.Query) { Locals = symbol.Locals, Measure = symbol }),
+            DeclarationKind.Parameter => Parameter(symbol, symbol.Declaration.Value!, symbol.ScopeFor("a parameter")),
+            DeclarationKind.Argument => symbol.Given is var (given, scope)
+                ? Parameter(symbol, given, scope with { Purpose = "an argument", Allowed = Traits.Varying })
+                : Bound.Failed,
+            DeclarationKind.Let => expressions.NumberOrList(symbol.Declaration.Value!, symbol.ScopeFor("a named expression", Traits.Varying)).Named(symbol.Name),
+            _ => expressions.Number(
+                symbol.Declaration.Value!,
+                symbol.ScopeFor(symbol.Declaration.ANoun, Traits.Query) with { Measure = symbol, IsDecision = symbol.Kind == DeclarationKind.Requirement }),
         };
         resolving.RemoveAt(resolving.Count - 1);
-        (symbol.IsResolving, symbol.Value) = (false, value.Has(Traits.Early) && symbol.Kind == DeclarationKind.Let ? null : value);
+        (symbol.IsResolving, symbol.Value) = (false, value.Has(Traits.Early) && symbol.Kind is DeclarationKind.Let or DeclarationKind.Argument ? null : value);
         return value;
     }
 
-    /// <summary><c>#place</c>. The last index of an array may vary.</summary>
-    public Bound Count(NameSyntax name, Scope scope) => Locate(name, scope, mayVary: true);
+    /// <summary><c>#place</c>.</summary>
+    public Bound Count(NameSyntax name, Scope scope) => indexing.Locate(name, scope, isCount: true);
 
     /// <summary>The index in the net of the place of an arc; null if there is none.</summary>
-    public int? Place(NameSyntax name, Scope scope) => Locate(name, scope, mayVary: false).Expr is Tokens tokens ? tokens.Place : null;
+    public int? Place(NameSyntax name, Scope scope) => indexing.Locate(name, scope, isCount: false).Expr is Tokens tokens ? tokens.Place : null;
 
     /// <summary>A transition; null if there is none.</summary>
     public Symbol? Transition(NameSyntax name, Scope scope)
     {
-        if (symbols.Require(name, DeclarationKind.Transition) is null || FullName(name, scope) is not { } full)
+        if (Lookup.Require(name, scope, DeclarationKind.Transition) is not { Symbol: { } family } found || Lookup.Indices(found.Name, scope) is not { } indices)
         {
             return null;
         }
 
+        string full = Names.Indexed(family.Name, indices);
         if (!symbols.Transitions.TryGetValue(full, out Symbol? transition))
         {
-            NoMember(name, full, DeclarationKind.Transition, scope);
+            NoMember(name, full, scope, DeclarationKind.Transition, () => symbols.DescribeFamily(family.Owner, family.Declaration.Name, DeclarationKind.Transition));
         }
 
         return transition;
     }
 
-    /// <summary>The name with its constant indices put in; null if one is unusable.</summary>
-    public string? FullName(NameSyntax name, Scope scope)
-    {
-        string? full = name.Name;
-        foreach (Syntax index in name.Indices)
-        {
-            full = expressions.Whole(index, scope, $"the index of '{name.Name}'") is { } value && full is not null ? Names.Indexed(full, value) : null;
-        }
-
-        return full;
-    }
-
-    private static Bound TokensOf(int place) => new(new Tokens(place), Traits.Marking);
+    /// <summary>The names of the members of a family of transitions that is named without all its indices; else empty.</summary>
+    public List<NameSyntax> TransitionsUnder(NameSyntax name, Scope scope) =>
+        Lookup.Find(name, scope) is { Symbol: { Members: { } members } family, Name: var full } && members[0].Length > full.Indices.Length
+            && Lookup.Indices(full, scope) is { } first && !symbols.Transitions.ContainsKey(Names.Indexed(family.Name, first))
+            ? [.. members.Where(member => member.AsSpan().StartsWith(first)).Select(member => NameLookup.WithIndices(name, member[(first.Length - name.Indices.Length)..]))]
+            : [];
 
     // Null where the name means the shared symbol: in 'measure up = steady(up)', a measure could not stand.
-    private Bound? Measure(NameSyntax name, Scope scope, Symbol? shared)
+    private Bound? Measure(NameSyntax name, Scope scope, Instance home, Symbol? shared)
     {
-        if (shared is not null && !scope.Allowed.HasFlag(Traits.Query) && symbols.AsksQuery(name.Name))
+        List<Declaration> family = home.MeasureFamilies[name.Name];
+        if (shared is not null && ((!scope.Allowed.HasFlag(Traits.Query) && symbols.AsksQuery(family))
+            || !family.Exists(declaration => declaration.Target.Indices.Length == name.Indices.Length)))
         {
             return null;
         }
 
-        bool isMember = symbols.MeasureFamilies[name.Name].Exists(declaration => declaration.Target.Indices.Length == name.Indices.Length);
-        if (shared is not null && !isMember)
-        {
-            return null;
-        }
-
-        if (FullName(name, scope) is not { } full || scope.Reach == Reach.Never)
+        if (Lookup.Indices(name, scope) is not { } indices || scope.Reach == Reach.Never)
         {
             return ExpressionBinder.Missing(scope);
         }
 
+        string full = Names.Indexed(home.Flat(name.Name), indices);
         Symbol? measure = symbols.Measures.GetValueOrDefault(full);
         if (full == scope.Measure!.Name && (scope.Measure.Replaced is not null || shared is not null))
         {
@@ -121,60 +132,75 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
 
         return measure is not null ? Resolve(measure, name.Span).Named(full)
             : shared is not null ? null
-            : NoMember(name, full, DeclarationKind.Measure, scope);
+            : NoMember(name, full, scope, DeclarationKind.Measure, () => symbols.DescribeFamily(home, name.Name, DeclarationKind.Measure));
     }
 
-    private Bound NoMember(NameSyntax name, string full, DeclarationKind kind, Scope scope) =>
+    private Bound NoMember(NameSyntax name, string full, Scope scope, DeclarationKind kind, Func<string> members) =>
         symbols.IsIncomplete || scope.Reach == Reach.Never || Diagnostics.HasErrorAt(name.Span)
             ? ExpressionBinder.Missing(scope)
-            : expressions.Error(name.Span, $"there is no {kind.ToString().ToLowerInvariant()} '{full}': {symbols.DescribeFamily(name.Name, kind)}");
+            : expressions.Error(name.Span, $"there is no {kind.ToString().ToLowerInvariant()} '{full}': {members()}");
 
-    private Bound NoValue(NameSyntax name, Symbol? shared, Scope scope)
+    private Bound NoValue(Found found, Instance home, Scope scope)
     {
-        if (Diagnostics.HasErrorAt(name.Span))
+        NameSyntax name = found.Name;
+        bool isMeasure = home.MeasureFamilies.ContainsKey(name.Name);
+
+        // A measure of this name is no rival: it cannot stand in a rate.
+        if (found is { Symbol: null, Name: { Name: "time", Owner: null, Indices: [] } })
+        {
+            return new Bound(new ModelTime(), Traits.Time);
+        }
+
+        if (!symbols.IsNews(name))
         {
             return Bound.Failed;
         }
 
         string text = name.Span.Text;
-        return expressions.Error(name.Span, shared?.Kind switch
+        return expressions.Error(name.Span, found.Symbol?.Kind switch
         {
             DeclarationKind.Place => $"'{name.Name}' is a place; write '#{text}' for its token count",
             DeclarationKind.Transition when scope.Measure is null => $"'{name.Name}' is a transition, which has no value",
             DeclarationKind.Transition => $"'{name.Name}' is a transition, which has no value; write throughput({text}), or steady(enabled({text}))",
-            _ when symbols.MeasureFamilies.ContainsKey(name.Name) => $"'{name.Name}' is a measure, which only another measure may use",
-            _ => $"unknown name '{name.Name}'{Hint(name.Name, scope)}",
+            DeclarationKind.Part => $"'{name.Name}' is a part, which has no value; name one of its members after a dot",
+            _ when isMeasure => $"'{name.Name}' is a measure, which only another measure may use",
+            _ when name.Owner is not null => NameLookup.NoMember(home, name, "member", Hint(found, scope)),
+            _ => $"unknown name '{name.Name}'{(Hint(found, scope) is { Length: > 0 } hint ? hint : Lookup.Elsewhere(name, scope))}",
         });
     }
 
-    private string Hint(string name, Scope scope)
+    private string Hint(Found found, Scope scope)
     {
-        List<string> known = ["true", "false", "inf"];
-        for (Local? local = scope.Locals; local is not null; local = local.Outer)
+        (string name, bool isMember) = (found.Name.Name, found.Name.Owner is not null);
+        List<string> known = isMember ? [] : ["true", "false", "inf"];
+        for (Local? local = isMember ? null : scope.Locals; local is not null; local = local.Outer)
         {
             known.Add(local.Name);
         }
 
-        known.AddRange(symbols.Shared.Values.Where(symbol => symbol.Kind is DeclarationKind.Parameter or DeclarationKind.Let).Select(symbol => symbol.Name));
-        known.AddRange(scope.Measure is { } own ? symbols.MeasureFamilies.Keys.Where(family => family != own.Declaration.Name) : []);
+        known.AddRange(Lookup.Candidates(found, scope, DeclarationKind.Parameter, DeclarationKind.Let));
+        known.AddRange(scope.Measure is { } own
+            ? found.Home!.MeasureFamilies.Keys.Concat(isMember ? [] : own.Owner.MeasureFamilies.Keys).Where(family => isMember || family != own.Declaration.Name)
+            : []);
         if (known.Find(other => other.Replace('\u00B5', '\u03BC') == name.Replace('\u00B5', '\u03BC')) is { } twin)
         {
             return $"; it looks like '{twin}', but one has the micro sign (U+00B5) and the other the Greek letter (U+03BC)";
         }
 
-        string? near = name is "Infinity" or "infinity"
-            ? "inf"
-            : Spelling.Nearest(name, known.Concat(symbols.OfKind(DeclarationKind.Place).Select(place => place.Name)));
-        return near is null ? "" : $"; did you mean '{(known.Contains(near) ? "" : "#")}{near}'?";
+        string? near = name is "Infinity" or "infinity" ? "inf" : Spelling.Nearest(name, known.Concat(Lookup.Candidates(found, scope, DeclarationKind.Place)));
+        TextSpan word = found.Name.Word, whole = found.Name.Span.To(word);
+        return near is null || known.Contains(near)
+            ? Diagnostics.Suggest(word, near)
+            : Diagnostics.Suggest(whole, $"#{word.File.Text[whole.Start..word.Start]}{near}");
     }
 
-    private Bound Parameter(Symbol symbol)
+    // A setting is written outside the modules, so its names are those of the top level.
+    private Bound Parameter(Symbol symbol, Syntax own, Scope scope)
     {
-        Scope scope = Scope.Constant("a parameter");
-        Syntax own = symbol.Declaration.Value!;
+        Scope outside = Scope.Constant("a parameter");
         Syntax written = symbol.Overrides is [{ Target.Indices: [] } whole, ..] ? whole.Value! : own;
-        Bound value = expressions.NumberOrList(written, scope);
-        if (!value.Has(Traits.Failed) && !ReferenceEquals(written, own) && IsList(symbol) != value.Items is not null)
+        Bound value = expressions.NumberOrList(written, ReferenceEquals(written, own) ? scope : outside);
+        if (!value.Has(Traits.Failed) && !ReferenceEquals(written, own) && IsList(own, scope) == value.Items is null)
         {
             return expressions.Error(
                 written.Span,
@@ -185,10 +211,10 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
 
         foreach (Declaration item in symbol.Overrides?.Where(setting => setting.Target.Indices.Length > 0) ?? [])
         {
-            value = WithItem(value, item, scope);
+            value = indexing.Select(item.Target, value, outside).Has(Traits.Failed) ? Bound.Failed : WithItem(value, item.Target.Indices, item.Value!, outside);
         }
 
-        if (value.IsConstant && (value.Items ?? [value]).Any(item => double.IsNaN(item.Value)))
+        if (symbol.Kind == DeclarationKind.Parameter && value.IsConstant && value.Leaves.Any(item => double.IsNaN(item.Value)))
         {
             return expressions.Error(written.Span, $"parameter '{symbol.Name}' is not a number, as comes of 0/0, inf - inf or the root of a negative number");
         }
@@ -196,109 +222,41 @@ internal sealed class NameBinder(ExpressionBinder expressions, SymbolTable symbo
         return value.Named(symbol.Name);
     }
 
-    private bool IsList(Symbol parameter)
+    // Null where the text alone does not tell; a wrong shape then shows where the value is used.
+    private bool? IsList(Syntax? value, Scope scope)
     {
-        Syntax? value = parameter.Declaration.Value;
-        for (int hops = 0; hops < Limits.ExpressionDepth && value is NameSyntax { Indices: [] } alias; hops++)
+        Instance? owner = scope.Owner;
+        for (int hops = 0; hops < Limits.ExpressionDepth && value is NameSyntax alias; hops++)
         {
-            value = symbols.Shared.GetValueOrDefault(alias.Name)?.Declaration.Value;
+            Symbol? symbol = owner?.Shared.GetValueOrDefault(alias.Name) ?? symbols.Top.Shared.GetValueOrDefault(alias.Name);
+            if (alias.Owner is not null || symbol?.Kind is null or DeclarationKind.Argument || scope.Find(alias.Name) is not null)
+            {
+                return null;
+            }
+
+            if (alias.Indices.Length > 0)
+            {
+                return symbol.Declaration.Value is ListSyntax { Items: [NumberSyntax, ..] } ? false : null;
+            }
+
+            (value, owner) = (symbol.Declaration.Value, symbol.Owner);
         }
 
         return value is ListSyntax;
     }
 
-    private Bound WithItem(Bound list, Declaration setting, Scope scope)
+    private Bound WithItem(Bound list, ReadOnlySpan<Syntax> indices, Syntax value, Scope scope)
     {
-        if (Select(setting.Target, list, scope).Has(Traits.Failed))
+        if (indices.IsEmpty)
         {
-            return Bound.Failed;
+            return list.Items is null ? expressions.Number(value, scope)
+                : expressions.NumberOrList(value, scope) is var row && (row.Items is not null || row.Has(Traits.Failed)) ? row
+                : expressions.Error(value.Span, "this replaces a row, so it goes in brackets, as in [1, 2, 3]");
         }
 
         Bound[] items = [.. list.Items!];
-        items[expressions.Whole(setting.Target.Indices[0], scope, "an index")!.Value] = expressions.Number(setting.Value!, scope);
+        int index = expressions.Whole(indices[0], scope, "an index")!.Value;
+        items[index] = WithItem(items[index], indices[1..], value, scope);
         return Bound.List(items);
-    }
-
-    // Applies the index, if there is one, to the value of a name.
-    private Bound Select(NameSyntax name, Bound value, Scope scope)
-    {
-        if (name.Indices.Length > 0 && !(value.Items is null && value.Has(Traits.Failed)))
-        {
-            value = value.Items is not { } items ? expressions.Error(name.Span, $"'{name.Name}' is one number, so it takes no index")
-                : name.Indices.Length > 1 ? expressions.Error(name.Span, $"the list '{name.Name}' takes one index")
-                : Pick(name.Name, name.Indices[0], items.Length, index => items[index], scope, mayVary: true);
-        }
-
-        return scope.Find(name.Name) is null ? value with { Traits = value.Traits | Traits.Parameter } : value;
-    }
-
-    private Bound Locate(NameSyntax name, Scope scope, bool mayVary)
-    {
-        if (symbols.Require(name, DeclarationKind.Place) is not { } place)
-        {
-            return Bound.Failed;
-        }
-
-        // Only what must be constant is bound before the places are laid out, and that cannot use the count.
-        if (place.Sizes is not { } sizes)
-        {
-            return new Bound(Expr.Zero, Traits.Marking | Traits.Early);
-        }
-
-        if (sizes.Length != name.Indices.Length)
-        {
-            string first = name.Name + string.Concat(sizes.Select(_ => "[0]"));
-            return expressions.Error(
-                name.Span,
-                sizes.Length == 0 ? $"'{name.Name}' is one place, so it takes no index" : $"'{name.Name}' is an array of places; pick one, as in '{first}'");
-        }
-
-        (string row, int offset) = (name.Name, 0);
-        for (int axis = 0; axis < sizes.Length - 1; axis++)
-        {
-            Bound index = Pick(row, name.Indices[axis], sizes[axis], i => Bound.Of(i), scope, mayVary: false);
-            if (!index.IsConstant)
-            {
-                return index;
-            }
-
-            (row, offset) = (Names.Indexed(row, index.Value), (offset + (int)index.Value) * sizes[axis + 1]);
-        }
-
-        return sizes.Length == 0 ? TokensOf(place.Index) : Pick(row, name.Indices[^1], sizes[^1], i => TokensOf(place.Index + offset + i), scope, mayVary);
-    }
-
-    private Bound Pick(string name, Syntax written, int count, Func<int, Bound> item, Scope scope, bool mayVary)
-    {
-        string purpose = $"the index of '{name}'";
-        bool canVary = mayVary && scope.Allowed.HasFlag(Traits.Marking);
-        Bound index = expressions.Number(written, canVary ? scope.ForIndex(purpose) : scope.ForConstant(purpose));
-        if (index.Has(Traits.Failed | Traits.Skipped))
-        {
-            return index with { Expr = Expr.Zero };
-        }
-
-        if (index.Whole is >= 0 and int position && position < count)
-        {
-            return item(position);
-        }
-
-        if (index.IsConstant || count == 0)
-        {
-            string shown = index.IsConstant ? ExpressionBinder.Show(index.Value) : written.Span.Text;
-            string message = $"'{name}' has no index {shown}: {(count == 0 ? "it is empty" : $"it runs from 0 to {Numbers.Exact(count - 1)}")}";
-            if (scope.Reach != Reach.Perhaps || !canVary || count == 0)
-            {
-                return expressions.BadValue(written.Span, scope, message);
-            }
-
-            // Whether the condition around it ever holds shows only in the markings.
-            Diagnostics.Warn(written.Span, $"{message}; this is an error if it is ever evaluated");
-        }
-
-        expressions.Spend(written.Span, count);
-        Bound[] items = [.. Enumerable.Range(0, count).Select(item)];
-        Bound picked = Bound.Over(new Item(name, [.. items.Select(each => each.Expr)], index.Expr, written.Span.Location), double.NaN, [index, .. items]);
-        return index.IsConstant ? picked with { Traits = picked.Traits | Traits.Marking } : picked;
     }
 }

@@ -8,63 +8,52 @@ internal sealed class PlaceBinder(ExpressionBinder expressions)
 {
     private readonly List<Place> places = [];
 
-    public ValueList<Place> Bind(IEnumerable<Symbol> symbols)
-    {
-        foreach (Symbol symbol in symbols)
-        {
-            Add(symbol);
-        }
+    public ValueList<Place> Places => [.. places];
 
-        return [.. places];
-    }
-
-    private void Add(Symbol symbol)
+    public void Add(Symbol symbol)
     {
-        const string Purpose = "the size of an array";
         NameSyntax target = symbol.Declaration.Target;
-        Scope scope = Scope.Constant(Purpose);
-        List<string> names = [symbol.Name];
-        int[] sizes = new int[target.Indices.Length];
-        for (int axis = 0; axis < sizes.Length; axis++)
+        if (expressions.Sizes(target, symbol.ScopeFor("the size of an array")) is not { } sizes)
         {
-            Syntax written = target.Indices[axis];
-            if (expressions.TokenCount(written, expressions.Number(written, scope), scope, Purpose).Whole is not { } size)
-            {
-                return;
-            }
-
-            if (places.Count + ((long)names.Count * size) > Limits.Expansion || axis == Limits.Nesting)
-            {
-                throw expressions.Diagnostics.Fatal(target.Span, $"this array is too large: a model may have at most {Numbers.Count(Limits.Expansion)} places");
-            }
-
-            expressions.Spend(target.Span, (long)names.Count * size);
-            (sizes[axis], names) = (size, [.. names.SelectMany(name => Enumerable.Range(0, size).Select(index => Names.Indexed(name, index)))]);
+            return;
         }
 
-        Expr[] initial = Initial(symbol.Declaration, names.Count);
+        double count = sizes.Contains(0) ? 0 : sizes.Aggregate(1.0, (product, size) => product * size);
+        if (places.Count + count > Limits.Expansion)
+        {
+            throw expressions.Diagnostics.Fatal(target.Span, $"this array is too large: a model may have at most {Numbers.Count(Limits.Expansion)} places");
+        }
+
+        expressions.Spend(target.Span, (long)count);
+        Expr[] initial = Initial(symbol, sizes, (int)count);
         (symbol.Index, symbol.Sizes) = (places.Count, sizes);
+        symbol.Owner.Places.AddRange(Enumerable.Range(places.Count, (int)count));
         SourceLocation location = target.Span.Location;
-        places.AddRange(names.Select((name, i) => new Place(name, initial[initial.Length == 1 ? 0 : i], location)));
+        places.AddRange(Indexing.Grid([], sizes).Select((indices, i) =>
+            new Place(Names.Indexed(symbol.Name, indices), initial[initial.Length == 1 ? 0 : i], location) { Description = symbol.Declaration.Description }));
     }
 
-    // One value for all the places, or one for each.
-    private Expr[] Initial(Declaration declaration, int count)
+    private static bool Fits(Bound value, ReadOnlyMemory<int> sizes) =>
+        value.Items is not { } items ? sizes.IsEmpty : !sizes.IsEmpty && items.Length == sizes.Span[0] && Array.TrueForAll(items, item => Fits(item, sizes[1..]));
+
+    // One value for all the places, or one for each, in one list or in rows.
+    private Expr[] Initial(Symbol symbol, int[] sizes, int count)
     {
-        if (declaration.Value is not { } written)
+        if (symbol.Declaration is not { Value: { } written } declaration)
         {
             return [Expr.Zero];
         }
 
-        string purpose = $"the initial token count of '{declaration.Name}'";
-        Scope scope = Scope.Constant(purpose);
-        Bound value = declaration.Target.Indices.Length == 0 ? expressions.Number(written, scope) : expressions.NumberOrList(written, scope);
-        if (value.Items is { } items && items.Length != count)
+        string purpose = $"the initial token count of '{symbol.Name}'";
+        Scope scope = symbol.ScopeFor(purpose);
+        Bound value = sizes.Length == 0 ? expressions.Number(written, scope) : expressions.NumberOrList(written, scope);
+        if (value.Items is [{ Items: not null }, ..] ? !Fits(value, sizes) : value.Items is not null && value.Items.Length != count)
         {
-            value = expressions.Error(
-                written.Span, $"'{declaration.Name}' has {Numbers.Count(count)} places, but the list has {Numbers.Count(items.Length)} items");
+            value = expressions.Error(written.Span, value.Items is [{ Items: not null }, ..]
+                ? $"these rows do not have the shape of '{Names.Indexed(declaration.Name, sizes)}'"
+                : $"'{declaration.Name}' has {Numbers.Count(count)} places, but the list has {Numbers.Count(value.Items!.Length)} items");
         }
 
-        return [.. (value.Items ?? [value]).Select(item => expressions.TokenCount(written, item, scope, purpose).Expr)];
+        return [.. value.Leaves.Select(item => expressions.TokenCount(written, item, scope, purpose).Expr)];
     }
 }

@@ -13,6 +13,9 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
 
     public static bool IsQuery(string name) => name != "enabled" && Signature(name) is not null;
 
+    /// <summary>The arguments that a function takes by name, after those of its <see cref="Signature"/>; <see cref="CallSyntax.Named"/> gives them.</summary>
+    public static string[] Labels(string name) => name switch { _ => [] };
+
     public static (int Least, int Most, string Shape)? Signature(string name) => name switch
     {
         "enabled" => (1, 1, "enabled(transition)"),

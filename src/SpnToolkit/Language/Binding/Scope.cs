@@ -13,6 +13,9 @@ internal enum Reach
 /// <param name="Allowed">What it may depend on.</param>
 internal sealed record Scope(string Purpose, Traits Allowed)
 {
+    /// <summary>The part whose module it stands in; null or the top level outside modules.</summary>
+    public Instance? Owner { get; init; }
+
     /// <summary>The innermost index of a loop or a sum, or variable of a function.</summary>
     public Local? Locals { get; init; }
 
@@ -37,6 +40,8 @@ internal sealed record Scope(string Purpose, Traits Allowed)
     public Scope With(string name, Bound value) =>
         this with { Locals = new Local(name, value, Locals), Allowed = Allowed | (value.Traits & Traits.Variable) };
 
+    public Scope With(string name, Referent part) => this with { Locals = new Local(name, Bound.Failed, Locals) { Part = part } };
+
     /// <summary>The scope of what is evaluated only if the condition has this truth.</summary>
     public Scope Where(Bound condition, bool truth)
     {
@@ -44,10 +49,11 @@ internal sealed record Scope(string Purpose, Traits Allowed)
         return reach > Reach ? this with { Reach = reach } : this;
     }
 
-    public Local? Find(string name)
+    /// <summary>The innermost variable of this name. One that is a number hides only values, not places, transitions and parts.</summary>
+    public Local? Find(string name, bool onlyParts = false)
     {
         Local? local = Locals;
-        while (local is not null && local.Name != name)
+        while (local is not null && (local.Name != name || (onlyParts && local.Part is null)))
         {
             local = local.Outer;
         }
@@ -56,4 +62,15 @@ internal sealed record Scope(string Purpose, Traits Allowed)
     }
 }
 
-internal sealed record Local(string Name, Bound Value, Local? Outer);
+/// <summary>A variable in one pass of its loop or sum.</summary>
+internal sealed class Local(string name, Bound value, Local? outer)
+{
+    public string Name => name;
+
+    public Bound Value => value;
+
+    public Local? Outer => outer;
+
+    /// <summary>The part that it stands for; null if it is a number.</summary>
+    public Referent? Part { get; init; }
+}

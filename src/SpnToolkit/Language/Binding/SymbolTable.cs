@@ -2,117 +2,132 @@ using SpnToolkit.Language.Parsing;
 
 namespace SpnToolkit.Language.Binding;
 
-/// <summary>The two namespaces of a model.</summary>
-internal sealed class SymbolTable(DiagnosticList diagnostics)
+/// <summary>The names of a model.</summary>
+internal sealed class SymbolTable(ModelSource source, DiagnosticList diagnostics)
 {
-    private readonly Dictionary<string, bool> asksQuery = [];
+    private readonly Dictionary<List<Declaration>, bool> asksQuery = [];
+    private readonly Dictionary<string, HashSet<Declaration>> measuresByName = [];
 
-    /// <summary>Parameters, named expressions, places and families of transitions, by bare name.</summary>
-    public OrderedDictionary<string, Symbol> Shared { get; } = [];
+    public Instance Top { get; } = new();
 
-    /// <summary>By name with indices.</summary>
+    /// <summary>Modules have a namespace of their own.</summary>
+    public Dictionary<string, ModuleDeclaration> Modules { get; } = [];
+
+    /// <summary>By flat name with indices.</summary>
     public OrderedDictionary<string, Symbol> Transitions { get; } = [];
 
-    /// <summary>By name with indices.</summary>
+    /// <summary>By flat name with indices.</summary>
     public OrderedDictionary<string, Symbol> Measures { get; } = [];
 
-    /// <summary>The declarations of measures by bare name, also those in a loop that makes no pass.</summary>
-    public Dictionary<string, List<Declaration>> MeasureFamilies { get; } = [];
-
     /// <summary>Whether an error kept a loop or an index from being expanded, so that a missing member is no news.</summary>
-    public bool IsIncomplete { get; set; }
+    public bool IsIncomplete { get; set; } = source.Errors.Count > 0;
 
-    public IEnumerable<Symbol> OfKind(DeclarationKind kind) => Shared.Values.Where(symbol => symbol.Kind == kind);
-
-    public bool Is(NameSyntax name, DeclarationKind kind) => Shared.GetValueOrDefault(name.Name)?.Kind == kind;
-
-    public void Declare(Declaration declaration)
+    /// <summary>Whether these measures use a measure function, themselves or through other measures.</summary>
+    public static bool AsksQuery(IEnumerable<Declaration> family, Func<string, IEnumerable<Declaration>> measuresNamed)
     {
-        if (declaration.Kind == DeclarationKind.Measure)
-        {
-            MeasureFamilies.TryAdd(declaration.Name, []);
-            MeasureFamilies[declaration.Name].Add(declaration);
-        }
-        else if (!Shared.TryGetValue(declaration.Name, out Symbol? first))
-        {
-            Shared.Add(declaration.Name, new Symbol(declaration, declaration.Name));
-        }
-        else if (first.Kind != DeclarationKind.Transition || declaration.Kind != DeclarationKind.Transition)
-        {
-            ReportDuplicate(declaration, first);
-        }
-    }
-
-    public void AddMember(Symbol member)
-    {
-        OrderedDictionary<string, Symbol> members = member.Kind == DeclarationKind.Measure ? Measures : Transitions;
-        member.Index = members.Count;
-        if (!members.TryAdd(member.Name, member))
-        {
-            ReportDuplicate(member.Declaration, members[member.Name]);
-        }
-    }
-
-    /// <summary>The symbol of this kind; else null, with an error.</summary>
-    public Symbol? Require(NameSyntax name, DeclarationKind kind)
-    {
-        if (Shared.TryGetValue(name.Name, out Symbol? symbol) && symbol.Kind == kind)
-        {
-            return symbol;
-        }
-
-        if (!diagnostics.HasErrorAt(name.Span))
-        {
-            string noun = kind.ToString().ToLowerInvariant(), hint = Spelling.Hint(name.Name, OfKind(kind).Select(known => known.Name));
-            diagnostics.Error(
-                name.Span, symbol is null ? $"unknown {noun} '{name.Name}'{hint}" : $"'{name.Name}' is a {symbol.Declaration.Noun}, not a {noun}{hint}");
-        }
-
-        return null;
-    }
-
-    /// <summary>The members of a family of transitions or measures, to end a message with.</summary>
-    public string DescribeFamily(string family, DeclarationKind kind) =>
-        (kind == DeclarationKind.Measure ? Measures : Transitions).Values.Where(member => member.Declaration.Name == family).ToList() switch
-        {
-            [] => "the loop that declares it makes no pass",
-            [var only] => $"there is only '{only.Name}'",
-            var members => $"they run from '{members[0].Name}' to '{members[^1].Name}'",
-        };
-
-    /// <summary>Whether measures of this name use a measure function, themselves or through other measures.</summary>
-    public bool AsksQuery(string family)
-    {
-        if (asksQuery.TryGetValue(family, out bool known))
-        {
-            return known;
-        }
-
-        HashSet<string> seen = [family];
-        var pending = new Stack<Syntax>(MeasureFamilies[family].Select(declaration => declaration.Value!));
+        HashSet<string> seen = [];
+        var pending = new Stack<Syntax>(family.Select(declaration => declaration.Value!));
         while (pending.TryPop(out Syntax? node))
         {
             if (node is CallSyntax call && QueryBinder.IsQuery(call.Name))
             {
-                return asksQuery[family] = true;
+                return true;
             }
 
-            List<Declaration> used = node is NameSyntax name && seen.Add(name.Name) ? MeasureFamilies.GetValueOrDefault(name.Name, []) : [];
+            IEnumerable<Declaration> used = node is NameSyntax name && seen.Add(name.Name) ? measuresNamed(name.Name) : [];
             foreach (Syntax child in node.Children.Concat(used.Select(declaration => declaration.Value!)))
             {
                 pending.Push(child);
             }
         }
 
-        return asksQuery[family] = false;
+        return false;
     }
 
-    private void ReportDuplicate(Declaration declaration, Symbol first) => diagnostics.Error(
-        declaration.Target.Span,
-        ReferenceEquals(declaration, first.Declaration)
-            ? $"the loop declares '{first.Name}' more than once; give it the index of each loop around it, "
-                + $"as in '{declaration.Target.Span.Text}[{UnusedIndex(first)}]'"
-            : $"'{first.Name}' is already declared, as a {first.Declaration.Noun} at {first.Declaration.Target.Span.Location}");
+    public bool AsksQuery(List<Declaration> family) =>
+        asksQuery.TryGetValue(family, out bool known) ? known : asksQuery[family] = AsksQuery(family, name => measuresByName.GetValueOrDefault(name, []));
+
+    /// <summary>Whether an error about this name would say something new.</summary>
+    public bool IsNews(NameSyntax name) => !diagnostics.HasErrorAt(name.Span) && !source.LostNames.Contains(name.Name);
+
+    /// <summary>Declares the statements of the model or of a module, which stand in these loops.</summary>
+    public void Declare(Instance home, IEnumerable<Statement> statements, params Loop[] loops)
+    {
+        foreach (Statement statement in statements)
+        {
+            switch (statement)
+            {
+                case Loop loop:
+                    Declare(home, loop.Body, [.. loops, loop]);
+                    break;
+                case ModuleDeclaration module when !Modules.TryAdd(module.Name, module):
+                    diagnostics.Error(module.Target.Span, $"'{module.Name}' is already declared, as a module at {Modules[module.Name].Target.Span.Location}");
+                    break;
+                case Declaration { Kind: DeclarationKind.Measure } measure:
+                    home.MeasureFamilies.TryAdd(measure.Name, []);
+                    home.MeasureFamilies[measure.Name].Add(measure);
+                    measuresByName.TryAdd(measure.Name, new HashSet<Declaration>(ReferenceEqualityComparer.Instance));
+                    measuresByName[measure.Name].Add(measure);
+                    break;
+                case Declaration { Kind: not (DeclarationKind.Module or DeclarationKind.Requirement) } declaration:
+                    DeclareShared(home, declaration, loops);
+                    break;
+            }
+        }
+    }
+
+    public void AddMember(Symbol member, int[] indices)
+    {
+        OrderedDictionary<string, Symbol> members = member.Kind == DeclarationKind.Measure ? Measures : Transitions;
+        member.Index = members.Count;
+        if (!members.TryAdd(member.Name, member))
+        {
+            ReportDuplicate(member, members[member.Name].Declaration.Target.Span);
+        }
+        else if (member.Kind == DeclarationKind.Transition)
+        {
+            member.Owner.Transitions.Add(member.Index);
+            (member.Owner.Shared[member.Declaration.Name].Members ??= []).Add(indices);
+        }
+    }
+
+    /// <summary>Reports a member of a family that was declared before, at that place.</summary>
+    public void ReportDuplicate(Symbol member, TextSpan first) => diagnostics.Error(
+        member.Declaration.Target.Span,
+        member.Declaration.Target.Span == first
+            ? $"the loop declares '{member.Name}' more than once; give it the index of each loop around it, as in '{first.Text}[{UnusedIndex(member)}]'"
+            : $"'{member.Name}' is already declared, as {member.Declaration.ANoun} at {first.Location}");
+
+    /// <summary>The members of a family of transitions or measures, to end a message with.</summary>
+    public string DescribeFamily(Instance home, string family, DeclarationKind kind) => DescribeFamily(
+        (kind == DeclarationKind.Measure ? Measures : Transitions).Values.Where(member => member.Owner == home && member.Declaration.Name == family)
+            .Select(member => member.Name));
+
+    public static string DescribeFamily(IEnumerable<string> names) => names.ToList() switch
+    {
+        [] => "the loop that declares it makes no pass",
+        [var only] => $"there is only '{only}'",
+        var members => $"they run from '{members[0]}' to '{members[^1]}'",
+    };
+
+    private void DeclareShared(Instance home, Declaration declaration, Loop[] loops)
+    {
+        if (!home.Shared.TryGetValue(declaration.Name, out Symbol? symbol))
+        {
+            home.Shared.Add(declaration.Name, symbol = new Symbol(declaration, home.Flat(declaration.Name), home));
+        }
+        else if (symbol.Kind != declaration.Kind || declaration.Kind is not (DeclarationKind.Transition or DeclarationKind.Part))
+        {
+            diagnostics.Error(
+                declaration.Target.Span, $"'{declaration.Name}' is already declared, as {symbol.Declaration.ANoun} at {symbol.Declaration.Target.Span.Location}");
+            return;
+        }
+
+        if (declaration is PartDeclaration part)
+        {
+            (symbol.Sites ??= []).Add((part, loops));
+        }
+    }
 
     private static string UnusedIndex(Symbol member)
     {

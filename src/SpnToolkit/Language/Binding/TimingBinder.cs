@@ -11,9 +11,32 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     private readonly Dictionary<CallSyntax, MatchedArguments?> matches = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>The timing, or null after an error. Its rate or weight is added to <paramref name="parts"/>.</summary>
-    public TransitionTiming? Bind(Symbol transition, Scope scope, List<Bound> parts)
+    public TransitionTiming? Bind(Symbol transition, Scope scope, List<Bound> parts) =>
+        Bind(((TransitionDeclaration)transition.Declaration).Timing, $" of transition '{transition.Name}'", scope, parts);
+
+    /// <summary>The distribution of a constant timing that belongs to no transition, and its <c>phases</c>; null after an error.</summary>
+    /// <param name="call">The timing.</param>
+    /// <param name="of">What it belongs to, as words that follow its name in a message.</param>
+    /// <param name="scope">Where it stands.</param>
+    public (Distribution Delay, int? Phases)? Delay(CallSyntax call, string of, Scope scope)
     {
-        CallSyntax call = ((TransitionDeclaration)transition.Declaration).Timing;
+        List<Bound> parts = [];
+        switch (Bind(call, of, scope, parts))
+        {
+            case var timing when timing is null || parts.Exists(part => part.Has(Traits.Failed)):
+                return null;
+            case GeneralTiming general:
+                return (general.CreateDistribution(), general.Phases);
+            case ExponentialTiming exponential when exponential.Rate.Evaluate([]) is > 0 and var rate:
+                return (new Gamma(1, rate), null);
+            case var other:
+                expressions.Error(call.Span, other is ImmediateTiming ? "'immediate' has no delay, and so no distribution" : "a rate of 0 never fires, so there is no delay");
+                return null;
+        }
+    }
+
+    private TransitionTiming? Bind(CallSyntax call, string of, Scope scope, List<Bound> parts)
+    {
         Timing? general = call.Name is "immediate" or "exp" ? null : registry.Find(call.Name);
         if (!matches.TryGetValue(call, out MatchedArguments? match))
         {
@@ -25,7 +48,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
             return null;
         }
 
-        var site = new Site(transition.Name, call, match.Values, scope, parts);
+        var site = new Site(of, call, match.Values, scope, parts);
         return call.Name switch
         {
             "immediate" => new ImmediateTiming(Weight(site), Priority(site), site.Values.ContainsKey("weight")),
@@ -55,7 +78,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         if (matcher is null)
         {
             expressions.Diagnostics.Error(
-                call.Callee.Span, $"unknown timing '{call.Name}'{Hint(call.Name)}", Remedy.Set(nameof(BindSettings.Timings), purpose: "if it comes from a plug-in"));
+                call.Callee.Span, $"unknown timing '{call.Name}'{Hint(call.Callee)}", Remedy.Set(nameof(BindSettings.Timings), purpose: "if it comes from a plug-in"));
         }
 
         return matcher?.Match(expressions.Diagnostics);
@@ -68,38 +91,50 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         .. ((string[])["servers", "speed"]).Where(name => !timing.Forms.Any(form => form.Parameters.Any(parameter => parameter.Name == name))),
     ];
 
-    private string Hint(string name)
+    private string Hint(NameSyntax written)
     {
+        string name = written.Name;
         string[] known = ["immediate", "exp", .. registry.Timings.Select(timing => timing.Name)];
         string? near = Spelling.Nearest(name, known) ?? known.FirstOrDefault(other => name.Length >= 3
             && (name.StartsWith(other, StringComparison.OrdinalIgnoreCase) || other.StartsWith(name, StringComparison.OrdinalIgnoreCase)));
-        return near is null ? $"; the timings are {string.Join(", ", known)}" : $"; did you mean '{near}'?";
+        return near is null ? $"; the timings are {string.Join(", ", known)}" : expressions.Diagnostics.Suggest(written.Word, near);
     }
 
     private Expr Weight(Site site) => Option(site, "weight", value => value >= 0 && double.IsFinite(value), "be finite and not negative");
 
     private Expr Priority(Site site) => Option(site, "priority", double.IsFinite, "be finite");
 
-    private ExponentialTiming Exponential(Site site) => new(
-        site.Values.ContainsKey("mean")
-            ? new Binary(BinaryOperator.Divide, Expr.One, Option(site, "mean", value => value > 0 && double.IsFinite(1 / value), "be above 0"))
-            : Option(site, "rate", value => value >= 0 && double.IsFinite(value), "be finite and not negative"),
-        Servers(site));
+    private ExponentialTiming Exponential(Site site)
+    {
+        Site timed = site.Scope.Allowed.HasFlag(Traits.Marking) ? site with { Scope = site.Scope with { Allowed = site.Scope.Allowed | Traits.Time } } : site;
+        var timing = new ExponentialTiming(
+            site.Values.ContainsKey("mean")
+                ? new Binary(BinaryOperator.Divide, Expr.One, Option(timed, "mean", value => value > 0 && double.IsFinite(1 / value), "be above 0"))
+                : Option(timed, "rate", value => value >= 0 && double.IsFinite(value), "be finite and not negative"),
+            Servers(site));
+        RefuseUnsupported(site, timing);
+        return timing;
+    }
 
     private Expr Servers(Site site) =>
         Option(site, "servers", value => Arc.ToCount(value) >= 0 || double.IsPositiveInfinity(value), "be a whole number that is not negative, or inf");
 
     private Expr Speed(Site site) => Option(site, "speed", value => value >= 0 && double.IsFinite(value), "be finite and not negative");
 
-    // The methods know one clock for a transition, which runs at one speed.
-    private void RefuseUnsupported(Site site, GeneralTiming timing)
+    // The methods know rates that follow only the marking, and one clock for a transition, which runs at one speed.
+    private void RefuseUnsupported(Site site, TransitionTiming timing)
     {
-        if (timing.Servers?.Fold() is not (null or Constant { Value: 1 }))
+        if (timing.Strength.ReadsTime())
+        {
+            expressions.BadValue(site.Call.Span, site.Scope, "no method can follow a rate that reads 'time'; let a place stand for the time of day or the age");
+        }
+
+        if (timing is GeneralTiming { Servers: { } servers } && servers.Fold() is not Constant { Value: 1 })
         {
             expressions.BadValue(site.Option("servers")!.Span, site.Scope, $"'{site.Call.Name}' has one clock, so its servers must be 1; for several, write a transition for each");
         }
 
-        if (timing.Speed is not null)
+        if (timing is GeneralTiming { Speed: not null })
         {
             expressions.BadValue(site.Option("speed")!.Span, site.Scope, "no method can change the speed of a clock; for a fixed speed, divide the delay by it");
         }
@@ -117,7 +152,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         if (bound.IsConstant && !isValid(bound.Value))
         {
             bound = expressions.BadValue(
-                written.Span, site.Scope, $"the {name} of transition '{site.Transition}' must {requirement}, but it is {ExpressionBinder.Show(bound.Value)}");
+                written.Span, site.Scope, $"the {name}{site.Of} must {requirement}, but it is {ExpressionBinder.Show(bound.Value)}");
         }
 
         site.Parts.Add(bound);
@@ -168,9 +203,8 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         }
         catch (ArgumentException failure)
         {
-            string? blamed = site.Values.Keys.FirstOrDefault(name => failure.Message.StartsWith($"'{name}' must", StringComparison.Ordinal));
-            TextSpan span = blamed is null ? site.Call.Span : site.Values[blamed].Span;
-            expressions.BadValue(span, site.Scope, $"{site.Call.Name} of transition '{site.Transition}': {failure.Message}{site.Call.DecimalCommaHint}");
+            TextSpan span = site.Values.GetValueOrDefault(TimingArguments.Blamed(failure) ?? "")?.Span ?? site.Call.Span;
+            expressions.BadValue(span, site.Scope, $"{site.Call.Name}{site.Of}: {failure.Message}{site.Call.DecimalCommaHint}");
         }
         catch (ModelException failure)
         {
@@ -184,7 +218,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     {
         Diagnostic fault = failure.Diagnostics[0];
         string place = fault.Location is { } location && location.File != site.Call.Span.File.Path ? $"{location}: " : "";
-        expressions.BadValue(site.Call.Span, site.Scope, $"{site.Call.Name} of transition '{site.Transition}': {place}{fault.Message}");
+        expressions.BadValue(site.Call.Span, site.Scope, $"{site.Call.Name}{site.Of}: {place}{fault.Message}");
     }
 
     private int? Phases(Site site)
@@ -210,9 +244,13 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
                 return (new NumberArgument(number.Expr), number);
             case (ArgumentKind.List, _):
                 Bound list = expressions.NumberOrList(written, site.Scope);
-                return list.Items is not null || list.Has(Traits.Failed)
-                    ? (new ListArgument([.. (list.Items ?? []).Select(item => item.Expr)]), list)
-                    : Refuse("a list, such as [1, 2]");
+                return IsRow(list) || list.Has(Traits.Failed) ? (Row(list), list) : Refuse("a list, such as [1, 2]");
+            case (ArgumentKind.Matrix, _):
+                Bound matrix = expressions.NumberOrList(written, site.Scope);
+                return (matrix.Items is [var first, ..] rows && Array.TrueForAll(rows, row => IsRow(row) && row.Items!.Length == first.Items!.Length))
+                    || matrix.Has(Traits.Failed)
+                    ? (new MatrixArgument([.. (matrix.Items ?? []).Select(Row)]), matrix)
+                    : Refuse("a matrix, as a list of rows of one length, such as [[1, 2], [3, 4]]");
             case (ArgumentKind.Function, FunctionSyntax function):
                 Bound variable = FunctionBinder.NewVariable(function.Variable, site.Scope);
                 Bound body = expressions.Number(function.Body, site.Scope.With(function.Variable, variable));
@@ -226,6 +264,10 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
             default:
                 return Refuse("text in double quotes");
         }
+
+        static bool IsRow(Bound list) => list.Items is [] or [{ Items: null }, ..];
+
+        static ListArgument Row(Bound list) => new([.. (list.Items ?? []).Select(item => item.Expr)]);
 
         (Argument, Bound) Refuse(string kind) =>
             (new NumberArgument(Expr.Zero), expressions.Error(written.Span, $"'{parameter.Name}' of '{site.Call.Name}' must be {kind}"));
@@ -244,7 +286,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         }
     }
 
-    private sealed record Site(string Transition, CallSyntax Call, Dictionary<string, Syntax> Values, Scope Scope, List<Bound> Parts)
+    private sealed record Site(string Of, CallSyntax Call, Dictionary<string, Syntax> Values, Scope Scope, List<Bound> Parts)
     {
         public IReadOnlyList<TimingParameter> Taken { get; init; } = [];
 

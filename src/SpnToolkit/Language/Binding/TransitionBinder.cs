@@ -4,17 +4,17 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Language.Binding;
 
 /// <summary>Binds the arcs and clauses of transitions.</summary>
-internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable symbols, TimingBinder timings)
+internal sealed class TransitionBinder(ExpressionBinder expressions, TimingBinder timings)
 {
     // What the rule of enabling adds around its parts: a balanced conjunction, and three nodes for an inhibitor.
     private const int EnablingDepth = 32;
 
-    /// <summary>The transition, or null after an error in its timing. The symbol gets the size of its rule of enabling.</summary>
-    public Transition? Bind(Symbol symbol)
+    /// <summary>The transition, which never fires if its timing is faulty. The symbol gets the size of its rule of enabling.</summary>
+    public Transition Bind(Symbol symbol)
     {
         var declaration = (TransitionDeclaration)symbol.Declaration;
         Clauses clauses = declaration.Clauses;
-        var scope = new Scope("a transition", Traits.Marking) { Locals = symbol.Locals };
+        Scope scope = symbol.ScopeFor("a transition", Traits.Marking);
         Bound guard = clauses.Guard is null ? Bound.One : expressions.Number(clauses.Guard, scope);
         if (guard.IsConstant && double.IsNaN(guard.Value))
         {
@@ -36,13 +36,13 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
         }
 
         TransitionTiming? timing = timings.Bind(symbol, scope, parts);
-        CheckUse(symbol, timing, scope);
+        CheckUse(symbol, timing, scope, hasInputs: inputs.Count > 0 || parts.Exists(part => part.Has(Traits.Failed)));
         Bound enabling = Bound.Over(Expr.Zero, double.NaN, [.. parts]);
         symbol.Value = enabling with { Size = 4 * enabling.Size, Depth = enabling.Depth + EnablingDepth };
         ValueList<int> resets = clauses.Resets.Length == 0 ? [] : Resets(clauses.Resets, scope);
-        return timing is null ? null : new Transition(
+        return new Transition(
             symbol.Name,
-            timing,
+            timing ?? new ExponentialTiming(Expr.Zero, Expr.One),
             inputs,
             outputs,
             inhibitors,
@@ -55,7 +55,7 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
     private static bool IsFalse(Expr guard) =>
         guard is Constant { Value: 0 } || (guard is Binary { Operator: BinaryOperator.And } both && (IsFalse(both.Left) || IsFalse(both.Right)));
 
-    private void CheckUse(Symbol symbol, TransitionTiming? timing, Scope scope)
+    private void CheckUse(Symbol symbol, TransitionTiming? timing, Scope scope, bool hasInputs)
     {
         var declaration = (TransitionDeclaration)symbol.Declaration;
         if (declaration.Clauses is { MemorySpan: { } memory, Memory: var policy } && timing is ImmediateTiming or ExponentialTiming)
@@ -71,7 +71,7 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
             }
         }
 
-        if (timing is ExponentialTiming exponential && declaration.Inputs.Length == 0 && scope.Reach != Reach.Never
+        if (timing is ExponentialTiming exponential && !hasInputs && scope.Reach != Reach.Never
             && exponential.Servers.Fold() is Constant { Value: double.PositiveInfinity } && exponential.Rate.Fold() is not Constant { Value: 0 })
         {
             expressions.Error(declaration.Timing.Span, $"'{symbol.Name}' has infinite servers and no input to limit them, so its rate would be infinite");
@@ -83,20 +83,38 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, SymbolTable
         var arcs = new List<Arc>(terms.Length);
         foreach (TermSyntax term in terms)
         {
-            expressions.Spend(term.Place.Span, 1);
-            if (term.Multiplicity is NameSyntax first && symbols.Is(first, DeclarationKind.Place) && symbols.Is(term.Place, DeclarationKind.Parameter))
-            {
-                expressions.Error(first.Span.To(term.Place.Span), $"the multiplicity goes before the place: write '{term.Place.Span.Text}*{first.Span.Text}'");
-                continue;
-            }
-
-            int? place = expressions.Names.Place(term.Place, scope);
-            Bound multiplicity = place is null && term.Multiplicity is null or CountSyntax ? Bound.One : Multiplicity(term.Multiplicity, scope);
-            parts.Add(place is null ? ExpressionBinder.Missing(scope) : multiplicity);
-            arcs.Add(new Arc(place ?? 0, multiplicity.Expr));
+            Add(term, 0, scope, parts, arcs);
         }
 
         return addUp && arcs.Count > 1 ? AddUp(arcs) : [.. arcs];
+    }
+
+    private void Add(TermSyntax term, int sum, Scope scope, List<Bound> parts, List<Arc> arcs)
+    {
+        expressions.Spend(term.Place.Span, 1);
+        if (sum < term.Sums.Length)
+        {
+            List<Scope>? passes = expressions.Aggregates.Passes(term.Sums[sum], scope);
+            parts.Add(passes is null ? ExpressionBinder.Missing(scope) : Bound.One);
+            passes?.ForEach(pass => Add(term, sum + 1, pass, parts, arcs));
+            return;
+        }
+
+        if (term.Multiplicity is NameSyntax first && Kind(first) == DeclarationKind.Place && Kind(term.Place) == DeclarationKind.Parameter)
+        {
+            expressions.Error(first.Span.To(term.Place.Span), $"the multiplicity goes before the place: write '{term.Place.Span.Text}*{first.Span.Text}'");
+            return;
+        }
+
+        int? place = expressions.Names.Place(term.Place, scope);
+        Bound multiplicity = place is null && term.Multiplicity is null or CountSyntax ? Bound.One : Multiplicity(term.Multiplicity, scope);
+        parts.Add(place is null ? ExpressionBinder.Missing(scope) : multiplicity);
+        if (place is not null)
+        {
+            arcs.Add(new Arc(place.Value, multiplicity.Expr));
+        }
+
+        DeclarationKind? Kind(NameSyntax name) => expressions.Lookup.Find(name, scope).Symbol?.Kind;
     }
 
     private static ValueList<Arc> AddUp(List<Arc> arcs)

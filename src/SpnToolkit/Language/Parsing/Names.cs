@@ -37,6 +37,8 @@ internal static class Names
     /// <summary>A member of an array or a family, such as <c>fork[2]</c>.</summary>
     public static string Indexed(string name, double index) => $"{name}[{Numbers.Exact(index)}]";
 
+    public static string Indexed(string name, ReadOnlySpan<int> indices) => indices.IsEmpty ? name : Indexed(Indexed(name, indices[0]), indices[1..]);
+
     private static char? Compose(char letter, char mark)
     {
         // A Hangul syllable is one of 19 leading consonants, one of 21 vowels, and none or one of 27 trailing consonants.

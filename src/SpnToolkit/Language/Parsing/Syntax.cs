@@ -12,16 +12,31 @@ internal sealed record NumberSyntax(TextSpan Span, double Value) : Syntax(Span);
 
 internal sealed record TextSyntax(TextSpan Span, string Value) : Syntax(Span);
 
-/// <summary><c>x</c> or <c>x[i][j]</c>.</summary>
+/// <summary><c>x</c> or <c>x[i][j]</c>, or a member such as <c>rack[0].x[i]</c>.</summary>
 internal sealed record NameSyntax(TextSpan Span, string Name, Syntax[] Indices) : Syntax(Span)
 {
-    public override IEnumerable<Syntax> Children => Indices;
+    /// <summary>What stands before the last dot; null if there is none.</summary>
+    public NameSyntax? Owner { get; init; }
+
+    /// <summary>The place of <see cref="Name"/> alone.</summary>
+    public TextSpan Word { get; init; } = Span;
+
+    /// <summary>The name before the first dot.</summary>
+    public NameSyntax Root => Owner?.Root ?? this;
+
+    public override IEnumerable<Syntax> Children => Owner is null ? Indices : [Owner, .. Indices];
 }
 
 /// <summary><c>#p</c>.</summary>
 internal sealed record CountSyntax(TextSpan Span, NameSyntax Place) : Syntax(Span)
 {
-    public override IEnumerable<Syntax> Children => Place.Indices;
+    public override IEnumerable<Syntax> Children => Place.Children;
+}
+
+/// <summary><c>all p</c>, which has a meaning only in a sum of arcs.</summary>
+internal sealed record AllSyntax(TextSpan Span, Syntax Operand) : Syntax(Span)
+{
+    public override IEnumerable<Syntax> Children => [Operand];
 }
 
 internal sealed record ListSyntax(TextSpan Span, Syntax[] Items) : Syntax(Span)
@@ -51,6 +66,9 @@ internal sealed record CallSyntax(TextSpan Span, NameSyntax Callee, ArgumentSynt
 
     public override IEnumerable<Syntax> Children => Arguments.Select(argument => argument.Value);
 
+    /// <summary>The argument with this label; null if it is not given.</summary>
+    public Syntax? Named(string label) => Array.Find(Arguments, argument => argument.Label?.Name == label)?.Value;
+
     /// <summary>Ends a message about the arguments, if a decimal comma may have split one.</summary>
     public string DecimalCommaHint =>
         Children.Select(value => value is ListSyntax list ? ListSyntax.SplitNumber(list.Items) : value.Span)
@@ -61,13 +79,27 @@ internal sealed record CallSyntax(TextSpan Span, NameSyntax Callee, ArgumentSynt
 internal sealed record ArgumentSyntax(NameSyntax? Label, Syntax Value);
 
 /// <summary><c>t => body</c>.</summary>
-internal sealed record FunctionSyntax(TextSpan Span, string Variable, Syntax Body) : Syntax(Span)
+internal sealed record FunctionSyntax(TextSpan Span, NameSyntax Declared, Syntax Body) : Syntax(Span)
 {
+    public string Variable => Declared.Name;
+
     public override IEnumerable<Syntax> Children => [Body];
 }
 
+/// <summary>A variable with what it runs over.</summary>
+internal abstract record DomainSyntax(TextSpan Span, NameSyntax Declared) : Syntax(Span)
+{
+    public string Variable => Declared.Name;
+}
+
 /// <summary><c>i in from..to</c>.</summary>
-internal sealed record RangeSyntax(TextSpan Span, string Variable, Syntax From, Syntax To) : Syntax(Span)
+internal sealed record RangeSyntax(TextSpan Span, NameSyntax Declared, Syntax From, Syntax To) : DomainSyntax(Span, Declared)
 {
     public override IEnumerable<Syntax> Children => [From, To];
+}
+
+/// <summary><c>s in web</c>.</summary>
+internal sealed record PartsSyntax(TextSpan Span, NameSyntax Declared, NameSyntax Parts) : DomainSyntax(Span, Declared)
+{
+    public override IEnumerable<Syntax> Children => [Parts];
 }

@@ -14,7 +14,8 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
 {
     private const string TransitionShape = "a transition reads 'transition NAME ~ TIMING : INPUTS -> OUTPUTS'";
 
-    private static readonly string[] Keywords = ["param", "place", "let", "transition", "measure", "include", "for", "when", "inhibit", "resets", "memory"];
+    private static readonly string[] Keywords =
+        ["param", "place", "let", "transition", "measure", "include", "for", "when", "inhibit", "resets", "memory", "module", "part", "require"];
 
     private readonly IToken found = tokens.LT(1);
     private readonly IToken? previous = tokens.LT(-1);
@@ -25,8 +26,8 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
 
     private bool IsAtNextStatement => found.Type == TokenConstants.EOF || (FileParser.StartsStatement(found.Type) && StartsLine(found));
 
-    /// <summary>The complete statement, or the last in a loop, that the refused token follows.</summary>
-    private StatementContext? Finished => rule as StatementContext ?? (Expects(CLOSE_BLOCK) ? ((LoopContext)rule).statement().LastOrDefault() : null);
+    /// <summary>The complete statement that the refused token follows.</summary>
+    private StatementContext? Finished => rule as StatementContext;
 
     private int? LastClause => Finished?.transition()?.clause().LastOrDefault()?.Start.Type;
 
@@ -124,6 +125,9 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
                 "an inhibitor is a place with a multiplicity, as in 'inhibit 3*p'; a condition goes after 'when'",
             MINUS when Expects(ARROW) => "write '->' between the inputs and the outputs; a multiplicity with a sign or an operator goes in parentheses",
             MINUS when isAdjacent && previous!.Type == NAME && tokens.LA(2) == NAME => "unexpected '-': a name holds only letters, digits and '_'",
+            TILDE when rule is DefinitionContext => "the value comes before the distribution, as in 'param x = 1 ~ uniform(0, 2)'",
+            OPEN_BLOCK when rule is RangeContext && Expects(DOTS) && previous!.Type == NAME =>
+                "a loop runs over a range, as in 'for i in 0..N-1', also to reach the parts of an array",
             DOTS when rule is ArgumentsContext => "a range is written 'i in 0..N-1'",
             OPEN when rule is DefinitionContext { Parent: DefinitionsContext { keyword.Type: MEASURE } } =>
                 "a measure needs a name, as in 'measure m = steady(#p)'",
@@ -143,7 +147,7 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
 
     private string? MisspeltKeyword(IToken token)
     {
-        if (token.Type != NAME || !(StartsLine(token) || (token == found && Finished is not null)))
+        if (token.Type != NAME || Keywords.Contains(token.Text) || !(StartsLine(token) || (token == found && Finished is not null)))
         {
             return null;
         }
@@ -164,7 +168,7 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
     {
         string after = previous is null ? "" : $" after '{SyntaxBuilder.SpanOf(file, previous).Text}'";
         string instead = IsAtNextStatement ? "" : $", but found {Found}";
-        if (Finished is not null || Expects(CLOSE_BLOCK) || Expects(PARAM) || rule is SettingContext)
+        if (Finished is not null || rule is SettingContext or LoneTimingContext)
         {
             return Leftover(after);
         }
@@ -174,6 +178,10 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
             TransitionContext when Expects(TILDE) => $"expected '~' and a timing{after}{instead}; {TransitionShape}",
             TransitionContext when Expects(COLON) => $"expected ':' after the timing{instead}; {TransitionShape}",
             TransitionContext => $"expected '->' after the inputs{instead}; {TransitionShape}",
+            TimingContext { Parent: DefinitionContext } => $"expected a distribution such as lognormal(mean = 1, cv = 0.5){after}{instead}",
+            ModuleContext => $"expected {(Expects(NAME) ? "a name" : "'{'")}{after}{instead}; a module reads 'module NAME(ARGUMENTS) {{ ... }}'",
+            PartContext => $"expected {(Expects(NAME) ? "" : "'=' and ")}the name of a module{after}{instead}; a part reads 'part NAME = MODULE(ARGUMENTS)'",
+            MemberContext => $"expected the name of a member{after}{instead}",
             TimingContext => $"expected a timing such as exp(2), det(10) or immediate{after}{instead}",
             IncludeContext => $"expected a file name in double quotes{after}{instead}",
             DefinitionContext => $"expected '=' and a value{after}{instead}",
@@ -196,11 +204,10 @@ internal sealed class SyntaxMessage(SourceFile file, ITokenStream tokens, Parser
 
     private string Leftover(string after) => found.Type switch
     {
-        TokenConstants.EOF => "the text ends inside a loop: '}' is missing",
         CLOSE or CLOSE_LIST or CLOSE_BLOCK => $"unexpected {Found}: there is nothing for it to close",
         WHEN or INHIBIT or MEMORY or RESETS => $"{Found} can only follow the outputs of a transition",
-        _ when rule is not SettingContext && StartsLine(found) =>
-            $"unexpected {Found}: a statement starts with param, place, let, transition, measure, for or include",
+        _ when Finished is not null && StartsLine(found) =>
+            $"unexpected {Found}: a statement starts with param, place, let, transition, measure, require, module, part, for or include",
         NAME or NUMBER or HASH or OPEN when EndsValue(previous) => $"unexpected {Found}{after}: an operator or a comma may be missing",
         _ => $"unexpected {Found}{after}",
     };
