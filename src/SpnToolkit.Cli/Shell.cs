@@ -39,7 +39,7 @@ internal static class Shell
         AggregateException { InnerException: { } inner } => Explain(inner),
         ModelException wrong => (ExitCode.Wrong, Flags.Word(wrong)),
         LimitException limit => (ExitCode.Limit, $"error: {Flags.Word(limit)}"),
-        OutOfMemoryException => (ExitCode.Limit, "error: the memory ran out; make the net smaller, set --max-states, or use --method simulate"),
+        OutOfMemoryException => Explain(LimitException.OutOfMemory()),
         IOException or UnauthorizedAccessException => (ExitCode.Wrong, $"error: {failure.Message}"),
         _ when Environment.GetEnvironmentVariable("SPN_TRACE") is "1" => (ExitCode.Defect, failure.ToString()),
         _ => (ExitCode.Defect, $"error: a defect in spn stopped the work ({failure.Message}); set SPN_TRACE=1 for the details to report"),

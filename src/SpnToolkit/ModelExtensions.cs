@@ -30,6 +30,11 @@ public static class ModelExtensions
     /// <exception cref="ModelException">The grid does not suit the model; or, when the rows are read, the file cannot be written or holds something else.</exception>
     public static IEnumerable<SweepRow> SweepAndSave(this Model model, SweepGrid grid, string path, SolveOptions? options = null)
     {
+        if (options is { Probabilities: true })
+        {
+            throw new ModelException("a saved sweep holds no probabilities of markings", null, Remedy.Omit(nameof(SolveOptions.Probabilities)));
+        }
+
         AtomicFile.CheckWritable(path);
         var plan = new SweepPlan(model, grid, options ?? new SolveOptions());
         return WorkPool.InOrder(plan.Counted(Rows()), row => row.Index);

@@ -35,7 +35,7 @@ internal sealed class SweepCommand : SpnCommand
         CheckOptions(call);
         (Model model, SweepGrid grid) = call.LoadSweep();
         SolveOptions options = call.Get(task) is null ? call.SolveOptions : SlurmFolder.WithinAllocation(call.SolveOptions);
-        var plan = new SweepPlan(model, grid, options) { Wording = Flags.Word };
+        var plan = new SweepPlan(model, grid, options);
         if (call.Get(task) is { } taskPath)
         {
             SlurmFolder.RunTask(taskPath, plan);

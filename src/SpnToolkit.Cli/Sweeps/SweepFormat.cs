@@ -93,13 +93,21 @@ internal abstract class SweepFormat
                 [
                     .. parameters.Select((_, index) => plan.Grid.ValuesOf(index).Max(value => Numbers.Exact(value).Length)),
                     .. measures.Select(cell => cell.Length == 0 ? UsualWidth : cell.Length + Slack),
+                    Enum.GetValues<Method>().Max(method => EnumNames.Of(method).Length),
                 ];
-                header = Line([.. plan.Grid.Parameters, .. plan.Measures], "Method");
+                header = Line([.. plan.Grid.Parameters, .. plan.Measures, "Method"], "Kind");
             }
 
             return header + (row.Solution is { } solution
-                ? Line([.. parameters, .. measures], string.Join("  ", Remarks(solution).Prepend(EnumNames.Of(solution.Method))))
+                ? Line([.. parameters, .. measures, EnumNames.Of(solution.Method)], string.Join("  ", Remarks(solution).Prepend(KindsOf(solution))))
                 : Line(parameters, $"failed: {row.Failure}"));
+        }
+
+        // One word if the errors are of one kind; else a word for each measure.
+        private static string KindsOf(Solution solution)
+        {
+            string[] kinds = [.. solution.Measures.Values.Select(estimate => EnumNames.Of(estimate.ErrorKind))];
+            return string.Join(", ", kinds.Distinct().Count() > 1 ? kinds : kinds.Take(1));
         }
 
         private static IEnumerable<string> Remarks(Solution solution) =>

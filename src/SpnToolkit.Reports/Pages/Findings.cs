@@ -71,7 +71,9 @@ internal sealed class Findings
             : null,
     }.OfType<string>();
 
-    private static Picture Draw(Func<Figure> figure, Work work)
+    public string Word(LimitException limit) => Remedy.Append(limit.Cause, limit.Remedies, Options.Wording);
+
+    private Picture Draw(Func<Figure> figure, Work work)
     {
         try
         {
@@ -79,7 +81,7 @@ internal sealed class Findings
         }
         catch (LimitException limit)
         {
-            return new Picture(null, limit.Message);
+            return new Picture(null, Word(limit));
         }
     }
 }

@@ -172,7 +172,7 @@ internal sealed class ReportPage(Findings findings)
                 "div",
                 Facts(text.Facts().Where(fact => fact[0] is not ("Class" or "States" or ""))),
                 findings.Check.Limit is { } limit
-                    ? Tag("p.aside", $"Without the reachability graph, only what the arcs show is given: {limit.Message}.")
+                    ? Tag("p.aside", $"Without the reachability graph, only what the arcs show is given: {findings.Word(limit)}.")
                     : null,
                 text.Invariants().Select(list => Join(
                     Tag("h3", list.Heading),

@@ -64,6 +64,23 @@ public sealed class InterruptionTests
     }
 
     [Test]
+    [Platform("Linux")]
+    public void Simulation_CtrlC_WritesItsUnfinishedResultBeforeTheProcessEnds()
+    {
+        using var folder = new TemporaryFolder();
+        string log = folder.Write("log", "");
+        string[] solve = ["solve", folder.Write("unit.spn", Unit.Text), "--method", "simulate", "--runs", "1e12", "--threads", "1", "--progress", "--output", "out.json"];
+        using var run = new Child(["env", "--default-signal=INT", "sh", "-c", "exec \"$@\" 2>log", "sh", .. Child.SpnCommand, .. solve], folder.Path);
+        run.RunUntil(() => File.ReadAllLines(log).Length > 1);
+        run.Signal("INT");
+
+        Assert.That((run.Finish().ExitCode, File.ReadAllLines(log)[^1]), Is.EqualTo((130, "interrupted")));
+        JsonElement json = JsonElement.Parse(File.ReadAllText(folder.PathOf("out.json")));
+        Assert.That(json.At("unfinished").GetBoolean());
+        Assert.That(json.At("measures.point.value").GetDouble(), Is.EqualTo(Unit.Point(1, 1)).Within(2 * json.At("measures.point.error").GetDouble()));
+    }
+
+    [Test]
     public void Sweep_TimeLimit_KeepsItsRowsForResume()
     {
         using var folder = new TemporaryFolder();

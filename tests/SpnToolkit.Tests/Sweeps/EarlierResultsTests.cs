@@ -42,6 +42,16 @@ public sealed class EarlierResultsTests : IDisposable
     }
 
     [Test]
+    public void Sweep_APointReachesALimit_NamesFlagsOnTheCommandLineAlone()
+    {
+        Sweep("--vary", "rate=1", "--max-states", "1");
+        SweepRow row = Unit.Model.Sweep(new SweepGrid().Vary("rate", 1), new SolveOptions { MaxStates = 1 }).Single();
+
+        Assert.That(Texts("out.csv")[0], Does.Contain("--max-states"));
+        Assert.That(row.Failure, Does.Contain("MaxStates").And.Not.Contain("--"));
+    }
+
+    [Test]
     public void Sweep_AgainWithNoSolvedPointLost_ReplacesTheResults()
     {
         Sweep("--vary", "rate=1,-1");

@@ -79,7 +79,7 @@ internal sealed class SavedSweep(string path, SweepPlan plan)
             : Whole(header, "version") is null or > Version ? $"a later release of spn saved it (format version {Text(header, "version")})"
             : !header.TryGetProperty("identity", out JsonElement parts) || parts.ValueKind != JsonValueKind.Object ? "its first line is damaged"
             : SweepIdentity.Change(
-                parts.EnumerateObject().DistinctBy(part => part.Name).ToDictionary(part => part.Name, part => part.Value.ToString()), plan.Identity, plan.Wording);
+                parts.EnumerateObject().DistinctBy(part => part.Name).ToDictionary(part => part.Name, part => part.Value.ToString()), plan.Identity, plan.Options.Wording);
     }
 
     /// <summary>Makes the file ready for rows after those that were read: cuts off a torn line, or starts it anew if nothing was read.</summary>

@@ -60,9 +60,6 @@ internal sealed class SweepPlan
 
     public SweepProgress Progress { get; }
 
-    /// <summary>How the failures of points, and refusals to resume, name a setting.</summary>
-    public SettingWording Wording { get; init; } = Remedy.AsProperty;
-
     /// <summary>What the rows depend on, as the files were when it was first asked for.</summary>
     public IReadOnlyDictionary<string, string> Identity => identity.Value;
 
@@ -116,8 +113,8 @@ internal sealed class SweepPlan
         Failure = (outcome.Failure switch
         {
             ModelException { Diagnostics: [var first, ..] } => Remedy.Append(
-                first.Location is not { } at || at.File == Model.Settings.Origins.Overrides ? first.Message : $"{at}: {first.Message}", first.Remedies, Wording),
-            LimitException limit => Remedy.Append(limit.Cause, limit.Remedies, Wording),
+                first.Location is not { } at || at.File == Model.Settings.Origins.Overrides ? first.Message : $"{at}: {first.Message}", first.Remedies, Options.Wording),
+            LimitException limit => Remedy.Append(limit.Cause, limit.Remedies, Options.Wording),
             var other => other?.Message,
         })?.ReplaceLineEndings(" "),
     };
