@@ -36,6 +36,6 @@ internal static partial class ModelListing
         yield return text[done..];
     }
 
-    [GeneratedRegex("""//.*|/\*[\s\S]*?\*/|"[^"\n]*"|\b(param|place|let|transition|measure|include|for|in|when|inhibit|resets|memory|all)\b""")]
+    [GeneratedRegex("""//.*|/\*[\s\S]*?\*/|"[^"\n]*"|\b(param|place|let|transition|measure|include|for|in|when|inhibit|resets|memory|all)\b|(?<=(^|[{\n])[ \t]*)(module|part|require)(?=[ \t]+[\w(!])""")]
     private static partial Regex Tokens();
 }

@@ -53,6 +53,9 @@ internal sealed record Parameter(string Name, ValueList<double> Values, bool IsL
     /// </summary>
     public bool IsOfFamily { get; init; }
 
+    /// <summary>Whether it belongs to one part, and is covered by a parameter that <see cref="IsOfFamily"/>.</summary>
+    public bool IsInFamily { get; init; }
+
     /// <summary>The distribution after <c>~</c>, for a value that is known only roughly; else null.</summary>
     public Uncertainty? Uncertainty { get; init; }
 }

@@ -44,5 +44,25 @@ public class GrammarTests
         Assert.That(TimingRegistry.Default.Timings.Select(timing => timing.Name).Where(name => !manual.Contains($"`{name}(")), Is.Empty);
     }
 
+    [TestCase("module Rack { part a[2] = M } require up > 0.9", "module Rack|part|require")]
+    [TestCase("place module, part, require, q  let x = #part + require * module", "")]
+    public void Highlighting_TakesTheUnreservedWordsOnlyAsKeywords(string line, string expected)
+    {
+        using JsonDocument grammar = JsonDocument.Parse(Read("grammar/vscode/spn.tmLanguage.json"));
+        IEnumerable<string> patterns = grammar.RootElement.GetProperty("patterns").EnumerateArray()
+            .Select(rule => rule.TryGetProperty("match", out JsonElement match) ? match.GetString()! : "").Where(pattern => Regex.IsMatch(pattern, "module|part|require"));
+        Assert.That(string.Join('|', patterns.SelectMany(pattern => Regex.Matches(line, pattern))), Is.EqualTo(expected));
+    }
+
+    [Test]
+    public void Manual_ModulesLoadAndTheRetryHasItsClosedForm()
+    {
+        Model[] models = [.. Regex.Matches(Read("docs/modules.md"), "(?s)```spn\n(.*?)```").Select(example => Model.Parse(example.Groups[1].Value))];
+        Assert.That(models.SelectMany(model => model.Warnings), Is.Empty);
+        Solution retry = models[^1].Solve();
+        Assert.That((retry["loss"].Value, retry["wait"].Value), Is.EqualTo((Math.Exp(-1.5), (1 - Math.Exp(-1.5)) / 0.5)).Within(1e-8));
+        Assert.That(models[^1].With("call.tries", 5).Solve()["loss"].Value, Is.EqualTo(Math.Exp(-2.5)).Within(1e-8));
+    }
+
     private static string Read(string path) => File.ReadAllText(Repository.PathOf(path)).ReplaceLineEndings("\n");
 }

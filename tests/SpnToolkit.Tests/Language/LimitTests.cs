@@ -16,6 +16,9 @@ public class LimitTests
         yield return Case("chain of names", () => "place p let x0 = #p " + Lines(2000, i => $"let x{i + 1} = x{i} + 1"), "nested too deeply");
         yield return Case("doubling names", () => "place p let x0 = #p " + Lines(80, i => $"let x{i + 1} = x{i} + x{i}"), "expression is too large");
         yield return Case("doubling measures", () => "measure m[0] = steady(1) for i in 1..80 { measure m[i] = m[i-1] * m[i-1] }", "too large");
+        yield return Case("chain of modules", () => Lines(5000, i => $"module M{i} {{ part x = M{i + 1} }}") + " module M5000 { }", "nested too deeply");
+        yield return Case("chain of arguments", () => "module M(p) { let x = #p } place q for i in 0..5000 { part m[i] = M(m[i+1].p) } for i in 5001..5001 { part m[i] = M(q) }", "nested too deeply");
+        yield return Case("members", () => "let x = a" + Lines(100_000, _ => ".a"), "nested too deeply");
         yield return Case("loop", () => "for i in 0..1e9 { measure m[i] = 1 }", "loop is too large");
         yield return Case("nested loops", () => "for i in 0..1e5 { for j in 0..1e5 { } }", "loop is too large");
         yield return Case("sum", () => "param x = sum(i in 0..1e9, i)", "too large");

@@ -194,10 +194,12 @@ internal sealed class ExpressionBinder
 
         // Naming a list copies it, so rows that are used again and again count in full.
         Bound rows = Bound.List(items);
-        Spend(list.Span, rows.Leaves.Count());
+        Spend(list.Span, Count(rows));
         return Array.FindIndex(items, item => item.Items is null) is >= 0 and var stray
             ? items[stray].Has(Traits.Failed | Traits.Skipped) ? items[stray] : Error(list.Items[stray].Span, "the other items of this list are lists, so this must be one too")
             : rows;
+
+        static long Count(Bound value) => 1 + (value.Items?.Sum(Count) ?? 0);
     }
 
     private ModelException TooDeep(TextSpan span) =>

@@ -18,7 +18,7 @@ internal sealed class ParameterBinder(ExpressionBinder expressions, TimingBinder
             if (family.Key != first.Name && family.All(other => other.Values.Equals(first.Values) && other.IsList == first.IsList))
             {
                 all.Add(first with { Name = family.Key, IsDerived = family.Any(member => member.IsDerived), IsOfFamily = true, Uncertainty = null });
-                all.AddRange(family.Select(member => member with { IsDerived = true }));
+                all.AddRange(family.Select(member => member with { IsDerived = true, IsInFamily = true }));
             }
             else
             {
