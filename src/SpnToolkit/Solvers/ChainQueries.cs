@@ -26,6 +26,6 @@ internal static class ChainQueries
 
         double size = answer.Size + Math.Abs(initial);
         bool cancels = answer.Magnitude > 0 || answer.Value * initial < 0;
-        return answer with { Value = answer.Value + initial, Error = answer.Error + (4 * Goals.Rounding * size), Magnitude = cancels ? size : 0 };
+        return answer with { Value = answer.Value + initial, Error = answer.Error + (4 * QueryBatch.Rounding * size), Magnitude = cancels ? size : 0 };
     }
 }

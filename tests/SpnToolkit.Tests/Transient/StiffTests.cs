@@ -119,9 +119,9 @@ internal sealed class StiffTests
 
     private static Estimate[] Implicit(SparseChain chain, bool eliminate, params TransientQuery[] queries)
     {
-        var goals = new Goals(queries, Chains.First, Tolerance, Work.Default);
-        var open = new OpenChain(chain, Chains.First, null, goals.Rewards, Work.Default);
-        var method = new ImplicitMethod(open, goals, Work.Default) { MayEliminate = eliminate };
-        return method.Solve(new SplicedCurves(new SparseWalk(open, new StepMatrix(open), 0, Work.Default), method.Earliest, goals, Work.Default), 1e11)!.Answers;
+        var batch = new QueryBatch(queries, Chains.First, Tolerance, Work.Default);
+        var open = new OpenChain(chain, Chains.First, null, batch.Rewards, Work.Default);
+        var method = new ImplicitMethod(open, batch, Work.Default) { MayEliminate = eliminate };
+        return method.Solve(new SplicedCurves(new SparseWalk(open, new StepMatrix(open), 0, Work.Default), method.Earliest, batch, Work.Default), 1e11)!.Answers;
     }
 }

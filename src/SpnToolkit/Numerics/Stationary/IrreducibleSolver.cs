@@ -57,7 +57,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         }
 
         WarmStart.Iterate? reached = start is null ? null : new([.. point], amplification);
-        bool trusted = Basins.AllDrain(matrix, weights.Values, Sweeper.Stays, point, work);
+        bool trusted = NearlyClosedSets.AllDrain(matrix, weights.Values, Sweeper.Stays, point, work);
         var result = new WeightsResult(weights, $"Gauss-Seidel with Anderson acceleration, {Numbers.Count(steps * SweepsInStep)} sweeps");
         best = trusted ? result : null;
         if (trusted && final)
@@ -84,7 +84,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         var multilevel = new Multilevel(matrix, Sweeper, sweeps, work);
         multilevel.RaiseSunkenBasins(point);
         var (weights, steps, _, final) = Iterate(multilevel, DepthFor(10), 60, 0);
-        if (weights is null || !Basins.AreLinked(matrix.Rows, weights.Values, work))
+        if (weights is null || !NearlyClosedSets.AreLinked(matrix.Rows, weights.Values, work))
         {
             point = [];
             return null;

@@ -20,36 +20,36 @@ internal static class MethodChoice
     // The implicit method costs at least this many sparse steps, and usually several times more.
     private const double ImplicitSteps = 15_000;
 
-    public static TransientResult Solve(OpenChain chain, Goals goals, Work work)
+    public static TransientResult Solve(OpenChain chain, QueryBatch batch, Work work)
     {
         if (chain.Count == 0)
         {
-            return new TransientResult(goals.Answer(new SettledCurves(chain), 1 / goals.Horizon), "");
+            return new TransientResult(batch.Answer(new SettledCurves(chain), 1 / batch.Horizon), "");
         }
 
         var matrix = new StepMatrix(chain);
-        double steps = (matrix.Rate * goals.Horizon) + 100, stepCost = chain.Targets.Length + (3.0 * chain.Count) + 50;
+        double steps = (matrix.Rate * batch.Horizon) + 100, stepCost = chain.Targets.Length + (3.0 * chain.Count) + 50;
         if (!(steps < 1e290))
         {
             throw TooLong(steps);
         }
 
-        double walking = steps * stepCost, squaring = SquaredCurves.Cost(chain, goals, work), stepping = (ImplicitSteps * stepCost) + (50 * Trifle);
-        double walkRounding = 2 * steps * matrix.Rounding, squaringRounding = 4 * SquaredCurves.Rounding(chain, goals);
+        double walking = steps * stepCost, squaring = SquaredCurves.Cost(chain, batch, work), stepping = (ImplicitSteps * stepCost) + (50 * Trifle);
+        double walkRounding = 2 * steps * matrix.Rounding, squaringRounding = 4 * SquaredCurves.Rounding(chain, batch);
         double reachable = Math.Min(Math.Min(walking < MostCost ? walkRounding : 1, squaring < MostCost ? squaringRounding : 1), ImplicitMethod.Rounding);
-        goals.Tolerance = Math.Max(goals.Tolerance, reachable);
-        squaring = squaringRounding <= goals.Tolerance ? squaring : double.PositiveInfinity;
-        stepping = ImplicitMethod.Rounding <= goals.Tolerance ? stepping : double.PositiveInfinity;
-        walking = walkRounding <= goals.Tolerance ? walking : double.PositiveInfinity;
+        batch.Tolerance = Math.Max(batch.Tolerance, reachable);
+        squaring = squaringRounding <= batch.Tolerance ? squaring : double.PositiveInfinity;
+        stepping = ImplicitMethod.Rounding <= batch.Tolerance ? stepping : double.PositiveInfinity;
+        walking = walkRounding <= batch.Tolerance ? walking : double.PositiveInfinity;
 
-        var pass = new Uniformisation(loss => new SparseWalk(chain, matrix, loss / (16 * steps), work), goals, work);
+        var pass = new Uniformisation(loss => new SparseWalk(chain, matrix, loss / (16 * steps), work), batch, work);
         double other = Math.Min(squaring + Trifle, 4 * stepping);
         double firstTry = walking <= other ? MostCost : Math.Min(squaring, stepping) / (double.IsFinite(walking) ? 1 : 32);
         TransientResult? best = pass.Run(Math.Min(firstTry, MostCost));
         string? failure = null;
         if (!IsGood(best) && 2 * stepping < Math.Min(squaring, MostCost))
         {
-            var method = new ImplicitMethod(chain, goals, work);
+            var method = new ImplicitMethod(chain, batch, work);
             double remaining = best is null ? walking * Math.Min(1, 2 * pass.Cost / (stepCost * (pass.Curves.Steps + 1))) : MostCost;
             try
             {
@@ -63,10 +63,10 @@ internal static class MethodChoice
 
         if (!IsGood(best) && squaring < MostCost && (best is not null || squaring < walking))
         {
-            var squared = new SquaredCurves(chain, goals, work);
+            var squared = new SquaredCurves(chain, batch, work);
             SplicedCurves curves = Splice(SquaredCurves.Earliest(chain));
             curves.Late = squared;
-            Consider(new TransientResult(goals.Answer(curves, chain.Rate), $"matrix exponential in {squared.Squarings} squarings"));
+            Consider(new TransientResult(batch.Answer(curves, chain.Rate), $"matrix exponential in {squared.Squarings} squarings"));
         }
 
         if (!IsGood(best) && !pass.IsDone)
@@ -76,21 +76,21 @@ internal static class MethodChoice
 
         return best ?? throw TooLong(steps, failure);
 
-        bool IsGood(TransientResult? result) => result is not null && goals.Shortfall(result.Answers) <= 1;
+        bool IsGood(TransientResult? result) => result is not null && batch.Shortfall(result.Answers) <= 1;
 
         void Consider(TransientResult? result) =>
-            best = result is not null && (best is null || goals.Shortfall(result.Answers) < goals.Shortfall(best.Answers)) ? result : best;
+            best = result is not null && (best is null || batch.Shortfall(result.Answers) < batch.Shortfall(best.Answers)) ? result : best;
 
-        SplicedCurves Splice(double boundary) => new(new SparseWalk(chain, matrix, 0, work), boundary, goals, work);
+        SplicedCurves Splice(double boundary) => new(new SparseWalk(chain, matrix, 0, work), boundary, batch, work);
     }
 
-    public static TransientResult Solve(IChainOperator chain, StateProbability[] initial, bool[]? stops, Goals goals, Work work)
+    public static TransientResult Solve(IChainOperator chain, StateProbability[] initial, bool[]? stops, QueryBatch batch, Work work)
     {
-        double steps = (chain.Rate * goals.Horizon) + 100, stepCost = chain.StepCost + chain.Count + 50, rounding = 4 * steps * Goals.Rounding;
-        double wanted = goals.Tolerance, size = chain.Count + 8.0;
-        goals.Tolerance = Math.Max(wanted, Math.Min(rounding, ImplicitMethod.Rounding));
-        var pass = new Uniformisation(_ => new OperatorWalk(chain, initial, stops, goals.Rewards, work), goals, work);
-        bool accurate = rounding <= goals.Tolerance;
+        double steps = (chain.Rate * batch.Horizon) + 100, stepCost = chain.StepCost + chain.Count + 50, rounding = 4 * steps * QueryBatch.Rounding;
+        double wanted = batch.Tolerance, size = chain.Count + 8.0;
+        batch.Tolerance = Math.Max(wanted, Math.Min(rounding, ImplicitMethod.Rounding));
+        var pass = new Uniformisation(_ => new OperatorWalk(chain, initial, stops, batch.Rewards, work), batch, work);
+        bool accurate = rounding <= batch.Tolerance;
         double other = Math.Min((8 * size * size * size) + Trifle, 4 * ImplicitSteps * stepCost);
         if (accurate && pass.Run(steps * stepCost <= other ? MostCost : Math.Min(other / 8, MostCost)) is { } result)
         {
@@ -99,12 +99,12 @@ internal static class MethodChoice
 
         if (chain.ToSparse(work) is { } sparse)
         {
-            goals.Tolerance = wanted;
-            return Solve(new OpenChain(sparse, initial, stops, goals.Rewards, work), goals, work);
+            batch.Tolerance = wanted;
+            return Solve(new OpenChain(sparse, initial, stops, batch.Rewards, work), batch, work);
         }
 
         // Rounding may spoil the tolerance, but the answers then say so.
-        goals.Tolerance = Math.Max(goals.Tolerance, Math.Min(rounding, 1e-3));
+        batch.Tolerance = Math.Max(batch.Tolerance, Math.Min(rounding, 1e-3));
         return pass.Run(steps * stepCost < MostCost ? 2 * MostCost : pass.Cost + LastChance) ?? throw TooLong(steps);
     }
 
@@ -115,8 +115,8 @@ internal static class MethodChoice
     /// <summary>A chain that starts in absorbing states.</summary>
     private sealed class SettledCurves(OpenChain chain) : ITransientCurves
     {
-        public Estimate At(int reward, double time) => new(chain.Settled[reward], 8 * Goals.Rounding * chain.Settled[reward]);
+        public Estimate At(int reward, double time) => new(chain.Settled[reward], 8 * QueryBatch.Rounding * chain.Settled[reward]);
 
-        public Estimate Accumulated(int reward, double time) => new(time * chain.Settled[reward], 8 * Goals.Rounding * time * chain.Settled[reward]);
+        public Estimate Accumulated(int reward, double time) => new(time * chain.Settled[reward], 8 * QueryBatch.Rounding * time * chain.Settled[reward]);
     }
 }

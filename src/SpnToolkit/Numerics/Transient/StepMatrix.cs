@@ -30,7 +30,7 @@ internal sealed class StepMatrix
             filled[target]++;
         }
 
-        Rounding = Goals.Rounding * (1 + (Math.Sqrt(filled.Max()) / 8));
+        Rounding = QueryBatch.Rounding * (1 + (Math.Sqrt(filled.Max()) / 8));
         starts = new int[(Length / Lanes) + 1];
         for (int state = 0; state < Length; state += Lanes)
         {

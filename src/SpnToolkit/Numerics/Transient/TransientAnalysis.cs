@@ -12,13 +12,13 @@ internal static class TransientAnalysis
 {
     /// <exception cref="LimitException">No method would finish.</exception>
     public static TransientResult Solve(SparseChain chain, StateProbability[] initial, IReadOnlyList<TransientQuery> queries, double tolerance, Work work) =>
-        Solve(initial, queries, tolerance, work, (goals, stops) => MethodChoice.Solve(new OpenChain(chain, initial, stops, goals.Rewards, work), goals, work));
+        Solve(initial, queries, tolerance, work, (batch, stops) => MethodChoice.Solve(new OpenChain(chain, initial, stops, batch.Rewards, work), batch, work));
 
     /// <exception cref="LimitException">No method would finish.</exception>
     public static TransientResult Solve(IChainOperator chain, StateProbability[] initial, IReadOnlyList<TransientQuery> queries, double tolerance, Work work) =>
         chain.Rate == 0
             ? Solve(Motionless(chain.Count), initial, queries, tolerance, work)
-            : Solve(initial, queries, tolerance, work, (goals, stops) => MethodChoice.Solve(chain, initial, stops, goals, work));
+            : Solve(initial, queries, tolerance, work, (batch, stops) => MethodChoice.Solve(chain, initial, stops, batch, work));
 
     private static SparseChain Motionless(int count)
     {
@@ -32,14 +32,14 @@ internal static class TransientAnalysis
     }
 
     private static TransientResult Solve(
-        StateProbability[] initial, IReadOnlyList<TransientQuery> queries, double tolerance, Work work, Func<Goals, bool[]?, TransientResult> pass)
+        StateProbability[] initial, IReadOnlyList<TransientQuery> queries, double tolerance, Work work, Func<QueryBatch, bool[]?, TransientResult> pass)
     {
         var answers = new Estimate[queries.Count];
         var details = new List<string>();
         foreach (IGrouping<bool[]?, int> group in Enumerable.Range(0, queries.Count).GroupBy(i => queries[i].Target))
         {
-            var goals = new Goals([.. group.Select(i => queries[i])], initial, tolerance, work);
-            TransientResult result = goals.Horizon == 0 ? new TransientResult(goals.Answer(null, 0), "") : pass(goals, group.Key);
+            var batch = new QueryBatch([.. group.Select(i => queries[i])], initial, tolerance, work);
+            TransientResult result = batch.Horizon == 0 ? new TransientResult(batch.Answer(null, 0), "") : pass(batch, group.Key);
             foreach (var (query, answer) in group.Zip(result.Answers))
             {
                 answers[query] = answer;

@@ -3,7 +3,7 @@ namespace SpnToolkit.Numerics.Transient;
 /// <summary>One pass of uniformisation, which ends at the horizon or as soon as the rest can be bounded. It can be paused and resumed.</summary>
 internal sealed class Uniformisation
 {
-    private readonly Goals goals;
+    private readonly QueryBatch batch;
     private readonly Work work;
     private readonly Func<double, Walk> startWalk;
     private double allowedLoss;
@@ -12,29 +12,29 @@ internal sealed class Uniformisation
     private int nextLook;
 
     /// <param name="startWalk">Starts a walk that may drop this much probability in all.</param>
-    /// <param name="goals">What to find.</param>
+    /// <param name="batch">What to find.</param>
     /// <param name="work">The means.</param>
-    public Uniformisation(Func<double, Walk> startWalk, Goals goals, Work work)
+    public Uniformisation(Func<double, Walk> startWalk, QueryBatch batch, Work work)
     {
-        (this.startWalk, this.goals, this.work) = (startWalk, goals, work);
-        allowedLoss = goals.Tolerance * 1e-5;
+        (this.startWalk, this.batch, this.work) = (startWalk, batch, work);
+        allowedLoss = batch.Tolerance * 1e-5;
         walk = startWalk(allowedLoss);
-        Curves = new UniformisedCurves(walk, goals.Largest);
+        Curves = new UniformisedCurves(walk, batch.Largest);
     }
 
     public UniformisedCurves Curves { get; private set; }
 
     /// <summary>The mean number of steps up to the horizon.</summary>
-    public double Mean => walk.Rate * goals.Horizon;
+    public double Mean => walk.Rate * batch.Horizon;
 
     public double Cost => earlierCost + walk.Cost;
 
     /// <summary>Whether the pass has given its answers.</summary>
     public bool IsDone { get; private set; }
 
-    private bool IsFull => Curves.Steps >= Math.Min(1e9, work.MemoryBytes / (64.0 * goals.Rewards.Count));
+    private bool IsFull => Curves.Steps >= Math.Min(1e9, work.MemoryBytes / (64.0 * batch.Rewards.Count));
 
-    /// <summary>Goes on until the goals are met, or until no more steps would help; null if <see cref="Cost"/> reaches the budget first.</summary>
+    /// <summary>Goes on until the queries are accurate, or until no more steps would help; null if <see cref="Cost"/> reaches the budget first.</summary>
     public TransientResult? Run(double budget)
     {
         double nextReport = Cost;
@@ -66,9 +66,9 @@ internal sealed class Uniformisation
         if (steps >= enough)
         {
             bool exhausted = steps > PoissonWeights.UpperCount(Mean, PoissonWeights.SmallestTail);
-            Estimate[] answers = goals.Answer(Curves, walk.Rate);
+            Estimate[] answers = batch.Answer(Curves, walk.Rate);
             nextLook = steps + 16 + (int)(steps - Mean);
-            return goals.Shortfall(answers) <= 1 || (!RestartIfTooMuchWasDropped(answers) && exhausted) ? answers : null;
+            return batch.Shortfall(answers) <= 1 || (!RestartIfTooMuchWasDropped(answers) && exhausted) ? answers : null;
         }
 
         nextLook = (int)Math.Min(nextLook, enough);
@@ -78,21 +78,21 @@ internal sealed class Uniformisation
             return null;
         }
 
-        foreach (GeometricTail tail in GeometricTail.Of(walk, Math.Max(goals.Tolerance / (2 * remaining), 2 * Goals.Rounding)))
+        foreach (GeometricTail tail in GeometricTail.Of(walk, Math.Max(batch.Tolerance / (2 * remaining), 2 * QueryBatch.Rounding)))
         {
             double reach = Math.Min(remaining, 1 / Math.Max(tail.Decay, 1e-300));
-            if ((tail.Slack + (tail.Spread * Stationary.Kernels.Sum(walk.Current))) * reach > goals.Tolerance)
+            if ((tail.Slack + (tail.Spread * Stationary.Kernels.Sum(walk.Current))) * reach > batch.Tolerance)
             {
                 continue;
             }
 
             Curves.Tail = tail;
-            if (goals.TryAnswer(Curves, walk.Rate) is { } answers)
+            if (batch.TryAnswer(Curves, walk.Rate) is { } answers)
             {
                 return answers;
             }
 
-            if (Curves.Dropped > 0 && RestartIfTooMuchWasDropped(goals.Answer(Curves, walk.Rate)))
+            if (Curves.Dropped > 0 && RestartIfTooMuchWasDropped(batch.Answer(Curves, walk.Rate)))
             {
                 return null;
             }
@@ -106,7 +106,7 @@ internal sealed class Uniformisation
     {
         Curves.CountsDropped = false;
         bool toBlame = Curves.Dropped > 0
-            && answers.Zip(goals.Answer(Curves, walk.Rate)).Any(pair => goals.Shortfall(pair.First) > 1 && pair.Second.Error < 0.75 * pair.First.Error);
+            && answers.Zip(batch.Answer(Curves, walk.Rate)).Any(pair => batch.Shortfall(pair.First) > 1 && pair.Second.Error < 0.75 * pair.First.Error);
         Curves.CountsDropped = true;
         if (!toBlame)
         {
@@ -114,11 +114,11 @@ internal sealed class Uniformisation
         }
 
         // Answers with no correct digit say little about how small they are.
-        double shortfall = goals.Shortfall(answers);
-        allowedLoss = shortfall * goals.Tolerance < 1e30 && Cost < 4 * walk.Cost ? Math.Min(allowedLoss, Curves.Dropped) / (shortfall * 1e3) : 0;
+        double shortfall = batch.Shortfall(answers);
+        allowedLoss = shortfall * batch.Tolerance < 1e30 && Cost < 4 * walk.Cost ? Math.Min(allowedLoss, Curves.Dropped) / (shortfall * 1e3) : 0;
         earlierCost = Cost;
         walk = startWalk(allowedLoss);
-        (Curves, nextLook) = (new UniformisedCurves(walk, goals.Largest), 0);
+        (Curves, nextLook) = (new UniformisedCurves(walk, batch.Largest), 0);
         return true;
     }
 }

@@ -58,11 +58,11 @@ internal sealed class UniformisedCurves : ITransientCurves
         if (mean < 1e-280)
         {
             double first = series[reward].Values[0] * (accumulated ? time : 1);
-            return Estimate.Bounded(first, (4 * Goals.Rounding * first) + (most * mean));
+            return Estimate.Bounded(first, (4 * QueryBatch.Rounding * first) + (most * mean));
         }
 
         Mixture mixture = Mix(reward, mean, accumulated, UsualTail);
-        if (most * UsualTail > Goals.Rounding * mixture.Value / unit)
+        if (most * UsualTail > QueryBatch.Rounding * mixture.Value / unit)
         {
             mixture = Mix(reward, mean, accumulated, PoissonWeights.SmallestTail);
         }

@@ -9,7 +9,7 @@ internal abstract class Walk(int length, int rewards)
     public abstract double Rate { get; }
 
     /// <summary>The relative error that rounding adds in a step.</summary>
-    public virtual double StepRounding => 2 * Goals.Rounding;
+    public virtual double StepRounding => 2 * QueryBatch.Rounding;
 
     public double[] Current { get; private set; } = new double[length];
 

@@ -3,7 +3,7 @@ using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
 
-/// <summary>The arrangements met so far, and what firings do to them. Every marking in which a watch stops is one and the same arrangement.</summary>
+/// <summary>The arrangements met so far, and what firings do to them. Every marking in which the process stops is one and the same arrangement.</summary>
 internal sealed class Arrangements
 {
     private const double None = double.NaN;
@@ -16,7 +16,7 @@ internal sealed class Arrangements
     private readonly Dictionary<(int Marking, ValueList<int> Ranks), Arrangement> known = [];
 
     /// <param name="graph">The graph.</param>
-    /// <param name="stops">The markings that end the watch; null if there are none.</param>
+    /// <param name="stops">The markings that stop the process; null if there are none.</param>
     /// <param name="step">The step. Only clocks that can run out on a tick need a rank.</param>
     public Arrangements(TangibleGraph graph, bool[]? stops, double step)
     {

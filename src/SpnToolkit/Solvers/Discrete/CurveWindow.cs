@@ -32,7 +32,7 @@ internal struct CurveWindow()
 
     /// <summary>Takes in the middle step, up to a share of it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Trough Lowest(double share, Trough known) => start - Math.Abs(rise) - Math.Abs(riseAfter - rise) >= known.AtTicks ? known : new(
+    public readonly CurveMinimum Lowest(double share, CurveMinimum known) => start - Math.Abs(rise) - Math.Abs(riseAfter - rise) >= known.AtTicks ? known : new(
         Math.Min(known.Value, Least(share, Bend)),
         Math.Min(known.Floor, Least(share, Bend + Math.Abs(Bend))),
         Math.Min(known.AtTicks, share == 1 ? start + Math.Min(0, rise) : start));
@@ -48,7 +48,7 @@ internal struct CurveWindow()
 /// <param name="Value">The best guess.</param>
 /// <param name="Floor">What it would be if the curve sagged twice as much between ticks.</param>
 /// <param name="AtTicks">The least at the ticks themselves.</param>
-internal readonly record struct Trough(double Value, double Floor, double AtTicks)
+internal readonly record struct CurveMinimum(double Value, double Floor, double AtTicks)
 {
-    public static Trough None { get; } = new(double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
+    public static CurveMinimum None { get; } = new(double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
 }

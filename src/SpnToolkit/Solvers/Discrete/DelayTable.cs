@@ -8,13 +8,13 @@ namespace SpnToolkit.Solvers.Discrete;
 /// <param name="Fires">It runs out.</param>
 /// <param name="Passes">It goes on to its next turn.</param>
 /// <param name="Stays">In the tail, where an age stands for many steps: it goes back to the age before.</param>
-internal readonly record struct Odds(double Fires, double Passes, double Stays = 0)
+internal readonly record struct FiringChances(double Fires, double Passes, double Stays = 0)
 {
-    public static Odds Quiet { get; } = new(0, 1);
+    public static FiringChances Quiet { get; } = new(0, 1);
 
     public bool IsQuiet => Fires == 0 && Stays == 0;
 
-    public static Odds Of(double fires, double passes) => fires + passes > 0 ? new(fires / (fires + passes), passes / (fires + passes)) : new(1, 0);
+    public static FiringChances Of(double fires, double passes) => fires + passes > 0 ? new(fires / (fires + passes), passes / (fires + passes)) : new(1, 0);
 }
 
 /// <summary>
@@ -33,7 +33,7 @@ internal sealed class DelayTable
     private readonly bool hasDensity;
     private readonly double tailStart;
     private readonly double tailChance;
-    private readonly List<Odds> turns = [Odds.Quiet];
+    private readonly List<FiringChances> turns = [FiringChances.Quiet];
     private int nextAtom;
     private double tailTime;
 
@@ -58,13 +58,13 @@ internal sealed class DelayTable
     /// <summary>The counter of a clock that has just started.</summary>
     public int Fresh { get; }
 
-    public Odds OddsOf(int counter) => TurnAt(Counter.NextTurnNumber(counter));
+    public FiringChances ChancesOf(int counter) => TurnAt(Counter.NextTurnNumber(counter));
 
     /// <summary>Skips the turns in which nothing can happen, so that equal clocks have equal counters.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Tidy(int counter)
     {
-        while (counter > 0 && Counter.TurnsLeft(counter) > 0 && OddsOf(counter).IsQuiet)
+        while (counter > 0 && Counter.TurnsLeft(counter) > 0 && ChancesOf(counter).IsQuiet)
         {
             counter--;
         }
@@ -79,7 +79,7 @@ internal sealed class DelayTable
         return delay.Atoms.Select(atom => atom.Time).Concat(delay.Kinks).Append(Math.Min(delay.Quantile(1 - chance), bulk)).Max();
     }
 
-    private Odds TurnAt(int number)
+    private FiringChances TurnAt(int number)
     {
         while (number >= turns.Count)
         {
@@ -131,7 +131,7 @@ internal sealed class DelayTable
         }
 
         rest += fromAtom[nextAtom];
-        turns.AddRange(Odds.Of(exact, late + early + rest), Odds.Of(late, early + rest), Odds.Of(early, rest));
+        turns.AddRange(FiringChances.Of(exact, late + early + rest), FiringChances.Of(late, early + rest), FiringChances.Of(early, rest));
     }
 
     // The distribution function and the survival function without the atoms.
@@ -171,7 +171,7 @@ internal sealed class DelayTable
         double[] breaks = isLast && double.IsFinite(delay.Mean) ? [from, to, double.PositiveInfinity] : [from, to];
         double steps = alive > 0 ? Math.Max(1, Quadrature.Integrate(delay.Survival, breaks, 1e-9, splits: 400).Value / alive / step) : 1;
         passes = isLast ? 0 : passes;
-        turns.AddRange(Odds.Quiet, Odds.Quiet, new Odds((1 - passes) / steps, passes / steps, 1 - (1 / steps)));
+        turns.AddRange(FiringChances.Quiet, FiringChances.Quiet, new FiringChances((1 - passes) / steps, passes / steps, 1 - (1 / steps)));
         tailTime = to;
     }
 }

@@ -64,8 +64,8 @@ internal sealed class DiscreteSolver(Problem problem) : Solver
     }
 
     private static LimitException LimitOf(StepRefinement refinement, int index) =>
-        refinement.Trends[index].IsSettled ? new LimitException(LimitKind.Accuracy, "the step that was given is too long", Remedy.Lower(nameof(SolveOptions.Step)), Remedy.Omit(nameof(SolveOptions.Step)))
-        : refinement.Trends[index].LongestStep == 0 ? new LimitException("a fixed delay that no step divides makes it jump at just that time")
+        refinement.Sequences[index].IsSettled ? new LimitException(LimitKind.Accuracy, "the step that was given is too long", Remedy.Lower(nameof(SolveOptions.Step)), Remedy.Omit(nameof(SolveOptions.Step)))
+        : refinement.Sequences[index].LongestStep == 0 ? new LimitException("a fixed delay that no step divides makes it jump at just that time")
         : refinement.Limits.GetValueOrDefault(index) ?? new LimitException("its time is too short for any step");
 
     private static string Describe(StepResult[] results, double? asked, double? given)
@@ -84,7 +84,7 @@ internal sealed class DiscreteSolver(Problem problem) : Solver
 
     private Estimate Answer(StepRefinement refinement, int index, double? given)
     {
-        Estimate limit = refinement.Trends[index].IsSettled ? refinement.Trends[index].Limit : Unsettled(refinement, index);
+        Estimate limit = refinement.Sequences[index].IsSettled ? refinement.Sequences[index].Limit : Unsettled(refinement, index);
         if (given is null)
         {
             return limit;
@@ -99,13 +99,13 @@ internal sealed class DiscreteSolver(Problem problem) : Solver
     private Estimate Unsettled(StepRefinement refinement, int index)
     {
         Primitive query = problem.Queries[index];
-        Trend trend = refinement.Trends[index];
-        return trend is { Latest: { } latest, Count: < 3 } && (query is MinimumReward || (query.IsLevel && trend.LongestStep == 0))
+        RichardsonSequence sequence = refinement.Sequences[index];
+        return sequence is { Latest: { } latest, Count: < 3 } && (query is MinimumReward || (query.IsLevel && sequence.LongestStep == 0))
             ? latest with
             {
                 Error = Math.Max(latest.Value - query.Reward.Rates.Min(), query.Reward.Rates.Max() - latest.Value),
                 Note = $"it may change between two ticks, and {LimitOf(refinement, index).Cause}",
             }
-            : trend.Limit;
+            : sequence.Limit;
     }
 }

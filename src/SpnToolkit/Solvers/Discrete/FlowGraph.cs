@@ -7,7 +7,7 @@ internal sealed record FlowEdges(int[] Targets, double[] Rates, double Exit, dou
 /// What exponential transitions can do between two ticks. Its nodes are states whose old clocks are only marked as kept, so one node serves all ages.
 /// The running clocks age once in a step, and each node is there twice: before that (an even number) and after (odd).
 /// </summary>
-internal sealed class FlowGraph(Watch watch, Arrangements arrangements, DelayTable[] tables, Tick tick)
+internal sealed class FlowGraph(RewardModel model, Arrangements arrangements, DelayTable[] tables, Tick tick)
 {
     private readonly StateTable states = new(arrangements);
     private readonly List<FlowEdges?> edges = [];
@@ -57,7 +57,7 @@ internal sealed class FlowGraph(Watch watch, Arrangements arrangements, DelayTab
         AgedState state = this[node];
         var rates = new Dictionary<int, double>();
         bool earns = state.Arrangement != arrangements.Stopped;
-        double[] gains = [.. watch.Channels.Select(channel => earns && !channel.IsLevel ? channel.Reward.Rates[state.Arrangement.Marking] : 0)];
+        double[] gains = [.. model.Channels.Select(channel => earns && !channel.IsLevel ? channel.Reward.Rates[state.Arrangement.Marking] : 0)];
         foreach (Move move in arrangements.Exponentials(state.Arrangement))
         {
             tick.Settle(tick.Apply(state, move));

@@ -16,11 +16,11 @@ internal sealed class LineSums
     private readonly int[] places;
     private readonly double[] weights;
     private readonly List<(int Sum, int First, double[] Weights)> runs = [];
-    private readonly List<Stretch> stretches = [];
+    private readonly List<SlidingSum> slidingSums = [];
 
     /// <param name="rows">The chain.</param>
     /// <param name="lines">Its layout.</param>
-    /// <param name="readings">The readings to watch.</param>
+    /// <param name="readings">The readings to follow.</param>
     /// <param name="tolerance">By how much, relatively, a weight may be off a line.</param>
     /// <param name="work">For cancellation.</param>
     public LineSums(WeightedRows rows, DelayLines lines, int[] readings, double tolerance, Work work)
@@ -58,7 +58,7 @@ internal sealed class LineSums
             }
         }
 
-        Cost = 20 + (4.0 * Count) + kept + (6.0 * stretches.Count) + runs.Sum(run => 8 + (0.25 * run.Weights.Length));
+        Cost = 20 + (4.0 * Count) + kept + (6.0 * slidingSums.Count) + runs.Sum(run => 8 + (0.25 * run.Weights.Length));
     }
 
     public int Count => starts.Length - 2;
@@ -66,7 +66,7 @@ internal sealed class LineSums
     /// <summary>About how many nanoseconds a step takes.</summary>
     public double Cost { get; }
 
-    public bool HasStretches => stretches.Count > 0;
+    public bool HasSlidingSums => slidingSums.Count > 0;
 
     /// <summary>Writes the sums. It must be called once after each shift of the values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -90,9 +90,9 @@ internal sealed class LineSums
             sums[sum] += Vectors.Dot(values[place..], run);
         }
 
-        foreach (ref Stretch stretch in CollectionsMarshal.AsSpan(stretches))
+        foreach (ref SlidingSum sliding in CollectionsMarshal.AsSpan(slidingSums))
         {
-            sums[stretch.Sum] += stretch.Next(values);
+            sums[sliding.Sum] += sliding.Next(values);
         }
     }
 
@@ -122,18 +122,18 @@ internal sealed class LineSums
         }
     }
 
-    // A stretch stays within one line, since only there do values merely move up.
+    // A sliding sum stays within one line, since only there do values merely move up.
     private void AddRun(int sum, int first, ReadOnlySpan<double> run, DelayLines lines, double tolerance)
     {
         int done = 0;
         for (int next = 0; next < run.Length;)
         {
             int found = Array.BinarySearch(lines.Heads, first + next), lineEnd = lines.Heads[found >= 0 ? found + 1 : ~found] - first;
-            int length = Stretch.StraightLength(run[next..Math.Min(lineEnd, run.Length)], tolerance);
+            int length = SlidingSum.StraightLength(run[next..Math.Min(lineEnd, run.Length)], tolerance);
             if (length > 0)
             {
                 runs.AddRange(next > done ? [(sum, first + done, run[done..next].ToArray())] : []);
-                stretches.Add(Stretch.Through(sum, first + next, run.Slice(next, length)));
+                slidingSums.Add(SlidingSum.Through(sum, first + next, run.Slice(next, length)));
                 done = next + length;
             }
 

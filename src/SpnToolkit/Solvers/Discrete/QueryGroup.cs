@@ -37,20 +37,20 @@ internal sealed class QueryGroup(Problem problem, TargetSet target, bool isTimed
     }
 
     /// <exception cref="LimitException">The chain is too large, or cannot be solved.</exception>
-    public StepResult Solve(int[] wanted, Mesh mesh, Allowance allowance)
+    public StepResult Solve(int[] wanted, Mesh mesh, ChainBudget budget)
     {
         Primitive[] queries = Array.ConvertAll(wanted, index => problem.Queries[index]);
         Channel[] asked = [.. queries.Select(query => new Channel(query.Reward, query.IsLevel))];
-        var watch = new Watch(problem.Graph, target.Holds, [.. asked.Distinct()], isTimed);
-        int[] channels = Array.ConvertAll(asked, channel => Array.IndexOf(watch.Channels, channel));
+        var model = new RewardModel(problem.Graph, target.Holds, [.. asked.Distinct()], isTimed);
+        int[] channels = Array.ConvertAll(asked, channel => Array.IndexOf(model.Channels, channel));
         double depth = isTimed ? TimedPass.LastTick(queries.Max(query => query.Time), mesh.Step) : double.PositiveInfinity;
-        var chain = new StepChain(watch, mesh, depth, GivesDistribution, allowance, problem.Work);
+        var chain = new StepChain(model, mesh, depth, GivesDistribution, budget, problem.Work);
         var result = new StepResult(mesh.Step, [], chain.States, chain.Cost, "") { HeldUp = chain.HeldUp };
         Estimate?[] answers;
         if (isTimed)
         {
-            var pass = new TimedPass(watch, chain.Rows, [.. queries.Zip(channels)], mesh, problem.Work);
-            answers = pass.Run(horizon: mesh.Step * Math.Max(4, allowance.Cost / pass.Cost));
+            var pass = new TimedPass(model, chain.Rows, [.. queries.Zip(channels)], mesh, problem.Work);
+            answers = pass.Run(horizon: mesh.Step * Math.Max(4, budget.Cost / pass.Cost));
             double steps = queries.Where((_, index) => answers[index] is not null).Select(query => query.Time).DefaultIfEmpty().Max() / mesh.Step;
             result = result with { Cost = chain.Cost + (40.0 * chain.Rows.Entries), CostOfStep = pass.Cost, Details = $"{Numbers.Count((long)Math.Round(steps))} steps" };
         }

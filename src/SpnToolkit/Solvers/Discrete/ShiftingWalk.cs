@@ -20,7 +20,7 @@ internal sealed class ShiftingWalk
     private int offset;
 
     /// <param name="rows">The chain.</param>
-    /// <param name="readings">The readings to watch all along.</param>
+    /// <param name="readings">The readings to follow all along.</param>
     /// <param name="tolerance">By how much, relatively, a weight may be changed to save work.</param>
     /// <param name="work">For cancellation.</param>
     public ShiftingWalk(WeightedRows rows, int[] readings, double tolerance, Work work)
@@ -36,7 +36,7 @@ internal sealed class ShiftingWalk
     /// <inheritdoc cref="LineSums.Cost"/>
     public double Cost => sums.Cost;
 
-    public bool HasStretches => sums.HasStretches;
+    public bool HasSlidingSums => sums.HasSlidingSums;
 
     private Span<double> Window => buffer.AsSpan(offset, rows.Count);
 

@@ -11,7 +11,7 @@ internal sealed record Mesh(double Step, double Negligible, double TailChance);
 /// <summary>What a chain may take.</summary>
 /// <param name="States">The most states.</param>
 /// <param name="Cost">The most work, in about nanoseconds.</param>
-internal sealed record Allowance(double States, double Cost);
+internal sealed record ChainBudget(double States, double Cost);
 
 /// <summary>
 /// The Markov chain of a net from one tick to the next, with an age counter for each clock (He, 2014). It is explored breadth first, so only
@@ -27,7 +27,7 @@ internal sealed class StepChain
     private const int SolvingBytesPerEntry = 40;
     private const int MostEntries = 1 << 29;
 
-    private readonly Watch watch;
+    private readonly RewardModel model;
     private readonly Arrangements arrangements;
     private readonly DelayTable[] tables;
     private readonly Tick tick;
@@ -38,20 +38,20 @@ internal sealed class StepChain
     private readonly double[] readings;
     private long flowEnds;
 
-    /// <param name="watch">What it is for.</param>
+    /// <param name="model">What it is for.</param>
     /// <param name="mesh">How fine it is.</param>
     /// <param name="depth">The most steps that will be taken; a state that is reached only after them gets an empty row.</param>
     /// <param name="keepsTimes">Whether <see cref="Distribution"/> will be called.</param>
-    /// <param name="allowance">Beyond this a <see cref="LimitException"/> is thrown.</param>
+    /// <param name="budget">Beyond this a <see cref="LimitException"/> is thrown.</param>
     /// <param name="work">The means.</param>
-    public StepChain(Watch watch, Mesh mesh, double depth, bool keepsTimes, Allowance allowance, Work work)
+    public StepChain(RewardModel model, Mesh mesh, double depth, bool keepsTimes, ChainBudget budget, Work work)
     {
-        (this.watch, readings) = (watch, new double[watch.Readings]);
-        arrangements = new Arrangements(watch.Graph, watch.Stops, mesh.Step);
-        tables = [.. watch.Graph.Clocks.Select(clock => new DelayTable(clock.Delay, mesh.Step, mesh.TailChance, work))];
-        tick = new Tick(watch, arrangements, tables, work);
-        flows = new StepFlows(watch, new FlowGraph(watch, arrangements, tables, tick), mesh, keepsTimes, work);
-        (states, busy, Rows, ticks) = (new(arrangements), new(arrangements), new(watch.Readings), new(watch.Readings));
+        (this.model, readings) = (model, new double[model.Readings]);
+        arrangements = new Arrangements(model.Graph, model.Stops, mesh.Step);
+        tables = [.. model.Graph.Clocks.Select(clock => new DelayTable(clock.Delay, mesh.Step, mesh.TailChance, work))];
+        tick = new Tick(model, arrangements, tables, work);
+        flows = new StepFlows(model, new FlowGraph(model, arrangements, tables, tick), mesh, keepsTimes, work);
+        (states, busy, Rows, ticks) = (new(arrangements), new(arrangements), new(model.Readings), new(model.Readings));
         AddStart();
         for (int level = 0, levelEnd = states.Count; Rows.Count <= states.Count;)
         {
@@ -63,7 +63,7 @@ internal sealed class StepChain
             }
 
             Rows.EndRow(readings);
-            Check(mesh, allowance, work);
+            Check(mesh, budget, work);
         }
     }
 
@@ -78,13 +78,13 @@ internal sealed class StepChain
     /// <summary>About how many nanoseconds it took to build.</summary>
     public double Cost => flows.Cost + (300.0 * states.Count) + (60.0 * flowEnds) + (15.0 * Rows.Entries) + (80.0 * tick.Branches);
 
-    /// <summary>For each row, whether the watch has stopped there.</summary>
+    /// <summary>For each row, whether the process has stopped there.</summary>
     public bool[] Stopped() => [false, .. Enumerable.Range(0, states.Count).Select(state => states[state].Arrangement == arrangements.Stopped)];
 
     /// <summary>The share of time in each marking, given the share of ticks in each row.</summary>
     public double[] Distribution(double[] shares)
     {
-        double[] times = new double[watch.Graph.Count];
+        double[] times = new double[model.Graph.Count];
         for (int state = 0; state < states.Count; state++)
         {
             foreach (var (marking, time) in flows.From(states[state]).Times)
@@ -97,14 +97,14 @@ internal sealed class StepChain
         return times;
     }
 
-    private void Check(Mesh mesh, Allowance allowance, Work work)
+    private void Check(Mesh mesh, ChainBudget budget, Work work)
     {
         work.Check();
         long bytes = states.Bytes + busy.Bytes + Rows.Bytes + ticks.Bytes + flows.Bytes
             + ((long)SolvingBytesPerState * states.Count) + ((long)SolvingBytesPerEntry * Rows.Entries);
-        (LimitKind Kind, string Text)? limit = states.Count > allowance.States ? (LimitKind.States, $"the limit of {Numbers.Count((long)allowance.States)} states")
+        (LimitKind Kind, string Text)? limit = states.Count > budget.States ? (LimitKind.States, $"the limit of {Numbers.Count((long)budget.States)} states")
             : bytes > work.MemoryBytes || Math.Max(Rows.Entries, ticks.Entries) > MostEntries ? (LimitKind.Memory, $"the {Numbers.Count(work.MemoryBytes >> 20)} MB of memory available")
-            : Cost > allowance.Cost ? (LimitKind.Work, "the effort allowed")
+            : Cost > budget.Cost ? (LimitKind.Work, "the effort allowed")
             : null;
         if (limit is var (kind, text))
         {
@@ -124,9 +124,9 @@ internal sealed class StepChain
 
     private void AddStart()
     {
-        foreach (StateProbability start in watch.Graph.Initial)
+        foreach (StateProbability start in model.Graph.Initial)
         {
-            var state = new AgedState { Arrangement = arrangements.Initial(start.State, watch.IsTimed) };
+            var state = new AgedState { Arrangement = arrangements.Initial(start.State, model.IsTimed) };
             for (int slot = 0; slot < state.Arrangement.Clocks.Length; slot++)
             {
                 state.Counters[slot] = tables[state.Arrangement.Clocks[slot].Id].Fresh;
@@ -135,7 +135,7 @@ internal sealed class StepChain
             AddTick(state, start.Probability);
         }
 
-        AddGains([.. watch.Channels.Select(channel => channel.Reward.Initial)]);
+        AddGains([.. model.Channels.Select(channel => channel.Reward.Initial)]);
         Rows.EndRow(readings);
     }
 
@@ -176,10 +176,10 @@ internal sealed class StepChain
     {
         if (Tick.IsQuiet(state))
         {
-            if (watch.IsTimed)
+            if (model.IsTimed)
             {
-                watch.AddLevels(readings, watch.Before(0), state.Arrangement.Marking, probability);
-                watch.AddLevels(readings, watch.After(0), state.Arrangement.Marking, probability);
+                model.AddLevels(readings, model.Before(0), state.Arrangement.Marking, probability);
+                model.AddLevels(readings, model.After(0), state.Arrangement.Marking, probability);
             }
 
             state.Arrangement = arrangements.AfterTick(state.Arrangement);

@@ -16,10 +16,10 @@ internal readonly record struct FlowEnd(double Probability, Arrangement Arrangem
 internal sealed record StepFlow(FlowEnd[] Ends, double[] Gains, (int Marking, double Time)[] Times);
 
 /// <summary>Works out the flow from each start once.</summary>
-internal sealed class StepFlows(Watch watch, FlowGraph graph, Mesh mesh, bool keepsTimes, Work work)
+internal sealed class StepFlows(RewardModel model, FlowGraph graph, Mesh mesh, bool keepsTimes, Work work)
 {
     // A large graph can afford only small neighbourhoods, since each state gets an edge for every node of one.
-    private readonly int mostInner = Math.Clamp(2_000_000 / watch.Graph.Count, 24, 4096);
+    private readonly int mostInner = Math.Clamp(2_000_000 / model.Graph.Count, 24, 4096);
     private readonly Dictionary<int, StepFlow> known = [];
     private long bytes;
 
@@ -43,7 +43,7 @@ internal sealed class StepFlows(Watch watch, FlowGraph graph, Mesh mesh, bool ke
         var exponential = new StepExponential(near, mesh.Step, work);
         Arrangement origin = graph[start].Arrangement;
         var (ends, times) = (new List<FlowEnd>(), new List<(int, double)>());
-        double[] gains = new double[watch.Channels.Length];
+        double[] gains = new double[model.Channels.Length];
         double heldUp = 0, firings = 0;
         RunningSum total = default, duration = default;
         foreach (var (place, node) in near.Nodes.Index())

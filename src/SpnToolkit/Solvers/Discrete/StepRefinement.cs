@@ -28,14 +28,14 @@ internal sealed class StepRefinement
     public StepRefinement(Problem problem, StepPlan plan)
     {
         (this.problem, this.plan, groups) = (problem, plan, QueryGroup.Of(problem));
-        Trends = [.. problem.Queries.Select((_, index) => new Trend(plan.LongestStep(index), plan.Fastest, Negligible))];
-        (results, open) = (groups.ToDictionary(group => group, _ => new List<StepResult>()), [.. Enumerable.Range(0, Trends.Length)]);
+        Sequences = [.. problem.Queries.Select((_, index) => new RichardsonSequence(plan.LongestStep(index), plan.Fastest, Negligible))];
+        (results, open) = (groups.ToDictionary(group => group, _ => new List<StepResult>()), [.. Enumerable.Range(0, Sequences.Length)]);
     }
 
     public double Aim => problem.Options.Tolerance ?? DefaultAccuracy.Approximate;
 
     /// <summary>One for each query.</summary>
-    public Trend[] Trends { get; }
+    public RichardsonSequence[] Sequences { get; }
 
     /// <summary>Why the step of a query was not halved again, if it should have been.</summary>
     public Dictionary<int, LimitException> Limits { get; } = [];
@@ -55,7 +55,7 @@ internal sealed class StepRefinement
         {
             try
             {
-                given[group] = group.Solve(group.Members, MeshOf(step), AllowanceOf(EffortForGivenStep));
+                given[group] = group.Solve(group.Members, MeshOf(step), BudgetOf(EffortForGivenStep));
             }
             catch (LimitException reached)
             {
@@ -91,7 +91,7 @@ internal sealed class StepRefinement
     private Mesh MeshOf(double step) =>
         new(step, Negligible, Math.Clamp(2 * Aim, 1e-9, 1e-4) * (problem.Classification.Class == NetClass.NonMarkovian ? 1 : 1e-4));
 
-    private Allowance AllowanceOf(double cost) => new(problem.Options.MaxStates ?? double.PositiveInfinity, cost);
+    private ChainBudget BudgetOf(double cost) => new(problem.Options.MaxStates ?? double.PositiveInfinity, cost);
 
     /// <summary>Solves a group at the next step, if any of it is left to solve. Before each try it yields the cost.</summary>
     private IEnumerable<double> Descend(QueryGroup group, double step, double share)
@@ -110,7 +110,7 @@ internal sealed class StepRefinement
             goesOn = trial < effort && problem.Options.Method != Method.Discrete;
             try
             {
-                result = group.Solve(wanted, MeshOf(step), AllowanceOf(goesOn ? trial : 2 * effort));
+                result = group.Solve(wanted, MeshOf(step), BudgetOf(goesOn ? trial : 2 * effort));
                 spent += result.Cost + TimedCost(result, result.Answers.Keys);
                 result = goesOn && result.Answers.Count < wanted.Length ? null : result;
             }
@@ -125,7 +125,7 @@ internal sealed class StepRefinement
         {
             if (result is not null && result.Answers.TryGetValue(index, out Estimate answer))
             {
-                Trends[index].Add(step, answer, counts: result.HeldUp <= MostHeldUp);
+                Sequences[index].Add(step, answer, counts: result.HeldUp <= MostHeldUp);
                 continue;
             }
 
@@ -145,12 +145,12 @@ internal sealed class StepRefinement
         result.CostOfStep * queries.Select(index => problem.Queries[index].Time).Where(double.IsFinite).DefaultIfEmpty().Max() / result.Step;
 
     // One more step than is needed makes the error surer, and is taken if it costs next to nothing.
-    private double EffortFor(int index, QueryGroup group, double share) => Trends[index] switch
+    private double EffortFor(int index, QueryGroup group, double share) => Sequences[index] switch
     {
         { LongestStep: 0, Latest: not null } => results[group].Count < 4 ? FreeEffort : -1,
         { IsSettled: false } => Math.Max(Effort(group, share), EffortForAnyError),
-        var trend when !trend.IsFlat && !IsAccurate(index, group) => Effort(group, share),
-        var trend => trend.Count < (trend.IsFlat || problem.Options.Resolution?.Step is not null ? 4 : 5) ? FreeEffort : -1,
+        var sequence when !sequence.IsFlat && !IsAccurate(index, group) => Effort(group, share),
+        var sequence => sequence.Count < (sequence.IsFlat || problem.Options.Resolution?.Step is not null ? 4 : 5) ? FreeEffort : -1,
     };
 
     private double EffortForDistribution(QueryGroup group, double share) =>
@@ -161,7 +161,7 @@ internal sealed class StepRefinement
 
     private bool IsAccurate(int index, QueryGroup group)
     {
-        Estimate[] limits = Array.ConvertAll(Trends, trend => trend.Limit);
+        Estimate[] limits = Array.ConvertAll(Sequences, sequence => sequence.Limit);
         bool meetsAim = Enumerable.Range(0, problem.Measures.Count)
             .All(measure => !problem.Measures.QueriesOf(measure).Contains(index) || problem.Measures.Shortfall(measure, limits, Aim) <= 0.9);
         double finest = results[group][^1].Step;

@@ -8,7 +8,7 @@ namespace SpnToolkit.Solvers.Discrete;
 /// Follows every way in which the clocks can fire at one tick: the early turns in random order, the exact ones by rank with ties settled by
 /// priority and weight, and then the late ones. Only the firings that take no time at all are followed between ticks.
 /// </summary>
-internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] tables, Work work)
+internal sealed class Tick(RewardModel model, Arrangements arrangements, DelayTable[] tables, Work work)
 {
     // Clocks that start and end within a tick could go on so for ever; after this many, the rest wait for the next tick.
     private const int MostByChance = 3;
@@ -28,7 +28,7 @@ internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] 
     public List<(AgedState State, double Probability)> Outcomes { get; } = [];
 
     /// <summary>What the last call read on the way.</summary>
-    public double[] Readings { get; } = new double[watch.Readings];
+    public double[] Readings { get; } = new double[model.Readings];
 
     /// <summary>The branches followed so far, as a measure of work.</summary>
     public long Branches { get; private set; }
@@ -68,7 +68,7 @@ internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] 
     {
         Outcomes.Clear();
         Array.Clear(Readings);
-        branches.Push(new Branch { State = state, Probability = 1, Seen = isWhole && watch.IsTimed ? Seen.Nothing : Seen.After });
+        branches.Push(new Branch { State = state, Probability = 1, Seen = isWhole && model.IsTimed ? Seen.Nothing : Seen.After });
         for (int count = 1; branches.TryPop(out Branch branch); count++, Branches++)
         {
             if (count % 4096 == 0)
@@ -131,7 +131,7 @@ internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] 
     {
         for (; branch.Seen < upTo; branch.Seen++)
         {
-            watch.AddLevels(Readings, branch.Seen == Seen.Nothing ? watch.Before(0) : watch.After(0), branch.State.Arrangement.Marking, branch.Probability);
+            model.AddLevels(Readings, branch.Seen == Seen.Nothing ? model.Before(0) : model.After(0), branch.State.Arrangement.Marking, branch.Probability);
         }
     }
 
@@ -169,7 +169,7 @@ internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] 
     {
         DelayTable table = tables[branch.State.Arrangement.Clocks[slot].Id];
         int counter = branch.State.Counters[slot];
-        Odds odds = table.OddsOf(counter);
+        FiringChances odds = table.ChancesOf(counter);
         Push(branch, slot, Counter.Due(turn), odds.Fires);
         Push(branch, slot, Counter.Resting((Counter.NextTurnNumber(counter) / 3) - 1), odds.Stays);
         if (odds.Passes > 0)
@@ -195,14 +195,14 @@ internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] 
         }
 
         AgedState from = branch.State;
-        for (int channel = 0; channel < watch.Channels.Length; channel++)
+        for (int channel = 0; channel < model.Channels.Length; channel++)
         {
-            double gain = probability * watch.Channels[channel].Reward.Impulse(from.Arrangement.Clocks[slot].Transition, from.Arrangement.Marking);
+            double gain = probability * model.Channels[channel].Reward.Impulse(from.Arrangement.Clocks[slot].Transition, from.Arrangement.Marking);
             Readings[channel] += gain;
             if (branch.Seen < Seen.After)
             {
-                Readings[watch.After(channel)] += gain;
-                Readings[watch.Before(channel)] += branch.Seen == Seen.Nothing ? gain : 0;
+                Readings[model.After(channel)] += gain;
+                Readings[model.Before(channel)] += branch.Seen == Seen.Nothing ? gain : 0;
             }
         }
 
@@ -223,7 +223,7 @@ internal sealed class Tick(Watch watch, Arrangements arrangements, DelayTable[] 
             return;
         }
 
-        TangibleGraph graph = watch.Graph;
+        TangibleGraph graph = model.Graph;
         int marking = branch.State.Arrangement.Marking;
         List<int> met = [marking];
         HashSet<int> known = [marking];

@@ -3,7 +3,7 @@ namespace SpnToolkit.Solvers.Discrete;
 /// <summary>Answers the queries about times, all in one walk along a chain.</summary>
 internal sealed class TimedPass
 {
-    private readonly Watch watch;
+    private readonly RewardModel model;
     private readonly (Primitive Query, int Channel)[] queries;
     private readonly double step;
     private readonly double tolerance;
@@ -13,11 +13,11 @@ internal sealed class TimedPass
     // The channels whose least value is wanted, and so are read at every tick.
     private readonly int[] followed;
 
-    public TimedPass(Watch watch, WeightedRows rows, (Primitive Query, int Channel)[] queries, Mesh mesh, Work work)
+    public TimedPass(RewardModel model, WeightedRows rows, (Primitive Query, int Channel)[] queries, Mesh mesh, Work work)
     {
-        (this.watch, this.queries, step, tolerance, this.work) = (watch, queries, mesh.Step, mesh.Negligible, work);
+        (this.model, this.queries, step, tolerance, this.work) = (model, queries, mesh.Step, mesh.Negligible, work);
         followed = [.. queries.Where(item => item.Query is MinimumReward).Select(item => item.Channel).Distinct()];
-        walk = new ShiftingWalk(rows, [.. followed.SelectMany(channel => (int[])[watch.Before(channel), watch.After(channel)])], tolerance, work);
+        walk = new ShiftingWalk(rows, [.. followed.SelectMany(channel => (int[])[model.Before(channel), model.After(channel)])], tolerance, work);
     }
 
     /// <summary>About how many nanoseconds a step takes.</summary>
@@ -32,8 +32,8 @@ internal sealed class TimedPass
         ILookup<long, int> due = Enumerable.Range(0, queries.Length).Where(index => TimeOf(index) <= horizon).ToLookup(index => (long)LastTick(TimeOf(index), step));
         long[] stops = [.. due.SelectMany(group => Enumerable.Range(0, 4).Select(back => group.Key - back)).Where(tick => tick >= 0).Distinct().Order()];
         var answers = new Estimate?[queries.Length];
-        var (windows, curves) = (NewWindows(watch.Channels.Length), NewWindows(followed.Length));
-        Trough[] least = [.. followed.Select(_ => Trough.None)];
+        var (windows, curves) = (NewWindows(model.Channels.Length), NewWindows(followed.Length));
+        CurveMinimum[] least = [.. followed.Select(_ => CurveMinimum.None)];
         double[] sizes = new double[windows.Length];
         long tick = 0, nextReport = 0;
         foreach (long stop in stops)
@@ -55,9 +55,9 @@ internal sealed class TimedPass
 
             foreach (int channel in Enumerable.Range(0, 4).SelectMany(ahead => due[stop + ahead]).Select(index => queries[index].Channel).Distinct())
             {
-                int? past = watch.Channels[channel].IsLevel ? null : channel;
-                (double after, sizes[channel]) = walk.Read(watch.After(channel), past);
-                windows[channel].Add(walk.Read(watch.Before(channel), past).Value, after);
+                int? past = model.Channels[channel].IsLevel ? null : channel;
+                (double after, sizes[channel]) = walk.Read(model.After(channel), past);
+                windows[channel].Add(walk.Read(model.Before(channel), past).Value, after);
             }
 
             foreach (int index in due[stop])
@@ -78,7 +78,7 @@ internal sealed class TimedPass
         work.Report(() => $"discrete time, step {Numbers.Short(step)}: {Numbers.Count(tick)} of {Numbers.Count(last)} steps");
 
     // The least value covers the steps before the one in the middle of the window.
-    private void Follow(CurveWindow[] curves, Trough[] least, long tick)
+    private void Follow(CurveWindow[] curves, CurveMinimum[] least, long tick)
     {
         for (int curve = 0; curve < curves.Length; curve++)
         {
@@ -87,7 +87,7 @@ internal sealed class TimedPass
         }
     }
 
-    private Estimate Answer(int index, CurveWindow window, Trough least)
+    private Estimate Answer(int index, CurveWindow window, CurveMinimum least)
     {
         double time = TimeOf(index), share = Lattice.Divides(step, time) ? 1 : (time / step) - Math.Floor(time / step);
         Estimate now = share == 1 ? new Estimate(window.End, 0) : window.At(share);
@@ -97,17 +97,17 @@ internal sealed class TimedPass
         }
 
         least = window.Lowest(share, least);
-        double bottom = watch.Channels[queries[index].Channel].Reward.Rates.Min(), value = Math.Max(bottom, Math.Min(least.Value, now.Value));
+        double bottom = model.Channels[queries[index].Channel].Reward.Rates.Min(), value = Math.Max(bottom, Math.Min(least.Value, now.Value));
         double floor = Math.Max(bottom, Math.Min(least.Floor, now.Value - now.Error)), ceiling = Math.Min(least.AtTicks, now.Value + now.Error);
         return new Estimate(value, Math.Max(value - floor, ceiling - value));
     }
 
     private Estimate WithRounding(Estimate answer, int channel, double size, long steps)
     {
-        double[] rates = watch.Channels[channel].Reward.Rates;
-        double value = watch.Channels[channel].IsLevel ? Math.Clamp(answer.Value, rates.Min(), rates.Max()) : answer.Value;
-        bool cancels = rates.Concat(watch.Channels[channel].Reward.Impulses.SelectMany(impulses => impulses ?? [])).Any(rate => rate < 0);
-        double relative = 1e-14 + (2e-16 * steps) + (walk.HasStretches ? tolerance : 0), magnitude = cancels ? size : 0;
+        double[] rates = model.Channels[channel].Reward.Rates;
+        double value = model.Channels[channel].IsLevel ? Math.Clamp(answer.Value, rates.Min(), rates.Max()) : answer.Value;
+        bool cancels = rates.Concat(model.Channels[channel].Reward.Impulses.SelectMany(impulses => impulses ?? [])).Any(rate => rate < 0);
+        double relative = 1e-14 + (2e-16 * steps) + (walk.HasSlidingSums ? tolerance : 0), magnitude = cancels ? size : 0;
         return new Estimate(value, answer.Error + (relative * Math.Max(Math.Abs(value), magnitude))) { Magnitude = magnitude };
     }
 }

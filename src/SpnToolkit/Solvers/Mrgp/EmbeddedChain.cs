@@ -92,7 +92,7 @@ internal sealed class EmbeddedChain
 
         SparseChain embedded = builder.Build();
         StateProbability[] initial = Array.ConvertAll(parts.Graph.Initial, start => start with { State = numbers[start.State] });
-        string how = sojourns.UsedLadder ? "scaling and squaring" : "uniformisation";
+        string how = sojourns.UsedSquaring ? "scaling and squaring" : "uniformisation";
         return new MarkovForm(embedded, initial, [.. states.ConvertAll(state => parts.Stops[state])], rates, $"embedded chain of {Numbers.Count(rows.Length)} states by {how}")
         {
             Rounding = (4 * sojourns.Rounding) + (sojourns.IsExact ? 0 : 1e-12) + (2e-15 * Math.Min(rows.Length, 2000)),

@@ -5,8 +5,8 @@ namespace SpnToolkit.Solvers.Mrgp;
 
 /// <summary>
 /// Moves a distribution of a subordinated chain forward by any time: by uniformisation over a short one, and by the binary digits of a
-/// long one, from a ladder of squared matrix exponentials. Nothing is subtracted, and each rung's rows are scaled to add up to 1 with
-/// what has leaked, so that rounding errors add up along the ladder instead of doubling. Not for several threads at once.
+/// long one, from repeated squares of its matrix exponential. Nothing is subtracted, and each power's rows are scaled to add up to 1 with
+/// what has leaked, so that rounding errors add up over the squarings instead of doubling. Not for several threads at once.
 /// </summary>
 internal sealed class Propagator
 {
@@ -15,9 +15,9 @@ internal sealed class Propagator
     private readonly double cut;
     private readonly Work work;
     private readonly double shortest;
-    private readonly List<Rung> rungs = [];
+    private readonly List<Power> powers = [];
     private readonly double[] sum;
-    private Occupied current, next;
+    private BandedVector current, next;
     private PoissonWeights? window;
     private double windowTime;
     private bool isSettled;
@@ -30,19 +30,19 @@ internal sealed class Propagator
     {
         (this.chain, this.integrates, this.cut, this.work) = (chain, integrates, cut, work);
         shortest = chain.Rate > 0 ? Math.ScaleB(2, -Math.ILogB(chain.Rate)) : double.PositiveInfinity;
-        (sum, current, next) = (new double[chain.Count], new Occupied(chain.Count), new Occupied(chain.Count));
+        (sum, current, next) = (new double[chain.Count], new BandedVector(chain.Count), new BandedVector(chain.Count));
     }
 
     /// <summary>The relative error that rounding leaves in any entry.</summary>
-    public double Rounding => 2e-16 * (1000 + (rungs.Count * (10.0 + chain.Count)));
+    public double Rounding => 2e-16 * (1000 + (powers.Count * (10.0 + chain.Count)));
 
-    /// <summary>About the operations that a ladder needs for so many moves up to a time; infinite if it does not fit in memory.</summary>
-    public static double LadderCost(SubordinatedChain chain, double time, double moves, Work work)
+    /// <summary>About the operations that squaring needs for so many moves up to a time; infinite if it does not fit in memory.</summary>
+    public static double SquaringCost(SubordinatedChain chain, double time, double moves, Work work)
     {
-        double rungs = Math.Clamp(Math.Log2(chain.Rate * time), 1, 70), square = (double)chain.Count * chain.Count;
-        return 16 * rungs * square > work.MemoryBytes / 4.0 || chain.Count > 4000
+        double powers = Math.Clamp(Math.Log2(chain.Rate * time), 1, 70), square = (double)chain.Count * chain.Count;
+        return 16 * powers * square > work.MemoryBytes / 4.0 || chain.Count > 4000
             ? double.PositiveInfinity
-            : (rungs * square * (chain.Count + (moves / 2)) / 3) + (50 * (chain.Count + moves) * chain.StepCost);
+            : (powers * square * (chain.Count + (moves / 2)) / 3) + (50 * (chain.Count + moves) * chain.StepCost);
     }
 
     /// <summary>Moves by uniformisation, and adds <paramref name="weight"/> times the time spent in each state to <paramref name="times"/>, if given.</summary>
@@ -79,31 +79,31 @@ internal sealed class Propagator
         }
     }
 
-    /// <summary>As <see cref="Uniformise"/>, but by the ladder.</summary>
-    public void Climb(Span<double> distribution, double time, double weight = 0, Span<double> times = default)
+    /// <summary>As <see cref="Uniformise"/>, but by the squares.</summary>
+    public void MoveBySquaring(Span<double> distribution, double time, double weight = 0, Span<double> times = default)
     {
         work.Check();
         while (time >= shortest)
         {
             int wanted = Math.ILogB(time) - Math.ILogB(shortest);
-            while (rungs.Count <= wanted && !isSettled)
+            while (powers.Count <= wanted && !isSettled)
             {
-                rungs.Add(rungs.Count == 0 ? FirstRung() : Square(rungs[^1]));
+                powers.Add(powers.Count == 0 ? FirstPower() : Square(powers[^1]));
             }
 
-            int index = Math.Min(wanted, rungs.Count - 1);
+            int index = Math.Min(wanted, powers.Count - 1);
             if (weight != 0)
             {
                 Array.Clear(sum);
-                Dense.AddProduct(sum, distribution, rungs[index].Times);
+                Dense.AddProduct(sum, distribution, powers[index].Times);
                 Dense.AddScaled(times, weight, sum);
             }
 
             Array.Clear(sum);
-            Dense.AddProduct(sum, distribution, rungs[index].Moves);
+            Dense.AddProduct(sum, distribution, powers[index].Moves);
             sum.CopyTo(distribution);
             time -= Math.ScaleB(shortest, index);
-            if (isSettled && index == rungs.Count - 1)
+            if (isSettled && index == powers.Count - 1)
             {
                 Dense.AddScaled(times, weight * time, distribution);
                 return;
@@ -113,45 +113,45 @@ internal sealed class Propagator
         Uniformise(distribution, time, weight, times);
     }
 
-    private Rung FirstRung()
+    private Power FirstPower()
     {
         int size = chain.Count;
-        var rung = new Rung(new double[size * size], new double[size * size], new double[size]);
+        var power = new Power(new double[size * size], new double[size * size], new double[size]);
         for (int state = 0; state < size; state++)
         {
             work.Check();
-            rung.Moves[(state * size) + state] = 1;
-            Uniformise(rung.Moves.AsSpan(state * size, size), shortest, 1, rung.Times.AsSpan(state * size, size));
-            rung.Leaked[state] = Dense.Dot(rung.Times.AsSpan(state * size, size), chain.Leak);
+            power.Moves[(state * size) + state] = 1;
+            Uniformise(power.Moves.AsSpan(state * size, size), shortest, 1, power.Times.AsSpan(state * size, size));
+            power.Leaked[state] = Dense.Dot(power.Times.AsSpan(state * size, size), chain.Leak);
         }
 
-        return rung;
+        return power;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Rung Square(Rung half)
+    private Power Square(Power half)
     {
         int size = chain.Count;
-        if (16.0 * size * size * rungs.Count > work.MemoryBytes / 2.0)
+        if (16.0 * size * size * powers.Count > work.MemoryBytes / 2.0)
         {
             throw new LimitException(LimitKind.Memory, "a delay is too long against the rates that run beside it for the memory available");
         }
 
-        var rung = new Rung(new double[size * size], integrates ? (double[])half.Times.Clone() : [], new double[size]);
+        var power = new Power(new double[size * size], integrates ? (double[])half.Times.Clone() : [], new double[size]);
         bool same = true;
         for (int state = 0; state < size; state++)
         {
             work.Check();
-            Span<double> before = half.Moves.AsSpan(state * size, size), row = rung.Moves.AsSpan(state * size, size);
+            Span<double> before = half.Moves.AsSpan(state * size, size), row = power.Moves.AsSpan(state * size, size);
             Dense.AddProduct(row, before, half.Moves);
             if (integrates)
             {
-                Dense.AddProduct(rung.Times.AsSpan(state * size, size), before, half.Times);
+                Dense.AddProduct(power.Times.AsSpan(state * size, size), before, half.Times);
             }
 
             double leaked = half.Leaked[state] + Dense.Dot(before, half.Leaked), total = leaked + Dense.Sum(row);
-            rung.Leaked[state] = leaked / total;
-            same &= Math.Abs(rung.Leaked[state] - half.Leaked[state]) <= 1e-14 * leaked;
+            power.Leaked[state] = leaked / total;
+            same &= Math.Abs(power.Leaked[state] - half.Leaked[state]) <= 1e-14 * leaked;
             for (int to = 0; to < size; to++)
             {
                 row[to] = row[to] < 1e-305 ? 0 : row[to] / total;
@@ -160,9 +160,9 @@ internal sealed class Propagator
         }
 
         isSettled = same;
-        return rung;
+        return power;
     }
 
-    // Over the rung's time, from each state: where the chain is, how long it was in each state, and the probability that it has been left.
-    private sealed record Rung(double[] Moves, double[] Times, double[] Leaked);
+    // Over the power's time, from each state: where the chain is, how long it was in each state, and the probability that it has been left.
+    private sealed record Power(double[] Moves, double[] Times, double[] Leaked);
 }

@@ -62,7 +62,7 @@ internal sealed class RaceBuilder
     private Race Build()
     {
         double time = 0;
-        foreach (Landmark mark in Landmarks())
+        foreach (Breakpoint mark in Breakpoints())
         {
             for (bool first = true; time < mark.First; first = false)
             {
@@ -109,27 +109,27 @@ internal sealed class RaceBuilder
     }
 
     // The instants at which some distribution function is not smooth, with those that differ only by rounding taken as one.
-    private List<Landmark> Landmarks()
+    private List<Breakpoint> Breakpoints()
     {
-        var marks = new List<Landmark> { new(double.PositiveInfinity, double.PositiveInfinity, null) };
+        var marks = new List<Breakpoint> { new(double.PositiveInfinity, double.PositiveInfinity, null) };
         for (int clock = 0; clock < clocks.Length; clock++)
         {
             Distribution delay = clocks[clock].Delay;
             foreach (double time in (double[])[delay.Minimum, delay.Maximum, .. delay.Kinks])
             {
-                marks.Add(new Landmark(time, time, null));
+                marks.Add(new Breakpoint(time, time, null));
             }
 
             foreach (Atom atom in delay.Atoms)
             {
-                marks.Add(new Landmark(atom.Time, atom.Time, new double[clocks.Length]));
+                marks.Add(new Breakpoint(atom.Time, atom.Time, new double[clocks.Length]));
                 marks[^1].Chances![clock] = atom.Probability;
             }
         }
 
         marks.Sort((a, b) => a.First.CompareTo(b.First));
-        var merged = new List<Landmark>();
-        foreach (Landmark mark in marks)
+        var merged = new List<Breakpoint>();
+        foreach (Breakpoint mark in marks)
         {
             if (merged.Count == 0 || mark.First > merged[^1].First * (1 + SameInstant))
             {
@@ -142,13 +142,13 @@ internal sealed class RaceBuilder
                 Dense.AddScaled(chances, 1, mark.Chances);
             }
 
-            merged[^1] = new Landmark(merged[^1].First, mark.Last, merged[^1].Chances ?? mark.Chances);
+            merged[^1] = new Breakpoint(merged[^1].First, mark.Last, merged[^1].Chances ?? mark.Chances);
         }
 
         return merged;
     }
 
-    private void AddAtom(Landmark mark)
+    private void AddAtom(Breakpoint mark)
     {
         double[] wins = new double[clocks.Length], later = Array.ConvertAll(clocks, clock => clock.Delay.Survival(mark.Last));
         var due = new List<int>();
@@ -298,5 +298,5 @@ internal sealed class RaceBuilder
         return new Race(clocks.Length, atoms, pieces, false, infinite);
     }
 
-    private sealed record Landmark(double First, double Last, double[]? Chances);
+    private sealed record Breakpoint(double First, double Last, double[]? Chances);
 }

@@ -28,7 +28,7 @@ internal sealed record Sojourn(double[] Times, double[][] Firings)
 
 /// <summary>
 /// Computes sojourns at one level of accuracy. It tries uniformisation with mixed Poisson weights, which stops as soon as the rest cannot
-/// matter, and turns to a ladder of matrix exponentials once that would have been cheaper. Not for several threads at once.
+/// matter, and turns to scaling and squaring once that would have been cheaper. Not for several threads at once.
 /// </summary>
 internal sealed class Sojourns(int level, Work work)
 {
@@ -37,10 +37,10 @@ internal sealed class Sojourns(int level, Work work)
 
     private readonly Dictionary<int, Race> races = [];
     private readonly Dictionary<(int Set, double Rate), MixedPoisson> weights = [];
-    private SubordinatedChain? climbed;
-    private Propagator? ladder;
-    private (Occupied Current, Occupied Next)? walkers;
-    private List<RaceEnd> ladderEnds = [];
+    private SubordinatedChain? squared;
+    private Propagator? squaring;
+    private (BandedVector Current, BandedVector Next)? walkers;
+    private List<RaceEnd> raceEnds = [];
 
     /// <summary>The relative error that rounding has left in any sojourn so far.</summary>
     public double Rounding { get; private set; } = 4e-15;
@@ -48,7 +48,7 @@ internal sealed class Sojourns(int level, Work work)
     /// <summary>Whether every race so far was all atoms, so that another level would give the same.</summary>
     public bool IsExact { get; private set; } = true;
 
-    public bool UsedLadder => ladder is not null;
+    public bool UsedSquaring => squaring is not null;
 
     public Race RaceOf(ClockSet set, TangibleGraph graph)
     {
@@ -76,31 +76,31 @@ internal sealed class Sojourns(int level, Work work)
     /// <param name="tolerance">0 for a bound on every entry; else each state is judged by its own remainder, which is enough for a spread entry.</param>
     public void Follow(SubordinatedChain chain, Race race, double[] entry, Sojourn sojourn, int uses, double tolerance = 0)
     {
-        if (climbed != chain)
+        if (squared != chain)
         {
             double moves = race.Atoms.Count + (race.IsExact ? 0 : 16 * race.Pieces.Count / Math.Min(1, RelativeWidth(chain)));
-            double ladderCost = Propagator.LadderCost(chain, race.End, uses * moves, work);
+            double squaringCost = Propagator.SquaringCost(chain, race.End, uses * moves, work);
             double stepCost = (uses * chain.StepCost) + (race.IsExact ? race.Atoms.Count : 500);
-            if (Uniformise(chain, race, entry, sojourn, Math.Clamp(Math.Min(ladderCost, MostOperations) / stepCost, 2000, MostSteps), tolerance))
+            if (Uniformise(chain, race, entry, sojourn, Math.Clamp(Math.Min(squaringCost, MostOperations) / stepCost, 2000, MostSteps), tolerance))
             {
                 return;
             }
 
-            if (ladderCost > 3 * MostOperations)
+            if (squaringCost > 3 * MostOperations)
             {
                 throw new LimitException(
                     $"a delay is too long against the rates of the {Numbers.Count(chain.Count)} markings in which it runs");
             }
 
-            (climbed, ladder) = (chain, new Propagator(chain, true, 1e-60, work));
-            ladderEnds = race.Discretise(time => Math.Max(MixedPoisson.StepsWidth(chain.Rate, time, level), time * RelativeWidth(chain)));
+            (squared, squaring) = (chain, new Propagator(chain, true, 1e-60, work));
+            raceEnds = race.Discretise(time => Math.Max(MixedPoisson.StepsWidth(chain.Rate, time, level), time * RelativeWidth(chain)));
         }
 
-        Climb(entry, sojourn);
+        MoveBySquaring(entry, sojourn);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool IsSpent(SubordinatedChain chain, Occupied walker, double[] sums, double remainder, double tolerance)
+    private static bool IsSpent(SubordinatedChain chain, BandedVector walker, double[] sums, double remainder, double tolerance)
     {
         double[] current = walker.Values;
         double moving = 0, share = Math.Max(tolerance, 1e-17);
@@ -140,7 +140,7 @@ internal sealed class Sojourns(int level, Work work)
         sojourn.Clear();
         if (walkers?.Current.Values.Length != chain.Count)
         {
-            walkers = (new Occupied(chain.Count), new Occupied(chain.Count));
+            walkers = (new BandedVector(chain.Count), new BandedVector(chain.Count));
         }
 
         var (current, next) = walkers.Value;
@@ -189,24 +189,24 @@ internal sealed class Sojourns(int level, Work work)
         }
     }
 
-    private void Climb(double[] entry, Sojourn sojourn)
+    private void MoveBySquaring(double[] entry, Sojourn sojourn)
     {
         sojourn.Clear();
-        double[] current = (double[])entry.Clone(), survival = new double[ladderEnds.Count + 1];
-        for (int end = ladderEnds.Count - 1; end >= 0; end--)
+        double[] current = (double[])entry.Clone(), survival = new double[raceEnds.Count + 1];
+        for (int end = raceEnds.Count - 1; end >= 0; end--)
         {
-            survival[end] = survival[end + 1] + Dense.Sum(ladderEnds[end].Wins);
+            survival[end] = survival[end + 1] + Dense.Sum(raceEnds[end].Wins);
         }
 
-        for (int end = 0; end < ladderEnds.Count; end++)
+        for (int end = 0; end < raceEnds.Count; end++)
         {
-            ladder!.Climb(current, Math.Max(0, ladderEnds[end].Time - (end == 0 ? 0 : ladderEnds[end - 1].Time)), survival[end], sojourn.Times);
+            squaring!.MoveBySquaring(current, Math.Max(0, raceEnds[end].Time - (end == 0 ? 0 : raceEnds[end - 1].Time)), survival[end], sojourn.Times);
             for (int clock = 0; clock < sojourn.Firings.Length; clock++)
             {
-                Dense.AddScaled(sojourn.Firings[clock], ladderEnds[end].Wins[clock], current);
+                Dense.AddScaled(sojourn.Firings[clock], raceEnds[end].Wins[clock], current);
             }
         }
 
-        Rounding = Math.Max(Rounding, ladder!.Rounding + (1e-15 * ladderEnds.Count));
+        Rounding = Math.Max(Rounding, squaring!.Rounding + (1e-15 * raceEnds.Count));
     }
 }

@@ -114,7 +114,7 @@ internal sealed class SubordinatedChain
 
     /// <summary>One step of the uniformised chain, on several threads if it is large and <paramref name="work"/> is given.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Step(Occupied from, Occupied to, Work? work = null)
+    public void Step(BandedVector from, BandedVector to, Work? work = null)
     {
         int first = Math.Max(0, from.First - longestBack) & ~3, end = Math.Min(Count, (from.End + longestAhead + 3) & ~3);
         to.Clear(first, end);

@@ -7,7 +7,7 @@ namespace SpnToolkit.Solvers.Phase;
 /// The long run of an expansion, from the stationary flows across the cut of its sweep. A small cut is written out as a chain,
 /// one pass a row, and eliminated, which is exact however stiff or nearly periodic the net. A large one is iterated.
 /// </summary>
-internal sealed class CutSolver(Sweep sweep, Work work)
+internal sealed class CutSolver(BlockGaussSeidel sweep, Work work)
 {
     // An iteration and its check take about this many passes.
     private const int TypicalPasses = 100;
@@ -17,7 +17,7 @@ internal sealed class CutSolver(Sweep sweep, Work work)
     private const long MostEntries = 20_000_000;
 
     private readonly double[] crossed = new double[sweep.CutSize];
-    private RegionUse[]? rows;
+    private Occupation[]? rows;
     private double otherCost;
 
     /// <summary>About how many operations it has taken.</summary>
@@ -27,7 +27,7 @@ internal sealed class CutSolver(Sweep sweep, Work work)
 
     /// <param name="shortfall">By what factor the error of a result is too large.</param>
     /// <exception cref="LimitException">No error can be stated.</exception>
-    public RegionUse Solve(Func<RegionUse, double> shortfall)
+    public Occupation Solve(Func<Occupation, double> shortfall)
     {
         int size = sweep.CutSize;
         double writing = size * (sweep.Cost + ((double)size * size / 3));
@@ -39,7 +39,7 @@ internal sealed class CutSolver(Sweep sweep, Work work)
         bool canWrite = size * sweep.Cost <= MostOperations;
         try
         {
-            RegionUse use = Balanced(shortfall) ?? Iterate(shortfall, null);
+            Occupation use = Balanced(shortfall) ?? Iterate(shortfall, null);
             return shortfall(use) > 1e4 && canWrite ? Eliminate(shortfall) ?? use : use;
         }
         catch (LimitException) when (canWrite)
@@ -54,12 +54,12 @@ internal sealed class CutSolver(Sweep sweep, Work work)
     }
 
     /// <summary>Null if the markings are too few to need it or too entangled, or if it does not converge.</summary>
-    private RegionUse? Balanced(Func<RegionUse, double> shortfall)
+    private Occupation? Balanced(Func<Occupation, double> shortfall)
     {
-        var balancer = new Balancer(sweep, work);
+        var aggregation = new AggregationStep(sweep, work);
         try
         {
-            return sweep.Expansion.Region.Count >= LeastBalanced && balancer.IsCheap() && Iterate(shortfall, balancer) is var use && shortfall(use) <= 100 ? use : null;
+            return sweep.Expansion.Region.Count >= LeastBalanced && aggregation.IsCheap() && Iterate(shortfall, aggregation) is var use && shortfall(use) <= 100 ? use : null;
         }
         catch (LimitException)
         {
@@ -67,31 +67,31 @@ internal sealed class CutSolver(Sweep sweep, Work work)
         }
     }
 
-    private RegionUse Iterate(Func<RegionUse, double> shortfall, Balancer? balancer)
+    private Occupation Iterate(Func<Occupation, double> shortfall, AggregationStep? aggregation)
     {
         double[] start = new double[sweep.CutSize];
         Array.Fill(start, 1);
         var (flows, details) = FixedPoint.Solve(start, Multiply, trial => shortfall(UseOf(trial)), work);
-        Details = $"block Gauss-Seidel {(balancer is null ? "with" : "with aggregation and")} {details}";
+        Details = $"block Gauss-Seidel {(aggregation is null ? "with" : "with aggregation and")} {details}";
         return UseOf(flows);
 
         void Multiply(double[] before, double[] after)
         {
             sweep.Run(before, after);
-            balancer?.Balance(after);
-            otherCost += balancer?.Cost ?? 0;
+            aggregation?.Balance(after);
+            otherCost += aggregation?.Cost ?? 0;
         }
     }
 
     /// <summary>Null if the embedded chain does not fit in memory.</summary>
-    private RegionUse? Eliminate(Func<RegionUse, double> shortfall)
+    private Occupation? Eliminate(Func<Occupation, double> shortfall)
     {
         var chain = new SparseChainBuilder();
         double[] unit = new double[sweep.CutSize];
         long entries = 0;
 
         // Where the rows' summaries are small, keeping them saves a last pass.
-        rows = (long)unit.Length * sweep.Expansion.Region.Count <= sweep.Expansion.Size / 16 && unit.Length <= 16 ? new RegionUse[unit.Length] : null;
+        rows = (long)unit.Length * sweep.Expansion.Region.Count <= sweep.Expansion.Size / 16 && unit.Length <= 16 ? new Occupation[unit.Length] : null;
         for (int from = 0; from < unit.Length; from++, chain.EndRow())
         {
             work.Report(() => $"embedded chain: row {Numbers.Count(from + 1)} of {Numbers.Count(unit.Length)}");
@@ -124,23 +124,23 @@ internal sealed class CutSolver(Sweep sweep, Work work)
         : throw new LimitException(LimitKind.Range, "a part of the net is left too rarely for phase expansion to compute with: the probability is below 1e-300");
 
     /// <summary>A pass adds only terms that are not negative, so it takes the flows' errors to those of the times.</summary>
-    private RegionUse UseOf(StateWeights flows)
+    private Occupation UseOf(StateWeights flows)
     {
         // Rounding builds up along the longest row of phases, and in the sums over the states.
         Expansion expansion = sweep.Expansion;
         double rounding = StateWeights.Roundoff * (64 + (4 * expansion.Blocks.Max(block => block.Axes.Sum(axis => axis.Count))) + Math.Sqrt(expansion.Size));
-        RegionUse? errors = flows.OwnErrors is { } own ? Pass([.. flows.Values.Select((flow, i) => flow * own[i])]) : null;
+        Occupation? errors = flows.OwnErrors is { } own ? Pass([.. flows.Values.Select((flow, i) => flow * own[i])]) : null;
         return Pass(flows.Values) with { CommonError = flows.CommonError + (rounding * (1 + Math.Sqrt(sweep.CutSize))), Errors = errors };
     }
 
-    private RegionUse Pass(double[] flows)
+    private Occupation Pass(double[] flows)
     {
         if (rows is null)
         {
             sweep.Run(flows, crossed);
         }
 
-        RegionUse use = rows is null ? sweep.Summarise() : RegionUse.Mix(rows, flows);
+        Occupation use = rows is null ? sweep.Summarise() : Occupation.Mix(rows, flows);
         Finite(use.Time.Sum());
         return use;
     }

@@ -56,7 +56,7 @@ internal sealed class ErrorEstimator(Regions regions, Fits fits, Family[] famili
             {
                 if (judges[index] is { } judge)
                 {
-                    double[] values = [.. judge.Ladder.Select(ValueAt)];
+                    double[] values = [.. judge.Levels.Select(ValueAt)];
                     shares[index] = (1.25 * Math.Abs(values[0] - ValueAt(own[index]))) + judge.Of(problem.Queries[query], values, size);
                     unexplained -= ValueAt(own[index]) - ValueAt(coarse);
                 }
@@ -87,9 +87,9 @@ internal sealed class ErrorEstimator(Regions regions, Fits fits, Family[] famili
 
     private (double Value, double Error) Extrapolate(PhaseChoice choice, Family family, int query, double size)
     {
-        PhaseChoice[] ladder = [.. Enumerable.Range(0, choice.Least(family) >= 16 ? 5 : 4).Select(times => choice.Halved(family, times))];
-        Estimate[] answers = [.. ladder.Select(step => At(step).Answers[query])];
-        double[] phases = [.. ladder.Select(step => (double)step.Most(family))], values = [.. answers.Select(answer => answer.Value)];
+        PhaseChoice[] levels = [.. Enumerable.Range(0, choice.Least(family) >= 16 ? 5 : 4).Select(times => choice.Halved(family, times))];
+        Estimate[] answers = [.. levels.Select(step => At(step).Answers[query])];
+        double[] phases = [.. levels.Select(step => (double)step.Most(family))], values = [.. answers.Select(answer => answer.Value)];
         var (value, error) = Extrapolation.Limit(phases, values, answers.Max(answer => answer.Error), size);
         RichardsonFormula formula = RichardsonFormula.Behind(value, phases, values);
         if (KeptFormula(query) is { } kept && kept.Limit(phases, values) is { } even)

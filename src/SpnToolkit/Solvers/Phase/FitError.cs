@@ -23,35 +23,35 @@ internal sealed class FitError
     public FitError(TangibleGraph graph, Fits fits, Family family, PhaseChoice finest)
     {
         (this.graph, this.fits, this.family) = (graph, fits, family);
-        Ladder = [finest];
-        for (PhaseChoice step = finest; Ladder.Count <= Remainders.Length && step.Most(family) > 1;)
+        Levels = [finest];
+        for (PhaseChoice step = finest; Levels.Count <= Remainders.Length && step.Most(family) > 1;)
         {
             step = step.Halved(family);
-            if (!fits.AreSame(family, Ladder[^1], step))
+            if (!fits.AreSame(family, Levels[^1], step))
             {
-                Ladder.Add(step);
+                Levels.Add(step);
             }
         }
     }
 
     /// <summary>The choices whose answers are needed, the finest first. Their fits all differ.</summary>
-    public List<PhaseChoice> Ladder { get; }
+    public List<PhaseChoice> Levels { get; }
 
     /// <param name="query">The query.</param>
-    /// <param name="values">Its answers along the <see cref="Ladder"/>.</param>
+    /// <param name="values">Its answers along the <see cref="Levels"/>.</param>
     /// <param name="size">What a difference is small against.</param>
     public double Of(Primitive query, double[] values, double size)
     {
         double error = 0, movement = 0;
-        for (int rung = 1; rung < values.Length; rung++)
+        for (int level = 1; level < values.Length; level++)
         {
-            double shrinkage = fits.Shrinkage(family, Ladder[0], Ladder[rung]), distance = Math.Abs(values[0] - values[rung]);
-            error = Math.Max(error, distance * Math.Clamp(3 * shrinkage / (1 - shrinkage), Remainders[rung - 1].Least, Remainders[rung - 1].Most));
+            double shrinkage = fits.Shrinkage(family, Levels[0], Levels[level]), distance = Math.Abs(values[0] - values[level]);
+            error = Math.Max(error, distance * Math.Clamp(3 * shrinkage / (1 - shrinkage), Remainders[level - 1].Least, Remainders[level - 1].Most));
             movement = Math.Max(movement, distance);
         }
 
         // Where the fits improve slowly, steps that hardly shrink have a long tail.
-        if (values.Length > 2 && fits.Shrinkage(family, Ladder[0], Ladder[1]) > 0.5 && (values[1] - values[2]) / (values[0] - values[1]) is > 0 and < 1.6 and var ratio)
+        if (values.Length > 2 && fits.Shrinkage(family, Levels[0], Levels[1]) > 0.5 && (values[1] - values[2]) / (values[0] - values[1]) is > 0 and < 1.6 and var ratio)
         {
             error = Math.Max(error, Math.Abs(values[0] - values[1]) * Math.Min(6, 1.5 / Math.Max(0, ratio - 1)));
         }
@@ -86,7 +86,7 @@ internal sealed class FitError
         if (!misses.TryGetValue((clock.Id, time), out var found))
         {
             // Beyond the reach of every fit, the miss is the true tail.
-            double[] along = time > 1e4 * clock.Delay.Mean ? [clock.Delay.Survival(time)] : [.. Ladder.Select(step => fits.MissAt(clock, step, time))];
+            double[] along = time > 1e4 * clock.Delay.Mean ? [clock.Delay.Survival(time)] : [.. Levels.Select(step => fits.MissAt(clock, step, time))];
             misses[(clock.Id, time)] = found = (Math.Abs(along[0]), along.Max(miss => Math.Abs(miss - along[0])));
         }
 

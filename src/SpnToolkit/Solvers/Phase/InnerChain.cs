@@ -1,9 +1,9 @@
 namespace SpnToolkit.Solvers.Phase;
 
-/// <summary>The chain of a <see cref="CoupledGroup"/> at fixed outer phases. A restart passes through a hub state, so that it costs m + n moves, not m times n.</summary>
+/// <summary>The chain of a <see cref="CoupledGroup"/> at fixed outer phases. A restart passes through a cut block state, so that it costs m + n moves, not m times n.</summary>
 internal sealed class InnerChain(Expansion expansion, int[] outer, int count)
 {
-    private readonly Dictionary<(int Marking, ValueList<int> Carried), int> hubs = [];
+    private readonly Dictionary<(int Marking, ValueList<int> Carried), int> cutBlocks = [];
 
     public List<(int From, int To, double Rate)> Moves { get; } = [];
 
@@ -63,7 +63,7 @@ internal sealed class InnerChain(Expansion expansion, int[] outer, int count)
 
     private int HubOf(GroupMember target, Link link)
     {
-        if (hubs.TryAdd((target.Marking, link.Carried), Leaks.Count))
+        if (cutBlocks.TryAdd((target.Marking, link.Carried), Leaks.Count))
         {
             int first = Leaks.Count;
             int[] kept = KeptAxes(target, link), fresh = [.. target.InnerAxes.Except(kept)];
@@ -80,7 +80,7 @@ internal sealed class InnerChain(Expansion expansion, int[] outer, int count)
             }
         }
 
-        return hubs[(target.Marking, link.Carried)];
+        return cutBlocks[(target.Marking, link.Carried)];
     }
 
     private void Add(int from, int to, double rate)

@@ -4,7 +4,7 @@ using SpnToolkit.StateSpaces;
 namespace SpnToolkit.Solvers.Phase;
 
 /// <summary>The phases that were settled on, and the answers with their whole errors.</summary>
-internal sealed record Refined(PhaseChoice Choice, Estimate[] Answers, List<string> Details, double[]? Distribution);
+internal sealed record RefinedExpansion(PhaseChoice Choice, Estimate[] Answers, List<string> Details, double[]? Distribution);
 
 /// <summary>Chooses the phases: starts with few, and doubles those that cause most of the error until the accuracy or the budget is reached.</summary>
 internal sealed class PhaseRefinement
@@ -56,7 +56,7 @@ internal sealed class PhaseRefinement
     public double Aim => aim;
 
     /// <summary>The outcome, once the stages have run out.</summary>
-    public Refined? Result { get; private set; }
+    public RefinedExpansion? Result { get; private set; }
 
     /// <summary>What ended the refinement before the aim was reached, if the phases were left to choose.</summary>
     public LimitException? Limit { get; private set; }
@@ -89,7 +89,7 @@ internal sealed class PhaseRefinement
         }
 
         // Time steps cost far more than the long run, which should not stop where they have to.
-        Refined timed = Result!;
+        RefinedExpansion timed = Result!;
         (earlierCost, estimator) = (estimator.Cost, new ErrorEstimator(regions, fits, families, SolvingTolerance, knownTimed: timed.Answers));
         foreach (double cost in Refine(first, start))
         {
@@ -121,7 +121,7 @@ internal sealed class PhaseRefinement
             : Judgeable(asked, separates: false) == asked ? [.. Assess(asked).Select(answer => answer.Answer)]
             : estimator.At(asked).Answers;
         Estimate[] answers = [.. own.Zip(finest, (answer, best) => double.IsFinite(answer.Value) ? answer with { Error = Math.Abs(answer.Value - best.Value) + best.Error } : best)];
-        Result = new Refined(asked, answers, estimator.At(asked).Details, estimator.At(asked).Distribution);
+        Result = new RefinedExpansion(asked, answers, estimator.At(asked).Details, estimator.At(asked).Distribution);
     }
 
     private int? Given(Clock clock) => problem.Options.Resolution?.Phases?.TryGetValue(graph.NameOf(clock), out int kept) == true

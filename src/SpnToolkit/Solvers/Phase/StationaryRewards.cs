@@ -10,7 +10,7 @@ namespace SpnToolkit.Solvers.Phase;
 internal sealed class StationaryRewards(Regions regions, PhaseAxis[] axes, double tolerance)
 {
     private readonly Problem problem = regions.Problem;
-    private readonly Dictionary<Region, RegionUse> solved = [];
+    private readonly Dictionary<Region, Occupation> solved = [];
 
     public double Cost { get; private set; }
 
@@ -85,7 +85,7 @@ internal sealed class StationaryRewards(Regions regions, PhaseAxis[] axes, doubl
         }
 
         Region region = regions[passage.Transient];
-        RegionUse use = Solve(region, condition);
+        Occupation use = Solve(region, condition);
         return Product(new Estimate(region.Entry.Sum(start => start.Probability), 0), Quotient(use.Earned(reward), Sum(use.Exits(passage))));
     }
 
@@ -98,7 +98,7 @@ internal sealed class StationaryRewards(Regions regions, PhaseAxis[] axes, doubl
             return new Estimate(reward.Rates[only], 0);
         }
 
-        RegionUse use = Solve(regions[passage.Closed[trap]], condition);
+        Occupation use = Solve(regions[passage.Closed[trap]], condition);
         return Quotient(use.Earned(reward), use.Total());
     }
 
@@ -129,11 +129,11 @@ internal sealed class StationaryRewards(Regions regions, PhaseAxis[] axes, doubl
         return chances;
     }
 
-    private RegionUse Solve(Region region, TargetSet condition)
+    private Occupation Solve(Region region, TargetSet condition)
     {
-        if (!solved.TryGetValue(region, out RegionUse? use))
+        if (!solved.TryGetValue(region, out Occupation? use))
         {
-            using var sweep = new Sweep(new Expansion(region, axes), problem.Work);
+            using var sweep = new BlockGaussSeidel(new Expansion(region, axes), problem.Work);
             var solver = new CutSolver(sweep, problem.Work);
             solved[region] = use = solver.Solve(found => Shortfall(found, condition));
             Cost += solver.Cost;
@@ -144,7 +144,7 @@ internal sealed class StationaryRewards(Regions regions, PhaseAxis[] axes, doubl
     }
 
     /// <summary>By what factor the worst of the sums that the queries take from a region is too inexact.</summary>
-    private double Shortfall(RegionUse use, TargetSet condition)
+    private double Shortfall(Occupation use, TargetSet condition)
     {
         IEnumerable<Estimate> earned = problem.Queries
             .Where(query => query is SteadyStateReward or PassageReward && query.Target == condition)

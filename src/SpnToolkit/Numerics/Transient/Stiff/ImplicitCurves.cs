@@ -13,7 +13,7 @@ internal sealed class ImplicitCurves : ITransientCurves
     private const double Underflow = 1e-296;
 
     private readonly OpenChain chain;
-    private readonly Goals goals;
+    private readonly QueryBatch batch;
     private readonly StepSchedule schedule;
     private readonly double floor;
     private readonly List<double> masses = [1];
@@ -22,11 +22,11 @@ internal sealed class ImplicitCurves : ITransientCurves
     private readonly Series[] integrals;
     private readonly List<Stencil> checkpoints = [];
 
-    private ImplicitCurves(OpenChain chain, Goals goals, StepSchedule schedule, double floor)
+    private ImplicitCurves(OpenChain chain, QueryBatch batch, StepSchedule schedule, double floor)
     {
-        (this.chain, this.goals, this.schedule, this.floor) = (chain, goals, schedule, floor);
-        values = [.. goals.Rewards.Select((_, reward) => new Series(Vectors.Dot(chain.Initial, chain.Rewards[reward]) + chain.Settled[reward]))];
-        integrals = [.. goals.Rewards.Select(_ => new Series(0))];
+        (this.chain, this.batch, this.schedule, this.floor) = (chain, batch, schedule, floor);
+        values = [.. batch.Rewards.Select((_, reward) => new Series(Vectors.Dot(chain.Initial, chain.Rewards[reward]) + chain.Settled[reward]))];
+        integrals = [.. batch.Rewards.Select(_ => new Series(0))];
     }
 
     /// <summary>The step counts where the answers given so far needed shorter steps, and by what factor the error was too large.</summary>
@@ -43,9 +43,9 @@ internal sealed class ImplicitCurves : ITransientCurves
         Math.Min(time / 2, 2 * Math.Max(time / chain.Count, Math.Sqrt(time) / Math.Sqrt(chain.Rate)));
 
     /// <returns>Null if the resolvent's cost passes the budget.</returns>
-    public static ImplicitCurves? Run(OpenChain chain, Goals goals, StepSchedule schedule, IResolvent resolvent, double budget, Work work)
+    public static ImplicitCurves? Run(OpenChain chain, QueryBatch batch, StepSchedule schedule, IResolvent resolvent, double budget, Work work)
     {
-        var curves = new ImplicitCurves(chain, goals, schedule, resolvent.Floor);
+        var curves = new ImplicitCurves(chain, batch, schedule, resolvent.Floor);
         double[] shape = [.. chain.Initial], settled = [.. chain.Settled];
         double mass = Kernels.Sum(shape), nextReport = 0;
         for (int step = 0; step < schedule.Count; step++)
@@ -89,7 +89,7 @@ internal sealed class ImplicitCurves : ITransientCurves
 
     public Estimate Accumulated(int reward, double time) => Evaluate(integrals[reward], time, Largest(reward) * time, false);
 
-    private double Largest(int reward) => chain.Rewards[reward] is null && chain.Inflows[reward] is null ? 0 : goals.Largest[reward];
+    private double Largest(int reward) => chain.Rewards[reward] is null && chain.Inflows[reward] is null ? 0 : batch.Largest[reward];
 
     // The integral over an exponential time is its mean times the value at its end.
     private void Record(double[] shape, double mass, double[] settled, double length, double error)
@@ -103,7 +103,7 @@ internal sealed class ImplicitCurves : ITransientCurves
         }
 
         masses.Add(mass);
-        solverErrors.Add(solverErrors[^1] + error + (2 * Goals.Rounding));
+        solverErrors.Add(solverErrors[^1] + error + (2 * QueryBatch.Rounding));
     }
 
     private Estimate Evaluate(Series series, double time, double most, bool fadesWithMass)
@@ -128,13 +128,13 @@ internal sealed class ImplicitCurves : ITransientCurves
             }
         }
 
-        FloorTooHigh |= unseen > goals.Tolerance * size / 8;
+        FloorTooHigh |= unseen > batch.Tolerance * size / 8;
         return new Estimate(Math.Max(local.Value, 0), (size * (worst + solverError)) + unseen);
     }
 
     private double Judge(Stencil stencil, double relativeError)
     {
-        double excess = 2 * relativeError / goals.Tolerance;
+        double excess = 2 * relativeError / batch.Tolerance;
         if (excess > 1)
         {
             TooCoarse[stencil.Centre] = Math.Max(excess, TooCoarse.GetValueOrDefault(stencil.Centre));

@@ -16,14 +16,14 @@ internal sealed class ImplicitMethod
     private const double EarlySteps = 1000;
 
     private readonly OpenChain chain;
-    private readonly Goals goals;
+    private readonly QueryBatch batch;
     private readonly Work work;
     private readonly List<(double Until, double Longest)> limits = [];
 
-    public ImplicitMethod(OpenChain chain, Goals goals, Work work) => (this.chain, this.goals, this.work) = (chain, goals, work);
+    public ImplicitMethod(OpenChain chain, QueryBatch batch, Work work) => (this.chain, this.batch, this.work) = (chain, batch, work);
 
     /// <summary>The first time that the method answers for.</summary>
-    public double Earliest => Math.Min(EarlySteps / chain.Rate, goals.Horizon / 2);
+    public double Earliest => Math.Min(EarlySteps / chain.Rate, batch.Horizon / 2);
 
     /// <summary>False to iterate even where elimination is the cheaper.</summary>
     public bool MayEliminate { get; init; } = true;
@@ -36,14 +36,14 @@ internal sealed class ImplicitMethod
         IResolvent? resolvent = schedule is null ? null : ChooseResolvent(schedule, budget);
         for (int setbacks = 0; schedule is not null && resolvent is not null && setbacks < 8; schedule = Plan())
         {
-            if (ImplicitCurves.Run(chain, goals, schedule, resolvent, budget, work) is not { } late)
+            if (ImplicitCurves.Run(chain, batch, schedule, resolvent, budget, work) is not { } late)
             {
                 break;
             }
 
             curves.Late = late;
-            var result = new TransientResult(goals.Answer(curves, chain.Rate), $"{Numbers.Count(schedule.Count)} extrapolated implicit steps by {resolvent.Name}");
-            double shortfall = goals.Shortfall(result.Answers), before = best is null ? double.PositiveInfinity : goals.Shortfall(best.Answers);
+            var result = new TransientResult(batch.Answer(curves, chain.Rate), $"{Numbers.Count(schedule.Count)} extrapolated implicit steps by {resolvent.Name}");
+            double shortfall = batch.Shortfall(result.Answers), before = best is null ? double.PositiveInfinity : batch.Shortfall(best.Answers);
             best = shortfall <= before ? result : best;
 
             // Near the tolerance, a run that gains nothing has met rounding. Far from it, a feature may take several runs to show.
@@ -76,14 +76,14 @@ internal sealed class ImplicitMethod
         }
 
         bool fits = (100.0 * chain.Targets.Length) + (400.0 * chain.Count) < work.MemoryBytes;
-        return fits && iterating / 4 < budget ? new MultilevelResolvent(chain, goals.Tolerance / (8 * schedule.Count), work) : null;
+        return fits && iterating / 4 < budget ? new MultilevelResolvent(chain, batch.Tolerance / (8 * schedule.Count), work) : null;
     }
 
     // Lengths are powers of two, so that few matrices are factorised and the mean times are exact.
     private StepSchedule? Plan()
     {
         var schedule = new StepSchedule();
-        double start = ImplicitCurves.WatchedFrom(chain, goals.FirstTimeAfter(Earliest));
+        double start = ImplicitCurves.WatchedFrom(chain, batch.FirstTimeAfter(Earliest));
         double length = Math.ScaleB(1, Math.ILogB(Math.Min(start / (2 * StepsPerDoubling), LongestAt(0))));
         for (int steps = 2 * StepsPerDoubling; schedule.Count < MostSteps && length > 0; steps = StepsPerDoubling / 4)
         {
@@ -93,7 +93,7 @@ internal sealed class ImplicitMethod
             }
 
             double time = schedule.Mean(schedule.Count);
-            if (time > goals.Horizon && Stencil.Fits(schedule, goals.Horizon))
+            if (time > batch.Horizon && Stencil.Fits(schedule, batch.Horizon))
             {
                 return double.IsFinite(time) ? schedule : null;
             }

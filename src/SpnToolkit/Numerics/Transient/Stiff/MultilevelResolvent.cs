@@ -3,7 +3,7 @@ using SpnToolkit.Numerics.Stationary;
 
 namespace SpnToolkit.Numerics.Transient.Stiff;
 
-/// <summary>Implicit steps by accelerated multilevel aggregation, for chains too tangled to eliminate. Each starts from a forecast by the last few.</summary>
+/// <summary>Implicit steps by accelerated multilevel aggregation, for chains too tangled to eliminate. Each starts from a prediction by the last few.</summary>
 internal sealed class MultilevelResolvent : IResolvent
 {
     private const int MostCycles = 600;
@@ -17,7 +17,7 @@ internal sealed class MultilevelResolvent : IResolvent
     private readonly double accuracy;
     private readonly Work work;
     private readonly AggregationLevel finest;
-    private readonly Forecast forecast;
+    private readonly StepPredictor predictor;
     private readonly double[] point;
     private readonly double[] grouped;
     private Anderson anderson;
@@ -43,7 +43,7 @@ internal sealed class MultilevelResolvent : IResolvent
         });
         finest = new AggregationLevel(starts[..^1], sources, rates);
         (point, grouped) = (new double[chain.Count], new double[chain.Count]);
-        (forecast, anderson) = (new Forecast(chain.Count), new Anderson(chain.Count, Depth, Floor, work));
+        (predictor, anderson) = (new StepPredictor(chain.Count), new Anderson(chain.Count, Depth, Floor, work));
     }
 
     public string Name => "multilevel aggregation";
@@ -71,14 +71,14 @@ internal sealed class MultilevelResolvent : IResolvent
             (finest.Supply[state], finest.Loss[state]) = (shift * distribution[state], shift + chain.Leak[state]);
         }
 
-        forecast.Predict(distribution, schedule, step, point);
+        predictor.Predict(distribution, schedule, step, point);
         if (changed)
         {
             finest.FindStays();
         }
 
         double error = Converge(shift, changed);
-        forecast.Observe(finest.Solution, Floor);
+        predictor.Observe(finest.Solution, Floor);
         finest.Solution.CopyTo(distribution, 0);
         Cost += 30.0 * chain.Count;
         return error;

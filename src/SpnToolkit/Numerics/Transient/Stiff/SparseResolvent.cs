@@ -88,7 +88,7 @@ internal sealed class SparseResolvent : IResolvent
 
         Array.Clear(row);
         Cost += (4.0 * later.Length) + (24.0 * order.Length) + 200;
-        return Goals.Rounding * (4 + Math.Log2(order.Length));
+        return QueryBatch.Rounding * (4 + Math.Log2(order.Length));
     }
 
     private bool TryFindPattern(double mostEntries)

@@ -1,9 +1,9 @@
 namespace SpnToolkit.Numerics.Transient.Stiff;
 
 /// <summary>A stiff method's curves from some time on, and before it uniformisation, which is run only as far as it is asked.</summary>
-internal sealed class SplicedCurves(Walk walk, double boundary, Goals goals, Work work) : ITransientCurves
+internal sealed class SplicedCurves(Walk walk, double boundary, QueryBatch batch, Work work) : ITransientCurves
 {
-    private readonly UniformisedCurves early = new(walk, goals.Largest);
+    private readonly UniformisedCurves early = new(walk, batch.Largest);
 
     public ITransientCurves? Late { get; set; }
 
@@ -16,7 +16,7 @@ internal sealed class SplicedCurves(Walk walk, double boundary, Goals goals, Wor
     {
         WalkTo(1e-30);
         Estimate answer = read();
-        if (goals.Shortfall(answer) < 0.01)
+        if (batch.Shortfall(answer) < 0.01)
         {
             return answer;
         }

@@ -15,19 +15,19 @@ internal sealed class SquaredCurves : ITransientCurves
     private readonly OpenChain chain;
     private readonly IReadOnlyList<double> largest;
     private readonly double unit;
-    private readonly List<Stretch> doublings = [];
+    private readonly List<Power> doublings = [];
 
     // The way to the last time asked for, one binary digit after another. Nearby times share most of it.
     private readonly List<Point> way = [];
     private Point last;
 
-    public SquaredCurves(OpenChain chain, Goals goals, Work work)
+    public SquaredCurves(OpenChain chain, QueryBatch batch, Work work)
     {
-        (this.chain, largest, unit) = (chain, goals.Largest, UnitOf(chain));
-        doublings.Add(FirstStretch(work));
-        while (2 * doublings[^1].Length <= goals.Horizon)
+        (this.chain, largest, unit) = (chain, batch.Largest, UnitOf(chain));
+        doublings.Add(FirstPower(work));
+        while (2 * doublings[^1].Length <= batch.Horizon)
         {
-            work.Report(() => $"squaring: {doublings.Count} of {Levels(chain, goals)}");
+            work.Report(() => $"squaring: {doublings.Count} of {Levels(chain, batch)}");
             doublings.Add(Doubled(doublings[^1], work));
         }
 
@@ -40,19 +40,19 @@ internal sealed class SquaredCurves : ITransientCurves
     public static double Earliest(OpenChain chain) => (chain.Count + 16) * UnitOf(chain);
 
     /// <summary>In multiplications of a sparse step; infinite if the matrices would not fit.</summary>
-    public static double Cost(OpenChain chain, Goals goals, Work work)
+    public static double Cost(OpenChain chain, QueryBatch batch, Work work)
     {
-        double size = chain.Count + 8, levels = Levels(chain, goals);
+        double size = chain.Count + 8, levels = Levels(chain, batch);
         return 8 * size * size * (levels + 2) > Math.Min(work.MemoryBytes / 2, 4e9)
             ? double.PositiveInfinity
-            : (levels * size * size * ((size / 6) + 8 + goals.Rewards.Count)) + (Terms * size * (chain.Targets.Length + size) / 2) + (goals.Evaluations * size * size * 4);
+            : (levels * size * size * ((size / 6) + 8 + batch.Rewards.Count)) + (Terms * size * (chain.Targets.Length + size) / 2) + (batch.Evaluations * size * size * 4);
     }
 
     /// <summary>
     /// The relative error of a value that is not tiny. Each squaring perturbs the rates by a few roundings, which a chain feels
     /// about once for each state that a path crosses.
     /// </summary>
-    public static double Rounding(OpenChain chain, Goals goals) => Rounding(chain.Count, Levels(chain, goals));
+    public static double Rounding(OpenChain chain, QueryBatch batch) => Rounding(chain.Count, Levels(chain, batch));
 
     public Estimate At(int reward, double time)
     {
@@ -64,15 +64,15 @@ internal sealed class SquaredCurves : ITransientCurves
 
     private static double UnitOf(OpenChain chain) => Math.ScaleB(1, -Math.ILogB(chain.Rate * 1.02) - 1);
 
-    private static int Levels(OpenChain chain, Goals goals) => Math.Max(1, Math.ILogB(goals.Horizon) - Math.ILogB(UnitOf(chain)));
+    private static int Levels(OpenChain chain, QueryBatch batch) => Math.Max(1, Math.ILogB(batch.Horizon) - Math.ILogB(UnitOf(chain)));
 
-    private static double Rounding(int states, int levels) => Goals.Rounding * (64 + (8 * levels) + (4 * states));
+    private static double Rounding(int states, int levels) => QueryBatch.Rounding * (64 + (8 * levels) + (4 * states));
 
     private Estimate WithError(double value, double most)
     {
         // exp(-x) has x times the relative error of x.
         double depth = value > 0 ? Math.Max(0, Math.Log(most) - Math.Log(value)) : 0;
-        return new Estimate(value, value * (Rounding(chain.Count, Squarings) + (Goals.Rounding * depth * (8 + Squarings))));
+        return new Estimate(value, value * (Rounding(chain.Count, Squarings) + (QueryBatch.Rounding * depth * (8 + Squarings))));
     }
 
     private Point Reach(double time)
@@ -96,7 +96,7 @@ internal sealed class SquaredCurves : ITransientCurves
         return last = way[depth].Time == time ? way[depth] : Finish(way[depth], time);
     }
 
-    private Point Advance(Point from, Stretch stretch)
+    private Point Advance(Point from, Power stretch)
     {
         double[] open = new double[chain.Count];
         for (int state = 0; state < open.Length; state++)
@@ -150,7 +150,7 @@ internal sealed class SquaredCurves : ITransientCurves
 
     // Horner's rule on the Poisson series, for the matrix and for the rewards beside it.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Stretch FirstStretch(Work work)
+    private Power FirstPower(Work work)
     {
         int count = chain.Count;
         PoissonWeights weights = PoissonWeights.Of(1, 1e-40);
@@ -188,7 +188,7 @@ internal sealed class SquaredCurves : ITransientCurves
 
         sum[count][count] = 1;
         sum.NormaliseRows();
-        return new Stretch(unit, sum, settled, earned);
+        return new Power(unit, sum, settled, earned);
 
         static void AddIfAny(double[] sums, double factor, double[]? terms) => Kernels.AddScaled(terms is null ? [] : sums.AsSpan(), factor, terms);
     }
@@ -208,7 +208,7 @@ internal sealed class SquaredCurves : ITransientCurves
         return before;
     }
 
-    private Stretch Doubled(Stretch half, Work work)
+    private Power Doubled(Power half, Work work)
     {
         double[][] settled = NewVectors(), earned = NewVectors();
         for (int reward = 0; reward < largest.Count; reward++)
@@ -221,13 +221,13 @@ internal sealed class SquaredCurves : ITransientCurves
             }
         }
 
-        return new Stretch(2 * half.Length, half.Matrix.Squared(work), settled, earned);
+        return new Power(2 * half.Length, half.Matrix.Squared(work), settled, earned);
     }
 
     private double[][] NewVectors() => [.. largest.Select(_ => new double[chain.Count])];
 
     /// <summary>For each reward and first state: the expectation that is absorbed over the stretch, and the integral of the reward.</summary>
-    private sealed record Stretch(double Length, SquareMatrix Matrix, double[][] Settled, double[][] Earned);
+    private sealed record Power(double Length, SquareMatrix Matrix, double[][] Settled, double[][] Earned);
 
     private sealed record Point(double Time, double[] Open, double[] Settled, double[] Earned);
 }

@@ -42,7 +42,7 @@ internal sealed class Stencil
             }
         }
 
-        return new Estimate(series[Centre] + sums[0], (2 * (Math.Abs(sums[0] - sums[1]) + Math.Abs(sums[0] - sums[2]))) + (4 * Goals.Rounding * size));
+        return new Estimate(series[Centre] + sums[0], (2 * (Math.Abs(sums[0] - sums[1]) + Math.Abs(sums[0] - sums[2]))) + (4 * QueryBatch.Rounding * size));
     }
 
     private static int[]? NodesAround(StepSchedule schedule, double time)

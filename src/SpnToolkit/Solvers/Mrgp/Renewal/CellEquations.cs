@@ -9,16 +9,16 @@ internal sealed class CellEquations
     private const int MostDirectUnknowns = 1500;
 
     private readonly Interpolation nodes;
-    private readonly Effort effort;
+    private readonly PassBudget budget;
     private readonly int terms;
 
     // For each row, the columns that it feeds, with what each term of its series adds at each node.
     private readonly List<(int Column, double[] Effect)>[] feeds;
     private bool sweepsFail;
 
-    public CellEquations(List<Kernel> kernels, int rows, Interpolation nodes, double width, double slackAtStart, double slackAtEnd, Effort effort)
+    public CellEquations(List<Kernel> kernels, int rows, Interpolation nodes, double width, double slackAtStart, double slackAtEnd, PassBudget budget)
     {
-        (this.nodes, this.effort, terms) = (nodes, effort, nodes.Points.Length);
+        (this.nodes, this.budget, terms) = (nodes, budget, nodes.Points.Length);
         feeds = new List<(int, double[])>[rows];
         for (int row = 0; row < rows; row++)
         {
@@ -98,7 +98,7 @@ internal sealed class CellEquations
 
             GaussRule rule = Legendre.Gauss((terms + panel.Terms) / 2);
             double span = Math.Min(offset, panel.End) - panel.Start;
-            effort.Spend((rule.Points.Length + panel.Links.Length + 6.0) * terms * (panel.Terms + 4));
+            budget.Spend((rule.Points.Length + panel.Links.Length + 6.0) * terms * (panel.Terms + 4));
             products.Clear();
             for (int point = 0; point < rule.Points.Length; point++)
             {
@@ -123,7 +123,7 @@ internal sealed class CellEquations
                 break;
             }
 
-            effort.Spend((atom.Links.Length + 6.0) * terms);
+            budget.Spend((atom.Links.Length + 6.0) * terms);
             Legendre.Basis(Math.Max(0, offset - atom.Age) / width, own);
             for (int entry = 0; entry < atom.Links.Length; entry++)
             {
@@ -167,7 +167,7 @@ internal sealed class CellEquations
                 if (!(news <= (1e-15 * size) + 1e-300))
                 {
                     moved = true;
-                    effort.Spend((feeds[row].Count + 1.0) * 2 * terms * terms);
+                    budget.Spend((feeds[row].Count + 1.0) * 2 * terms * terms);
                     nodes.Fit(fresh, change);
                     Dense.AddScaled(own, 1, fresh);
                     Dense.AddScaled(series.AsSpan(row * terms, terms), 1, change);
@@ -189,7 +189,7 @@ internal sealed class CellEquations
     private void Eliminate(Span<double> values)
     {
         int size = values.Length;
-        effort.Spend((Math.Pow(size, 3) / 6) + (2.0 * Size * terms));
+        budget.Spend((Math.Pow(size, 3) / 6) + (2.0 * Size * terms));
         double[] matrix = new double[size * size];
         for (int unknown = 0; unknown < size; unknown++)
         {

@@ -10,7 +10,7 @@ namespace SpnToolkit.Solvers.Mrgp.Renewal;
 /// <param name="Nudge">Positive for the limit from the right, negative for the limit from the left.</param>
 internal readonly record struct Instant(double Base, double Offset, double Nudge)
 {
-    public static Instant After(double time) => new(time, 0, Effort.Slack(time));
+    public static Instant After(double time) => new(time, 0, PassBudget.Slack(time));
 
     public double Since(double time) => Base - time + Offset;
 }
@@ -20,7 +20,7 @@ internal readonly record struct Instant(double Base, double Offset, double Nudge
 /// polynomial density on it. Runs of cells are summarised by their moments in a binary tree, which is exact against a polynomial kernel,
 /// so a convolution costs the logarithm of the cells that it covers.
 /// </summary>
-internal sealed class History(int rows, Effort effort)
+internal sealed class History(int rows, PassBudget budget)
 {
     private const int SummaryTerms = KernelBuilder.Terms + 1;
     private const int ShortestRun = 2;
@@ -39,7 +39,7 @@ internal sealed class History(int rows, Effort effort)
     /// <summary>Begins a cell, which has no length until it is shaped.</summary>
     public void Open(double time, double[]? atoms)
     {
-        effort.Spend(0, 150 + (8.0 * rows * (effort.Terms + 9)));
+        budget.Spend(0, 150 + (8.0 * rows * (budget.Terms + 9)));
         for (int row = 0; row < rows && cells.Count > 0; row++)
         {
             Total += (cells[^1].Atoms?[row] ?? 0) + ((time - starts[^1]) * Math.Abs(cells[^1].Series[row * cells[^1].Terms]));
@@ -80,7 +80,7 @@ internal sealed class History(int rows, Effort effort)
             Span<double> own = moments.AsSpan(0, kernel.Rows * terms);
             own.Clear();
             AddMoments(kernel, panel, time, own);
-            effort.Spend(100 + (2.0 * terms * panel.Links.Length));
+            budget.Spend(100 + (2.0 * terms * panel.Links.Length));
             for (int entry = 0; entry < panel.Links.Length; entry++)
             {
                 int link = panel.Links[entry];
@@ -125,7 +125,7 @@ internal sealed class History(int rows, Effort effort)
             return;
         }
 
-        effort.Spend(150 + (2.0 * kernel.Rows * cell.Terms) + (3.0 * atom.Links.Length));
+        budget.Spend(150 + (2.0 * kernel.Rows * cell.Terms) + (3.0 * atom.Links.Length));
         Span<double> basis = stackalloc double[cell.Terms];
         Legendre.Basis(Math.Clamp((time.Since(cell.Start) - atom.Age) / (cell.End - cell.Start), 0, 1), basis);
         for (int row = 0; row < kernel.Rows; row++)
@@ -143,7 +143,7 @@ internal sealed class History(int rows, Effort effort)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddMoments(Kernel kernel, KernelPanel panel, Instant time, Span<double> into)
     {
-        double slack = Effort.Slack(time.Base + time.Offset);
+        double slack = PassBudget.Slack(time.Base + time.Offset);
         int last = Find(time.Since(panel.Start) + (2 * slack));
         for (int index = Math.Max(0, Find(time.Since(panel.End) - (2 * slack))); index <= last;)
         {
@@ -215,7 +215,7 @@ internal sealed class History(int rows, Effort effort)
         GaussRule rule = Legendre.Gauss(groups * lanes);
         Span<Vector<double>> own = bases.AsSpan(0, groups * cellTerms), other = bases.AsSpan(own.Length, groups * terms), sums = bases.AsSpan(^terms);
         double length = Math.Abs(cellSpan) * (cell.End - cell.Start);
-        effort.Spend(50 + (rule.Points.Length * (cellTerms + terms) * (2.0 + count)));
+        budget.Spend(50 + (rule.Points.Length * (cellTerms + terms) * (2.0 + count)));
         for (int group = 0; group < groups; group++)
         {
             var points = new Vector<double>(rule.Points, group * lanes);

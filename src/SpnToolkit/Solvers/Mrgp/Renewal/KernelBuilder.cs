@@ -8,29 +8,29 @@ internal sealed class KernelBuilder
     public const int Terms = 14;
 
     private readonly SubordinatedChain chain;
-    private readonly Effort effort;
+    private readonly PassBudget budget;
     private readonly int regenerationPoints;
-    private readonly Outlets[] outlets;
+    private readonly Outflows[] outflows;
     private readonly Kernel[] kernels;
     private readonly Propagator propagator;
-    private readonly bool climbs;
+    private readonly bool squares;
     private readonly double tolerance;
     private readonly int rows;
     private readonly double[] tooFast;
     private double[] distributions;
     private double age, width;
 
-    private KernelBuilder(Regenerations parts, SubordinatedChain chain, Race? race, Outlets[] outlets, int firstRow, int regenerationPoints, Effort effort)
+    private KernelBuilder(Regenerations parts, SubordinatedChain chain, Race? race, Outflows[] outflows, int firstRow, int regenerationPoints, PassBudget budget)
     {
-        (this.chain, this.outlets, this.regenerationPoints, this.effort, rows) = (chain, outlets, regenerationPoints, effort, chain.Starts.Length);
-        effort.Spend(0, 8.0 * rows * ((2 * chain.Count) + (4.0 * Terms * outlets[0].Columns.Count)));
-        kernels = Array.ConvertAll(outlets, outlet => new Kernel(firstRow, rows, [.. outlet.Columns]));
+        (this.chain, this.outflows, this.regenerationPoints, this.budget, rows) = (chain, outflows, regenerationPoints, budget, chain.Starts.Length);
+        budget.Spend(0, 8.0 * rows * ((2 * chain.Count) + (4.0 * Terms * outflows[0].Columns.Count)));
+        kernels = Array.ConvertAll(outflows, outflow => new Kernel(firstRow, rows, [.. outflow.Columns]));
         tooFast = new double[kernels[0].RowOf.Length];
-        propagator = new Propagator(chain, false, Math.Max(1e-300, Math.Min(1e-19, 1e-3 * effort.Cut)), effort.Work);
-        double life = Math.Min(race?.End ?? effort.Reach, effort.Reach), moves = rows * Terms * (2 + Math.Log2(2 + (chain.Rate * life)));
-        climbs = Propagator.LadderCost(chain, life, moves, effort.Work) < 3 * rows * chain.Rate * life * chain.StepCost;
-        tolerance = Math.Max(3e-14, effort.Local / 100);
-        width = chain.Rate > 0 ? (2 + (0.2 * effort.Round)) / chain.Rate : double.PositiveInfinity;
+        propagator = new Propagator(chain, false, Math.Max(1e-300, Math.Min(1e-19, 1e-3 * budget.Cut)), budget.Work);
+        double life = Math.Min(race?.End ?? budget.Reach, budget.Reach), moves = rows * Terms * (2 + Math.Log2(2 + (chain.Rate * life)));
+        squares = Propagator.SquaringCost(chain, life, moves, budget.Work) < 3 * rows * chain.Rate * life * chain.StepCost;
+        tolerance = Math.Max(3e-14, budget.Local / 100);
+        width = chain.Rate > 0 ? (2 + (0.2 * budget.Round)) / chain.Rate : double.PositiveInfinity;
         distributions = new double[rows * chain.Count];
         for (int row = 0; row < rows; row++)
         {
@@ -40,9 +40,9 @@ internal sealed class KernelBuilder
 
     private static Interpolation Chebyshev => field ??= Interpolation.Chebyshev(Terms);
 
-    /// <summary>A kernel for each of the outlets. In the first, the columns below <paramref name="regenerationPoints"/> are flows of probability.</summary>
-    public static Kernel[] Build(Regenerations parts, SubordinatedChain chain, Race? race, Outlets[] outlets, int firstRow, int regenerationPoints, Effort effort) =>
-        new KernelBuilder(parts, chain, race, outlets, firstRow, regenerationPoints, effort).Build(race ?? new Race(0, [], [new RacePiece(0, effort.Reach, [], [])], true, false));
+    /// <summary>A kernel for each of the outflows. In the first, the columns below <paramref name="regenerationPoints"/> are flows of probability.</summary>
+    public static Kernel[] Build(Regenerations parts, SubordinatedChain chain, Race? race, Outflows[] outflows, int firstRow, int regenerationPoints, PassBudget budget) =>
+        new KernelBuilder(parts, chain, race, outflows, firstRow, regenerationPoints, budget).Build(race ?? new Race(0, [], [new RacePiece(0, budget.Reach, [], [])], true, false));
 
     private Kernel[] Build(Race race)
     {
@@ -50,17 +50,17 @@ internal sealed class KernelBuilder
         foreach (RacePiece piece in race.Pieces)
         {
             bool kink = AddAtoms(race, ref atom, piece.Start) || piece.StartsAtKink || age == 0;
-            for (double end = Math.Min(piece.End, effort.Reach); age < end; kink = false)
+            for (double end = Math.Min(piece.End, budget.Reach); age < end; kink = false)
             {
-                if (AddPanel(piece, end, kink, race.Clocks) is var left && left < 1e-4 * effort.Cut)
+                if (AddPanel(piece, end, kink, race.Clocks) is var left && left < 1e-4 * budget.Cut)
                 {
-                    effort.Dropped += Math.Abs(left);
+                    budget.Dropped += Math.Abs(left);
                     AddTooFast();
                     return kernels;
                 }
             }
 
-            if (age >= effort.Reach)
+            if (age >= budget.Reach)
             {
                 return kernels;
             }
@@ -79,11 +79,11 @@ internal sealed class KernelBuilder
             for (int table = 0; table < kernels.Length; table++)
             {
                 double[] values = new double[kernels[table].RowOf.Length];
-                Pour(table, distributions, 0, race.Atoms[atom].Wins, values, 0, 1);
+                AddOutflow(table, distributions, 0, race.Atoms[atom].Wins, values, 0, 1);
                 if (Kernel.Point(age, values) is { Links.Length: > 0 } point)
                 {
                     kernels[table].Atoms.Add(point);
-                    effort.Spend(values.Length, 12.0 * point.Links.Length);
+                    budget.Spend(values.Length, 12.0 * point.Links.Length);
                 }
             }
         }
@@ -91,15 +91,15 @@ internal sealed class KernelBuilder
         return atom > first;
     }
 
-    private void Pour(int table, double[] from, double survival, ReadOnlySpan<double> wins, double[] into, int offset, int stride)
+    private void AddOutflow(int table, double[] from, double survival, ReadOnlySpan<double> wins, double[] into, int offset, int stride)
     {
-        int columns = outlets[table].Columns.Count;
+        int columns = outflows[table].Columns.Count;
         for (int row = 0; row < rows && columns > 0; row++)
         {
-            outlets[table].Pour(from.AsSpan(row * chain.Count, chain.Count), survival, wins, into.AsSpan((row * columns * stride) + offset), stride);
+            outflows[table].AddOutflow(from.AsSpan(row * chain.Count, chain.Count), survival, wins, into.AsSpan((row * columns * stride) + offset), stride);
         }
 
-        effort.Spend((double)rows * (outlets[table].Size + (columns * Terms)));
+        budget.Spend((double)rows * (outflows[table].Size + (columns * Terms)));
     }
 
     // Adds the next panel, as wide as the tolerance allows, and gives the probability that is still in the chain.
@@ -117,7 +117,7 @@ internal sealed class KernelBuilder
                 survival = piece.Evaluate((age - piece.Start + ((end - age) * Chebyshev.Points[node])) / (piece.End - piece.Start), wins);
                 for (int table = 0; table < kernels.Length; table++)
                 {
-                    Pour(table, moved, survival, wins, series[table], node, Terms);
+                    AddOutflow(table, moved, survival, wins, series[table], node, Terms);
                 }
             }
 
@@ -141,25 +141,25 @@ internal sealed class KernelBuilder
             double widest = Math.Max(2 / chain.Rate, end * Math.Min(3, 12 / Math.Sqrt(chain.Count)));
             width = Math.Min(widest, Math.Max(width, (end - age) * (worst < 1e-6 ? 4 : worst < 0.02 ? 2 : 1.25)));
             (age, distributions) = (end, moved);
-            if (age >= effort.Resolution)
+            if (age >= budget.Resolution)
             {
                 AddTooFast();
             }
 
-            return survival < 1e-9 && !piece.IsFlat ? Dense.Sum(moved) * Math.Max(Math.Abs(survival), effort.Cut) : survival * Dense.Sum(moved);
+            return survival < 1e-9 && !piece.IsFlat ? Dense.Sum(moved) * Math.Max(Math.Abs(survival), budget.Cut) : survival * Dense.Sum(moved);
         }
     }
 
     private void Move(double[] moved, double time)
     {
-        double steps = chain.Rate * time, ladder = climbs ? Math.Min(Math.Log2(1 + steps), 50) * chain.Count * chain.Count / 6 : 0;
-        steps = climbs ? Math.Min(steps, 4) : steps;
-        effort.Spend(rows * (ladder + ((steps + (8 * Math.Sqrt(steps)) + 10) * chain.StepCost)));
+        double steps = chain.Rate * time, squaring = squares ? Math.Min(Math.Log2(1 + steps), 50) * chain.Count * chain.Count / 6 : 0;
+        steps = squares ? Math.Min(steps, 4) : steps;
+        budget.Spend(rows * (squaring + ((steps + (8 * Math.Sqrt(steps)) + 10) * chain.StepCost)));
         for (int row = 0; row < rows; row++)
         {
-            if (climbs)
+            if (squares)
             {
-                propagator.Climb(moved.AsSpan(row * chain.Count, chain.Count), time);
+                propagator.MoveBySquaring(moved.AsSpan(row * chain.Count, chain.Count), time);
             }
             else
             {
@@ -188,7 +188,7 @@ internal sealed class KernelBuilder
             if (size > 0)
             {
                 Chebyshev.Fit(values, own);
-                double floor = IsFlow(table, link) ? effort.Floor / span : effort.Floor;
+                double floor = IsFlow(table, link) ? budget.Floor / span : budget.Floor;
                 worst = Math.Max(worst, Legendre.Tail(own) / ((tolerance * (size + floor)) + 1e-300));
                 double negligible = size * (IsFlow(table, link) ? Math.Max(2e-15, tolerance / 30) : 1e-15);
                 for (int n = Terms - 1; n > 0 && Math.Abs(own[n]) <= negligible; n--)
@@ -203,7 +203,7 @@ internal sealed class KernelBuilder
 
     private void Keep(int table, double[] series, double end, bool kink)
     {
-        bool unresolved = age < effort.Resolution && chain.Rate * effort.Resolution > 0.01;
+        bool unresolved = age < budget.Resolution && chain.Rate * budget.Resolution > 0.01;
         for (int link = 0; unresolved && link * Terms < series.Length; link++)
         {
             if (IsFlow(table, link))
@@ -220,7 +220,7 @@ internal sealed class KernelBuilder
             terms = Math.Max(terms, series.AsSpan(link * Terms, Terms).LastIndexOfAnyExcept(0) + 1);
         }
 
-        effort.Spend(0, 8.0 * (terms + 2) * (links.Length + kernels[table].RowOf.Length));
+        budget.Spend(0, 8.0 * (terms + 2) * (links.Length + kernels[table].RowOf.Length));
         double[] kept = new double[links.Length * terms];
         for (int entry = 0; entry < links.Length; entry++)
         {

@@ -14,7 +14,7 @@ internal sealed class RenewalAnalysis
     private readonly AnswerSheet sheet;
     private readonly int[] group;
     private readonly RenewalRuns runs;
-    private readonly Settling? settling;
+    private readonly SteadyStateDetection? steadyState;
     private readonly Primitive[] queries;
     private readonly TimedAnswer[] latest;
     private readonly Estimate[] answers;
@@ -24,8 +24,8 @@ internal sealed class RenewalAnalysis
     {
         (this.sheet, this.group) = (sheet, group);
         (runs, queries) = (new RenewalRuns(problem, sheet.Tolerance), Array.ConvertAll(group, query => sheet[query]));
-        settling = Settling.Find(problem, queries, runs);
-        queries = Array.ConvertAll(queries, query => settling?.Covers(query) == true ? settling.Shorten(query) : query);
+        steadyState = SteadyStateDetection.Find(problem, queries, runs);
+        queries = Array.ConvertAll(queries, query => steadyState?.Covers(query) == true ? steadyState.Shorten(query) : query);
         (latest, answers, isFinal) = (new TimedAnswer[group.Length], new Estimate[group.Length], new bool[group.Length]);
     }
 
@@ -33,7 +33,7 @@ internal sealed class RenewalAnalysis
     {
         int[] open = [.. Enumerable.Range(0, group.Length)];
         int round = 0;
-        for (double target = sheet.Tolerance; round < Effort.Rounds && open.Length > 0; round++)
+        for (double target = sheet.Tolerance; round < PassBudget.Rounds && open.Length > 0; round++)
         {
             Refine(open, round);
             if (round > 0)
@@ -45,7 +45,7 @@ internal sealed class RenewalAnalysis
             }
         }
 
-        string later = settling is null ? "" : $", and the long run from time {Numbers.Short(settling.Time, 3)} on";
+        string later = steadyState is null ? "" : $", and the long run from time {Numbers.Short(steadyState.Time, 3)} on";
         sheet.Record(group, answers, $"in time: Markov renewal equations, {Numbers.Count(round)} passes of up to {Numbers.Count(runs.MostCells)} cells{later}");
     }
 
@@ -70,7 +70,7 @@ internal sealed class RenewalAnalysis
         }
     }
 
-    private Demand DemandOf(int[] members, int round)
+    private PassAccuracy AccuracyOf(int[] members, int round)
     {
         double floor = 1e-3;
         bool seeksTraces = false;
@@ -82,22 +82,22 @@ internal sealed class RenewalAnalysis
             // A 0 that the traces did not settle is an answer too small for the last mesh.
             if (last.Scale > 0 && (size > 0 || (round > 1 && last.Noise > 0)))
             {
-                floor = Math.Clamp(size / last.Scale, round == 1 ? Faint * Faint : Effort.LeastFloor, floor);
+                floor = Math.Clamp(size / last.Scale, round == 1 ? Faint * Faint : PassBudget.LeastFloor, floor);
             }
         }
 
-        return new Demand(round, floor, seeksTraces, IsOptional: round >= 2 && IsBelow(members[0], Faint));
+        return new PassAccuracy(round, floor, seeksTraces, IsOptional: round >= 2 && IsBelow(members[0], Faint));
     }
 
     private void Pass(int[] members, int round)
     {
-        Demand demand = DemandOf(members, round);
+        PassAccuracy accuracy = AccuracyOf(members, round);
         TimedAnswer[] found;
         try
         {
-            found = runs.Run(queries[members[0]].Target, Array.ConvertAll(members, query => queries[query]), demand);
+            found = runs.Run(queries[members[0]].Target, Array.ConvertAll(members, query => queries[query]), accuracy);
         }
-        catch (LimitException) when (demand.IsOptional)
+        catch (LimitException) when (accuracy.IsOptional)
         {
             Array.ForEach(members, Abandon);
             return;
@@ -109,10 +109,10 @@ internal sealed class RenewalAnalysis
             Estimate own = queries[query] is MinimumReward && answer.Value == 0 && error > 0
                 ? TimedAnswer.Bound(error, answer.Magnitude)
                 : new Estimate(answer.Value, error) { Magnitude = answer.Magnitude };
-            (latest[query], answers[query]) = (answer, settling?.Covers(sheet[group[query]]) == true ? settling.Extend(sheet[group[query]], own) : own);
+            (latest[query], answers[query]) = (answer, steadyState?.Covers(sheet[group[query]]) == true ? steadyState.Extend(sheet[group[query]], own) : own);
 
             // No later round has less rounding, nor resolves what is below every floor or is 0 but for rounding.
-            bool isStuck = round == Effort.Rounds - 1 || (round >= 2 && answer.Value == 0) || IsBelow(query, Effort.LeastFloor);
+            bool isStuck = round == PassBudget.Rounds - 1 || (round >= 2 && answer.Value == 0) || IsBelow(query, PassBudget.LeastFloor);
             isFinal[query] = answer.Rounding > 2 * sheet.Tolerance;
             if (round > 0 && isStuck && IsBelow(query, Faint) && RelativeError(answers[query]) > sheet.Tolerance)
             {

@@ -15,7 +15,7 @@ internal sealed class RenewalMesh
     private readonly double[] delays;
     private readonly Singularities singularities;
     private readonly Interpolation nodes;
-    private readonly Effort effort;
+    private readonly PassBudget budget;
     private readonly int rows, columns, terms;
     private readonly Dictionary<(double Span, int AtStart, int AtEnd), CellEquations> equations = [];
     private readonly double[] sizes, allowed;
@@ -25,20 +25,20 @@ internal sealed class RenewalMesh
     private int cutShort;
     private double now, width;
 
-    public RenewalMesh(List<Kernel> kernels, double[] initial, int traced, Effort effort)
+    public RenewalMesh(List<Kernel> kernels, double[] initial, int traced, PassBudget budget)
     {
-        (this.kernels, this.effort, rows, columns, terms) = (kernels, effort, initial.Length, initial.Length + traced, effort.Terms);
+        (this.kernels, this.budget, rows, columns, terms) = (kernels, budget, initial.Length, initial.Length + traced, budget.Terms);
         remainders = kernels.ConvertAll(kernel => kernel.Remaining());
         delays = [.. kernels.SelectMany(kernel => kernel.Atoms, (_, atom) => atom.Age).Distinct().Order()];
-        singularities = new Singularities(kernels, initial, columns, effort);
+        singularities = new Singularities(kernels, initial, columns, budget);
         nodes = new Interpolation([0, .. Legendre.RadauPoints(terms - 1)]);
         (sizes, allowed, lowest) = (new double[columns], new double[columns], new (double, double)[traced]);
         Array.Fill(lowest, (double.PositiveInfinity, 0));
-        History = new History(rows, effort);
+        History = new History(rows, budget);
         History.Open(0, singularities.Pass(0));
 
         // A power of two, so that cells share their equations; times a number that differs from round to round.
-        width = Math.ScaleB(1 + (0.13 * effort.Round), Math.ILogB(effort.Reach) - 3);
+        width = Math.ScaleB(1 + (0.13 * budget.Round), Math.ILogB(budget.Reach) - 3);
     }
 
     public History History { get; }
@@ -54,14 +54,14 @@ internal sealed class RenewalMesh
     /// <summary>False if the flows after a late instant are too fast for the digits of its time, so that the kernels must be made coarser.</summary>
     public bool AdvanceTo(double time)
     {
-        while (now + (2 * Effort.Slack(now)) < time)
+        while (now + (2 * PassBudget.Slack(now)) < time)
         {
             if ((History.Count & 255) == 0)
             {
-                effort.Work.Report(() => $"renewal equations, pass {effort.Round + 1}: time {Numbers.Short(now, 3)} of {Numbers.Short(effort.Horizon)}");
+                budget.Work.Report(() => $"renewal equations, pass {budget.Round + 1}: time {Numbers.Short(now, 3)} of {Numbers.Short(budget.Horizon)}");
             }
 
-            double narrowest = Math.Max(16 * Effort.Slack(now), 1e-4 * effort.Resolution);
+            double narrowest = Math.Max(16 * PassBudget.Slack(now), 1e-4 * budget.Resolution);
             width = Math.Max(width, narrowest);
             double goal = time - now < 1.05 * width ? time : now + width;
             for (int column = 0; column < columns; column++)
@@ -70,8 +70,8 @@ internal sealed class RenewalMesh
             }
 
             double end = singularities.Next(goal, goal - now, allowed);
-            end = end <= goal + Effort.Slack(goal) ? end : goal;
-            double error = end - now <= 2 * Effort.Slack(now) ? -1 : TryCell(end, mustFit: end - now > 2 * narrowest);
+            end = end <= goal + PassBudget.Slack(goal) ? end : goal;
+            double error = end - now <= 2 * PassBudget.Slack(now) ? -1 : TryCell(end, mustFit: end - now > 2 * narrowest);
             if (error > 1 && end - now > 2 * narrowest)
             {
                 while (width > (end - now) * (error > 1e3 ? 0.3 : 0.7))
@@ -82,7 +82,7 @@ internal sealed class RenewalMesh
                 continue;
             }
 
-            if (error > 1 && now > effort.SharpUntil)
+            if (error > 1 && now > budget.SharpUntil)
             {
                 return false;
             }
@@ -97,7 +97,7 @@ internal sealed class RenewalMesh
     }
 
     // The error allowed in the density of a column of this size.
-    private double Allowed(int column, double size, double span) => effort.Local * (size + (column < rows ? effort.Floor / span : effort.Floor));
+    private double Allowed(int column, double size, double span) => budget.Local * (size + (column < rows ? budget.Floor / span : budget.Floor));
 
     private void Pass(double time)
     {
@@ -116,12 +116,12 @@ internal sealed class RenewalMesh
     // Gives the error as a share of what is allowed, and keeps the cell unless it must fit and does not.
     private double TryCell(double end, bool mustFit)
     {
-        double span = end - now, slack = Effort.Slack(end), worst = 0;
+        double span = end - now, slack = PassBudget.Slack(end), worst = 0;
         double[] values = new double[columns * terms], shapes = new double[columns * terms], found = new double[columns], parts = new double[columns];
         inTransit ??= InTransit(Instant.After(now));
         for (int node = 0; node < terms; node++)
         {
-            var time = new Instant(now, span * nodes.Points[node], CellEquations.NudgeAt(node, terms, Effort.Slack(now), slack));
+            var time = new Instant(now, span * nodes.Points[node], CellEquations.NudgeAt(node, terms, PassBudget.Slack(now), slack));
             foreach (Kernel kernel in kernels)
             {
                 History.Convolve(kernel, time, values.AsSpan(node), terms, node == terms - 1 ? parts : default);
@@ -172,7 +172,7 @@ internal sealed class RenewalMesh
     private CellEquations EquationsFor(double span)
     {
         // Which delays fit between the start of the cell and its first or last node depends on the slack as well.
-        (double, int, int) key = (span, DelaysUpTo(Effort.Slack(now)), DelaysUpTo(span - Effort.Slack(now + span)));
+        (double, int, int) key = (span, DelaysUpTo(PassBudget.Slack(now)), DelaysUpTo(span - PassBudget.Slack(now + span)));
         if (!equations.TryGetValue(key, out CellEquations? found))
         {
             if (cached > MostCachedNumbers || equations.Count > 1000)
@@ -181,7 +181,7 @@ internal sealed class RenewalMesh
                 cached = 0;
             }
 
-            equations[key] = found = new CellEquations(kernels, rows, nodes, span, Effort.Slack(now), Effort.Slack(now + span), effort);
+            equations[key] = found = new CellEquations(kernels, rows, nodes, span, PassBudget.Slack(now), PassBudget.Slack(now + span), budget);
             cached += found.Size;
         }
 
@@ -218,8 +218,8 @@ internal sealed class RenewalMesh
         for (int column = 0; column < columns; column++)
         {
             double miss = inTransit![column] + sent[column] - after[column] - (span * shapes[column * terms]);
-            double noise = (1e-12 * (Math.Abs(inTransit[column]) + Math.Abs(sent[column]))) + (8 * Effort.Slack(now) * (found[column] + sizes[column]));
-            worst = Math.Max(worst, Math.Abs(miss) / ((4 * span * Allowed(column, found[column], span)) + noise + (Rounding * span * parts[column]) + (8 * effort.Cut)));
+            double noise = (1e-12 * (Math.Abs(inTransit[column]) + Math.Abs(sent[column]))) + (8 * PassBudget.Slack(now) * (found[column] + sizes[column]));
+            worst = Math.Max(worst, Math.Abs(miss) / ((4 * span * Allowed(column, found[column], span)) + noise + (Rounding * span * parts[column]) + (8 * budget.Cut)));
         }
 
         return worst;

@@ -17,7 +17,7 @@ internal readonly record struct TimedAnswer(double Value, double Noise, double M
 }
 
 /// <summary>One solution of the renewal equations, which answers several queries about the same process, stopped or not.</summary>
-internal sealed class RenewalPass(Regenerations parts, Effort effort)
+internal sealed class RenewalPass(Regenerations parts, PassBudget budget)
 {
     private readonly int[] rowOf = new int[parts.Graph.Count];
     private readonly List<Kernel> flows = [], outputs = [];
@@ -29,7 +29,7 @@ internal sealed class RenewalPass(Regenerations parts, Effort effort)
     public int Cells { get; private set; }
 
     /// <param name="queries">In the order of their times. Either all or none are <see cref="PassageProbability"/>, for the stops of the process.</param>
-    /// <returns>Null if something sharp happens after <see cref="Effort.SharpUntil"/>.</returns>
+    /// <returns>Null if something sharp happens after <see cref="PassBudget.SharpUntil"/>.</returns>
     public TimedAnswer[]? Answer(Primitive[] queries)
     {
         foreach (Primitive query in queries.Where(query => query is not PassageProbability))
@@ -54,7 +54,7 @@ internal sealed class RenewalPass(Regenerations parts, Effort effort)
         }
 
         var answers = new TimedAnswer[queries.Length];
-        var mesh = new RenewalMesh(flows, initial, traced.Count, effort);
+        var mesh = new RenewalMesh(flows, initial, traced.Count, budget);
         List<Kernel>? cumulative = null;
         for (int i = 0; i < queries.Length; i++)
         {
@@ -67,7 +67,7 @@ internal sealed class RenewalPass(Regenerations parts, Effort effort)
             {
                 MinimumReward => Least(mesh, queries[i]),
                 InstantReward => Convolve(mesh, outputs, queries[i]),
-                _ => Convolve(mesh, cumulative ??= outputs.ConvertAll(kernel => kernel.Cumulative(effort.Reach)), queries[i]),
+                _ => Convolve(mesh, cumulative ??= outputs.ConvertAll(kernel => kernel.Cumulative(budget.Reach)), queries[i]),
             };
         }
 
@@ -89,7 +89,7 @@ internal sealed class RenewalPass(Regenerations parts, Effort effort)
         var races = new Dictionary<int, Race>();
         foreach (SubordinatedChain chain in parts.Chains)
         {
-            Outlets flow = new(parts, chain), output = new(parts, chain);
+            Outflows flow = new(parts, chain), output = new(parts, chain);
             flow.AddExits(target => parts.Stops[target] ? -1 : rowOf[target]);
             for (int trace = 0; trace < shifted.Count; trace++)
             {
@@ -108,20 +108,20 @@ internal sealed class RenewalPass(Regenerations parts, Effort effort)
 
             if (!races.TryGetValue(chain.Clocks.Id, out Race? race) && chain.Clocks.Running.Count > 0)
             {
-                races[chain.Clocks.Id] = race = RaceBuilder.Build(chain.Clocks, Math.Min(effort.Round, 3), effort.Reach, effort.Resolution, effort.Work);
+                races[chain.Clocks.Id] = race = RaceBuilder.Build(chain.Clocks, Math.Min(budget.Round, 3), budget.Reach, budget.Resolution, budget.Work);
             }
 
-            Kernel[] kernels = KernelBuilder.Build(parts, chain, race, [flow, output], rowOf[chain.Starts[0]], rows, effort);
+            Kernel[] kernels = KernelBuilder.Build(parts, chain, race, [flow, output], rowOf[chain.Starts[0]], rows, budget);
             flows.Add(kernels[0]);
             outputs.Add(kernels[1]);
         }
     }
 
     // Each cell and each regeneration adds its rounding, and a part of the local tolerance stands for errors that two passes share by chance.
-    private double RelativeNoise(RenewalMesh mesh) => 1e-13 + (0.05 * effort.Local) + (1e-15 * (mesh.History.Count + mesh.History.Total));
+    private double RelativeNoise(RenewalMesh mesh) => 1e-13 + (0.05 * budget.Local) + (1e-15 * (mesh.History.Count + mesh.History.Total));
 
     // The mesh does not follow what is far below its floor, but where there are no terms at all, it has missed nothing.
-    private double Unresolved(double terms) => effort.Dropped + (terms > 0 ? 1e-3 * effort.Local * effort.Floor : 0);
+    private double Unresolved(double terms) => budget.Dropped + (terms > 0 ? 1e-3 * budget.Local * budget.Floor : 0);
 
     private TimedAnswer Least(RenewalMesh mesh, Primitive query)
     {
@@ -162,7 +162,7 @@ internal sealed class RenewalPass(Regenerations parts, Effort effort)
         double scale = query is CumulativeReward ? Math.Max(size * time, whole) : size;
 
         // At time 0 only atoms count, and the kernels' values there are exact.
-        double noise = (whole * RelativeNoise(mesh)) + (time > 0 ? (scale * Unresolved(rounding)) + (2 * size * rounding) : scale * effort.Dropped);
+        double noise = (whole * RelativeNoise(mesh)) + (time > 0 ? (scale * Unresolved(rounding)) + (2 * size * rounding) : scale * budget.Dropped);
         return new TimedAnswer(query is PassageProbability ? Math.Min(1, value) : value, noise, whole > Math.Abs(value) * (1 + 1e-6) ? whole : 0, scale)
         {
             Rounding = 1e-15 * mesh.History.Total,

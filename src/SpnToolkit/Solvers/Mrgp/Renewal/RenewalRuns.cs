@@ -20,8 +20,8 @@ internal sealed class RenewalRuns(Problem problem, double tolerance)
 
     /// <param name="stop">What stops the process.</param>
     /// <param name="queries">In the order of their times.</param>
-    /// <param name="demand">How closely.</param>
-    public TimedAnswer[] Run(TargetSet stop, Primitive[] queries, Demand demand)
+    /// <param name="accuracy">How closely.</param>
+    public TimedAnswer[] Run(TargetSet stop, Primitive[] queries, PassAccuracy accuracy)
     {
         if (!processes.TryGetValue(stop, out Regenerations? parts))
         {
@@ -30,7 +30,7 @@ internal sealed class RenewalRuns(Problem problem, double tolerance)
 
         for (sharpUntil = Math.Max(sharpUntil, Leap * ShortestDelay); ; sharpUntil *= Leap)
         {
-            var pass = new RenewalPass(parts, new Effort(demand, tolerance, queries[^1].Time, sharpUntil, problem.Work));
+            var pass = new RenewalPass(parts, new PassBudget(accuracy, tolerance, queries[^1].Time, sharpUntil, problem.Work));
             if (pass.Answer(queries) is { } answers)
             {
                 MostCells = Math.Max(MostCells, pass.Cells);

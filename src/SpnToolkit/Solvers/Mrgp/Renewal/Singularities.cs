@@ -15,7 +15,7 @@ internal sealed class Singularities
 
     private readonly List<Kernel> kernels;
     private readonly List<KernelPoint>[] jumps;
-    private readonly Effort effort;
+    private readonly PassBudget budget;
     private readonly int rows;
     private readonly PriorityQueue<Signal, double> waiting = new();
     private readonly double[] due, sent;
@@ -25,10 +25,10 @@ internal sealed class Singularities
     /// <param name="kernels">The kernels of the renewal equations.</param>
     /// <param name="initial">The atoms at time 0, by regeneration point.</param>
     /// <param name="columns">The regeneration points and the rewards that are traced.</param>
-    /// <param name="effort">The accuracy.</param>
-    public Singularities(List<Kernel> kernels, double[] initial, int columns, Effort effort)
+    /// <param name="budget">The accuracy.</param>
+    public Singularities(List<Kernel> kernels, double[] initial, int columns, PassBudget budget)
     {
-        (this.kernels, this.effort, rows, dueTime) = (kernels, effort, initial.Length, 0);
+        (this.kernels, this.budget, rows, dueTime) = (kernels, budget, initial.Length, 0);
         jumps = [.. kernels.ConvertAll(kernel => kernel.Jumps())];
         (due, sent) = (new double[columns * Kinds], new double[columns * Kinds]);
         for (int row = 0; row < rows; row++)
@@ -44,7 +44,7 @@ internal sealed class Singularities
     public double Next(double upTo, double width, double[] allowed)
     {
         lastCell = (width, allowed);
-        while (double.IsNaN(dueTime) && waiting.TryPeek(out Signal first, out double time) && time <= upTo + Effort.Slack(upTo))
+        while (double.IsNaN(dueTime) && waiting.TryPeek(out Signal first, out double time) && time <= upTo + PassBudget.Slack(upTo))
         {
             (dueTime, dueRemainder) = (time, first.Remainder);
             Gather();
@@ -61,14 +61,14 @@ internal sealed class Singularities
             }
         }
 
-        return dueTime <= upTo + Effort.Slack(upTo) ? dueTime : double.PositiveInfinity;
+        return dueTime <= upTo + PassBudget.Slack(upTo) ? dueTime : double.PositiveInfinity;
     }
 
     /// <summary>Sends on whatever is due at this time, and gives the atoms there, if any.</summary>
     public double[]? Pass(double time)
     {
         double[]? atoms = null;
-        for (int turn = 0; dueTime <= time + (4 * Effort.Slack(time)); turn++)
+        for (int turn = 0; dueTime <= time + (4 * PassBudget.Slack(time)); turn++)
         {
             if (turn > MostAtOneInstant)
             {
@@ -105,7 +105,7 @@ internal sealed class Singularities
         double sum = 0;
         for (int kind = Kinds - 1; kind > 0; kind--)
         {
-            sum = (sum * width / (2 * effort.Terms)) + Math.Abs(sizes[kind]);
+            sum = (sum * width / (2 * budget.Terms)) + Math.Abs(sizes[kind]);
         }
 
         return sum;
@@ -114,12 +114,12 @@ internal sealed class Singularities
     // In a crowd, only the jumps that would matter to the present cells are kept. The mesh finds any other by itself, at more cost.
     private bool IsWorthKeeping(ReadOnlySpan<double> sizes, int column) => waiting.Count > Crowd && lastCell is var (width, allowed)
         ? Roughness(sizes, width) > allowed[column]
-        : Roughness(sizes, effort.Horizon) * (column < rows ? effort.Horizon : 1) > effort.Local * effort.Floor;
+        : Roughness(sizes, budget.Horizon) * (column < rows ? budget.Horizon : 1) > budget.Local * budget.Floor;
 
     private bool Gather()
     {
         bool any = false;
-        double heaviest = 0, limit = dueTime + (2 * Effort.Slack(dueTime));
+        double heaviest = 0, limit = dueTime + (2 * PassBudget.Slack(dueTime));
         for (; waiting.TryPeek(out Signal signal, out double time) && time <= limit; any = true)
         {
             waiting.Dequeue();
@@ -132,14 +132,14 @@ internal sealed class Singularities
 
         for (int row = 0; row < rows; row++)
         {
-            if (due[row * Kinds] < effort.Cut)
+            if (due[row * Kinds] < budget.Cut)
             {
-                effort.Dropped += due[row * Kinds];
+                budget.Dropped += due[row * Kinds];
                 due[row * Kinds] = 0;
             }
         }
 
-        effort.Spend(due.Length + 50);
+        budget.Spend(due.Length + 50);
         return any;
     }
 
@@ -150,7 +150,7 @@ internal sealed class Singularities
         {
             // A compensated sum, so that a million delays of 0.1 still end on a round time.
             double sum = dueTime + point.Age, part = sum - dueTime, lost = dueTime - (sum - part) + (point.Age - part) + dueRemainder, time = sum + lost;
-            if (time > effort.Reach)
+            if (time > budget.Reach)
             {
                 return;
             }
@@ -166,7 +166,7 @@ internal sealed class Singularities
                 }
             }
 
-            effort.Spend((20.0 * point.Links.Length) + sent.Length);
+            budget.Spend((20.0 * point.Links.Length) + sent.Length);
             for (int column = 0; column * Kinds < sent.Length; column++)
             {
                 Span<double> sizes = sent.AsSpan(column * Kinds, Kinds);
@@ -175,7 +175,7 @@ internal sealed class Singularities
                     var signal = new Signal { Column = column, Remainder = lost - (time - sum) };
                     sizes.CopyTo(signal.Sizes);
                     waiting.Enqueue(signal, time);
-                    effort.Spend(600);
+                    budget.Spend(600);
                 }
 
                 sizes.Clear();
@@ -183,7 +183,7 @@ internal sealed class Singularities
 
             if (waiting.Count > MostWaiting)
             {
-                throw new LimitException($"the fixed delays add up to too many different times before {Numbers.Short(effort.Horizon)}");
+                throw new LimitException($"the fixed delays add up to too many different times before {Numbers.Short(budget.Horizon)}");
             }
         }
     }

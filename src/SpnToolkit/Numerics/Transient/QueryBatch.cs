@@ -4,7 +4,7 @@ namespace SpnToolkit.Numerics.Transient;
 /// The queries of one pass in terms of non-negative rewards. A reward of both signs is split in two,
 /// so that every method adds only non-negative terms and its errors are relative.
 /// </summary>
-internal sealed class Goals
+internal sealed class QueryBatch
 {
     /// <summary>The spacing of doubles at 1.</summary>
     public const double Rounding = 2.220446049250313e-16;
@@ -14,17 +14,17 @@ internal sealed class Goals
 
     private readonly List<double[]> rewards = [];
     private readonly List<double> largest = [];
-    private readonly Goal[] goals;
+    private readonly SplitQuery[] items;
     private readonly int[] hardestFirst;
     private readonly int states;
     private readonly Work work;
 
-    public Goals(IReadOnlyList<TransientQuery> queries, StateProbability[] initial, double tolerance, Work work)
+    public QueryBatch(IReadOnlyList<TransientQuery> queries, StateProbability[] initial, double tolerance, Work work)
     {
         (Tolerance, this.work) = (tolerance, work);
         var known = new Dictionary<object, Split>();
-        goals = new Goal[queries.Count];
-        for (int i = 0; i < goals.Length; i++)
+        items = new SplitQuery[queries.Count];
+        for (int i = 0; i < items.Length; i++)
         {
             TransientQuery query = queries[i];
             object key = query.Values ?? (object)query.Target!;
@@ -35,11 +35,11 @@ internal sealed class Goals
                 states = values.Length;
             }
 
-            goals[i] = new Goal(query.Kind, query.Time, split);
-            Horizon = Outright(goals[i]) is null ? Math.Max(Horizon, query.Time) : Horizon;
+            items[i] = new SplitQuery(query.Kind, query.Time, split);
+            Horizon = Outright(items[i]) is null ? Math.Max(Horizon, query.Time) : Horizon;
         }
 
-        hardestFirst = [.. Enumerable.Range(0, goals.Length).OrderBy(i => -goals[i].Time)];
+        hardestFirst = [.. Enumerable.Range(0, items.Length).OrderBy(i => -items[i].Time)];
     }
 
     public IReadOnlyList<double[]> Rewards => rewards;
@@ -54,11 +54,11 @@ internal sealed class Goals
     public double Horizon { get; }
 
     /// <summary>About how many times the curves are read.</summary>
-    public double Evaluations => goals.Sum(goal => goal.Kind == TransientKind.Lowest ? 500.0 : 1);
+    public double Evaluations => items.Sum(item => item.Kind == TransientKind.Lowest ? 500.0 : 1);
 
     /// <summary>The first time after this one at which the curves are read.</summary>
     public double FirstTimeAfter(double time) =>
-        goals.Where(goal => goal.Time > time && Outright(goal) is null).Min(goal => goal.Kind == TransientKind.Lowest ? time : goal.Time);
+        items.Where(item => item.Time > time && Outright(item) is null).Min(item => item.Kind == TransientKind.Lowest ? time : item.Time);
 
     /// <summary>By what factor an error exceeds the tolerance.</summary>
     public double Shortfall(Estimate answer)
@@ -71,15 +71,15 @@ internal sealed class Goals
 
     /// <param name="curves">May be null if the horizon is 0.</param>
     /// <param name="rate">The largest rate out of a state, or more.</param>
-    public Estimate[] Answer(ITransientCurves? curves, double rate) => Array.ConvertAll(goals, goal => Answer(goal, curves, rate));
+    public Estimate[] Answer(ITransientCurves? curves, double rate) => Array.ConvertAll(items, item => Answer(item, curves, rate));
 
     /// <summary>The answers if all are within the tolerance; else null, as soon as one is not.</summary>
     public Estimate[]? TryAnswer(ITransientCurves curves, double rate)
     {
-        var answers = new Estimate[goals.Length];
+        var answers = new Estimate[items.Length];
         foreach (int i in hardestFirst)
         {
-            answers[i] = Answer(goals[i], curves, rate);
+            answers[i] = Answer(items[i], curves, rate);
             if (Shortfall(answers[i]) > 1)
             {
                 return null;
@@ -89,9 +89,9 @@ internal sealed class Goals
         return answers;
     }
 
-    private static Estimate? Outright(Goal goal)
+    private static Estimate? Outright(SplitQuery item)
     {
-        var (kind, time, split) = goal;
+        var (kind, time, split) = item;
         bool constant = split.Least == split.Most;
         return kind switch
         {
@@ -116,17 +116,17 @@ internal sealed class Goals
         };
     }
 
-    private Estimate Answer(Goal goal, ITransientCurves? curves, double rate)
+    private Estimate Answer(SplitQuery item, ITransientCurves? curves, double rate)
     {
         work.Check();
-        return Outright(goal) ?? goal.Kind switch
+        return Outright(item) ?? item.Kind switch
         {
-            TransientKind.Accumulated => Difference(goal.Split, goal.Time, reward => curves!.Accumulated(reward, goal.Time)),
-            TransientKind.Lowest => LowestPoint.Find(At, goal.Time, goal.Split.Least, rate, states, work),
-            _ => At(goal.Time),
+            TransientKind.Accumulated => Difference(item.Split, item.Time, reward => curves!.Accumulated(reward, item.Time)),
+            TransientKind.Lowest => LowestPoint.Find(At, item.Time, item.Split.Least, rate, states, work),
+            _ => At(item.Time),
         };
 
-        Estimate At(double time) => time == 0 ? goal.Split.Start : Difference(goal.Split, 1, reward => curves!.At(reward, time));
+        Estimate At(double time) => time == 0 ? item.Split.Start : Difference(item.Split, 1, reward => curves!.At(reward, time));
     }
 
     private Split SplitBySign(double[] values, StateProbability[] initial)
@@ -161,5 +161,5 @@ internal sealed class Goals
     /// <summary><paramref name="Gain"/> and <paramref name="Cost"/> index the positive and the negative part, or are -1.</summary>
     private sealed record Split(int Gain, int Cost, double Least, double Most, Estimate Start);
 
-    private sealed record Goal(TransientKind Kind, double Time, Split Split);
+    private sealed record SplitQuery(TransientKind Kind, double Time, Split Split);
 }

@@ -7,7 +7,7 @@ namespace SpnToolkit.Numerics.Stationary;
 /// in a residual, but the flow inside it has a peak of its own. So every state climbs to a peak by likely moves, and each peak's basin must
 /// drain quickly into a higher one. This finds bottlenecks of many steps as well as single small rates.
 /// </summary>
-internal static class Basins
+internal static class NearlyClosedSets
 {
     private const double LikelyMove = 0.01;
     private const double QuickDrain = 1e-4;

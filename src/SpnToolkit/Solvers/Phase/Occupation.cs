@@ -8,19 +8,19 @@ namespace SpnToolkit.Solvers.Phase;
 /// <param name="Region">The region.</param>
 /// <param name="Time">The time in each marking.</param>
 /// <param name="Firings">How often each clock of each marking runs out; see <see cref="Region.AxisStart"/>.</param>
-internal sealed record RegionUse(Region Region, double[] Time, double[] Firings)
+internal sealed record Occupation(Region Region, double[] Time, double[] Firings)
 {
     /// <summary>The relative error that all the entries have.</summary>
     public double CommonError { get; init; }
 
     /// <summary>What each entry may miss beyond that; null after a direct method.</summary>
-    public RegionUse? Errors { get; init; }
+    public Occupation? Errors { get; init; }
 
-    public static RegionUse Empty(Region region) => new(region, new double[region.Count], new double[region.AxisStart[^1]]);
+    public static Occupation Empty(Region region) => new(region, new double[region.Count], new double[region.AxisStart[^1]]);
 
-    public static RegionUse Mix(RegionUse[] parts, double[] weights)
+    public static Occupation Mix(Occupation[] parts, double[] weights)
     {
-        RegionUse mix = Empty(parts[0].Region);
+        Occupation mix = Empty(parts[0].Region);
         foreach (var (part, weight) in parts.Zip(weights))
         {
             Kernels.AddScaled(mix.Time, weight, part.Time);

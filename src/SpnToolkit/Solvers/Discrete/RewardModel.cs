@@ -8,14 +8,14 @@ namespace SpnToolkit.Solvers.Discrete;
 internal sealed record Channel(GraphReward Reward, bool IsLevel);
 
 /// <summary>
-/// What one chain is built for. Each state of it has readings: for every channel, the gain of the coming step. A timed watch has two more: the
+/// What one chain is built for. Each state of it has readings: for every channel, the gain of the coming step. A timed model has two more: the
 /// gain or the level just before, and just after, the firings at the very time of the coming tick.
 /// </summary>
 /// <param name="Graph">The graph.</param>
-/// <param name="Stops">The markings that end the watch; null if none do.</param>
+/// <param name="Stops">The markings that stop the process; null if none do.</param>
 /// <param name="Channels">What is read.</param>
 /// <param name="IsTimed">Whether times are asked for.</param>
-internal sealed record Watch(TangibleGraph Graph, bool[]? Stops, Channel[] Channels, bool IsTimed)
+internal sealed record RewardModel(TangibleGraph Graph, bool[]? Stops, Channel[] Channels, bool IsTimed)
 {
     public int Readings => (IsTimed ? 3 : 1) * Channels.Length;
 

@@ -6,7 +6,7 @@ namespace SpnToolkit.Solvers.Discrete;
 /// A weighted sum over part of a delay line, where the weights lie on a straight line, as those of a uniform or a fixed delay do.
 /// Two running sums give it in constant time a step. They are summed afresh before rounding or cancellation can tell.
 /// </summary>
-internal struct Stretch(int sum, int first, int length, double level, double slope)
+internal struct SlidingSum(int sum, int first, int length, double level, double slope)
 {
     public const int Shortest = 48;
 
@@ -35,10 +35,10 @@ internal struct Stretch(int sum, int first, int length, double level, double slo
     }
 
     /// <summary>The line through the weights that has their sum, so that no probability is lost.</summary>
-    public static Stretch Through(int sum, int first, ReadOnlySpan<double> weights)
+    public static SlidingSum Through(int sum, int first, ReadOnlySpan<double> weights)
     {
         double slope = (weights[^1] - weights[0]) / (weights.Length - 1), mean = Numerics.Stationary.Kernels.Sum(weights) / weights.Length;
-        return new Stretch(sum, first, weights.Length, mean - (slope * (weights.Length - 1) / 2), slope);
+        return new SlidingSum(sum, first, weights.Length, mean - (slope * (weights.Length - 1) / 2), slope);
     }
 
     /// <summary>The sum, for values that have moved up by one place since the last call.</summary>

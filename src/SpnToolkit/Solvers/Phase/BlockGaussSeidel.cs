@@ -8,14 +8,14 @@ namespace SpnToolkit.Solvers.Phase;
 /// <param name="Offset">Where its flows begin among those of the cut.</param>
 /// <param name="Size">The number of combinations of the carried phases.</param>
 /// <param name="Spread">Takes those flows to the target's block.</param>
-internal readonly record struct Hub(int Marking, int Offset, int Size, Transfer? Spread);
+internal readonly record struct CutBlock(int Marking, int Offset, int Size, Transfer? Spread);
 
 /// <summary>
 /// One pass of block Gauss-Seidel over an expansion. It takes the flows along the backward edges, the cut, to the time in each state
 /// until the cut is next crossed and the flows across it then. That is a step of the chain embedded at the cut, which is
 /// far smaller than the expansion because a restart forgets a phase.
 /// </summary>
-internal sealed unsafe class Sweep : IDisposable
+internal sealed unsafe class BlockGaussSeidel : IDisposable
 {
     private const int Forward = -1;
     private const int Internal = -2;
@@ -24,18 +24,18 @@ internal sealed unsafe class Sweep : IDisposable
     private readonly Work work;
     private readonly Stage[] stages;
     private readonly int[] stageOf;
-    private readonly Hub[] hubs;
+    private readonly CutBlock[] cutBlocks;
 
     // The time in each state during the last pass.
     private readonly double[] spent;
 
-    // For each edge: one of the two constants, or the offset of its hub.
+    // For each edge: one of the two constants, or the offset of its cut block.
     private readonly int[] routes;
 
     // Whether anything has entered each stage. From a single point of the cut, most stages are never reached.
     private readonly bool[] isReached;
 
-    public Sweep(Expansion expansion, Work work)
+    public BlockGaussSeidel(Expansion expansion, Work work)
     {
         (Expansion, region, this.work) = (expansion, expansion.Region, work);
         var order = new SweepOrder(expansion, work);
@@ -48,7 +48,7 @@ internal sealed unsafe class Sweep : IDisposable
             }
         }
 
-        List<Hub> hubs = region.HasExits ? [new Hub(-1, 0, CutSize = 1, null)] : [];
+        List<CutBlock> cutBlocks = region.HasExits ? [new CutBlock(-1, 0, CutSize = 1, null)] : [];
         var known = new Dictionary<(int Marking, Transfer Spread), int>();
         for (int marking = 0; marking < region.Count; marking++)
         {
@@ -66,13 +66,13 @@ internal sealed unsafe class Sweep : IDisposable
                 if (!known.TryGetValue((target, spread), out routes[edge]))
                 {
                     known.Add((target, spread), routes[edge] = CutSize);
-                    hubs.Add(new Hub(target, CutSize, spread.SmallSize, spread));
+                    cutBlocks.Add(new CutBlock(target, CutSize, spread.SmallSize, spread));
                     CutSize = checked(CutSize + spread.SmallSize);
                 }
             }
         }
 
-        (this.hubs, isReached) = ([.. hubs], new bool[stages.Length]);
+        (this.cutBlocks, isReached) = ([.. cutBlocks], new bool[stages.Length]);
         spent = IsPooled ? ArrayPool<double>.Shared.Rent(expansion.Size) : new double[expansion.Size];
         spent.AsSpan(0, IsPooled ? expansion.Size : 0).Clear();
         Cost = (3.0 * expansion.Size) + (10.0 * routes.Length) + stages.Sum(stage => stage.Group?.Cost ?? 0);
@@ -82,7 +82,7 @@ internal sealed unsafe class Sweep : IDisposable
 
     public int CutSize { get; }
 
-    public IReadOnlyList<Hub> Hubs => hubs;
+    public IReadOnlyList<CutBlock> CutBlocks => cutBlocks;
 
     /// <summary>About how many operations a pass takes.</summary>
     public double Cost { get; }
@@ -149,9 +149,9 @@ internal sealed unsafe class Sweep : IDisposable
 
     /// <summary>Sums the phases out of the last pass.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public RegionUse Summarise()
+    public Occupation Summarise()
     {
-        var use = RegionUse.Empty(region);
+        var use = Occupation.Empty(region);
         fixed (double* times = spent, time = use.Time, firings = use.Firings)
         {
             for (int marking = 0; marking < region.Count; marking++)
@@ -189,7 +189,7 @@ internal sealed unsafe class Sweep : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Enter(double* flows, double* times)
     {
-        foreach (var (marking, offset, size, spread) in hubs)
+        foreach (var (marking, offset, size, spread) in cutBlocks)
         {
             if (!new ReadOnlySpan<double>(flows + offset, size).ContainsAnyExcept(0.0))
             {

@@ -7,19 +7,19 @@ namespace SpnToolkit.Solvers.Mrgp.Renewal;
 /// A time by which the process has reached its long run, and the rates from then on. Rounding grows with every regeneration,
 /// so a horizon of very many cycles is reached from here and not by the renewal equations.
 /// </summary>
-internal sealed class Settling
+internal sealed class SteadyStateDetection
 {
     private const double ManyCycles = 1e6;
     private const double Stride = 32;
 
     private readonly Dictionary<GraphReward, Estimate> rates;
 
-    private Settling(double time, Dictionary<GraphReward, Estimate> rates) => (Time, this.rates) = (time, rates);
+    private SteadyStateDetection(double time, Dictionary<GraphReward, Estimate> rates) => (Time, this.rates) = (time, rates);
 
     public double Time { get; }
 
     /// <summary>Null if no query is that late, or the process does not settle well before: it may be periodic, or have a slow mode.</summary>
-    public static Settling? Find(Problem problem, Primitive[] queries, RenewalRuns runs)
+    public static SteadyStateDetection? Find(Problem problem, Primitive[] queries, RenewalRuns runs)
     {
         Primitive[] late = Array.FindAll(queries, query => query is not PassageProbability && query.Time >= ManyCycles * runs.ShortestDelay);
         double horizon = late.Select(query => query.Time).DefaultIfEmpty(0).Max();
@@ -40,7 +40,7 @@ internal sealed class Settling
             {
                 if (Compare(rewards, limits, time, runs) is { } settled)
                 {
-                    return new Settling(time, late.Zip(settled).ToDictionary(pair => pair.First.Reward, pair => pair.Second));
+                    return new SteadyStateDetection(time, late.Zip(settled).ToDictionary(pair => pair.First.Reward, pair => pair.Second));
                 }
             }
         }
@@ -86,15 +86,15 @@ internal sealed class Settling
     private static Estimate[]? Compare(List<GraphReward> rewards, Estimate[] limits, double time, RenewalRuns runs)
     {
         double[] sizes = [.. rewards.Select(reward => reward.Size())];
-        double floor = Math.Clamp(limits.Zip(sizes, (limit, size) => Math.Max(Math.Abs(limit.Value), limit.Magnitude) / size).Min(), Effort.LeastFloor, 1e-3);
+        double floor = Math.Clamp(limits.Zip(sizes, (limit, size) => Math.Max(Math.Abs(limit.Value), limit.Magnitude) / size).Min(), PassBudget.LeastFloor, 1e-3);
         Primitive[] looks = [.. ((double[])[time / Math.Sqrt(Math.E), time]).SelectMany(_ => rewards, (at, reward) => new InstantReward(at, reward))];
-        TimedAnswer[] seen = runs.Run(TargetSet.None, looks, new Demand(1, floor, IsOptional: true));
+        TimedAnswer[] seen = runs.Run(TargetSet.None, looks, new PassAccuracy(1, floor, IsOptional: true));
         var settled = new Estimate[limits.Length];
         for (int i = 0; i < limits.Length; i++)
         {
             double size = Math.Max(Math.Abs(limits[i].Value), limits[i].Magnitude);
             double miss = limits[i].Error + ((TimedAnswer[])[seen[i], seen[i + limits.Length]]).Max(look => look.Noise + (2 * Math.Abs(look.Value - limits[i].Value)));
-            if (!(miss <= Math.Max((i == limits.Length - 1 ? 0.02 : 0.3) * runs.Tolerance * size, Effort.LeastFloor * sizes[i])))
+            if (!(miss <= Math.Max((i == limits.Length - 1 ? 0.02 : 0.3) * runs.Tolerance * size, PassBudget.LeastFloor * sizes[i])))
             {
                 return null;
             }

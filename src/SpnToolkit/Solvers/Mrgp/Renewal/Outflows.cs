@@ -4,7 +4,7 @@ using SpnToolkit.StateSpaces;
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
 /// <summary>What a subordinated chain gives off into the columns of a kernel: at a rate while it lasts, or when a clock runs out.</summary>
-internal sealed class Outlets
+internal sealed class Outflows
 {
     private readonly Dictionary<int, int> places = [];
     private readonly List<int> columns = [];
@@ -14,7 +14,7 @@ internal sealed class Outlets
     private readonly SubordinatedChain chain;
     private readonly Regenerations parts;
 
-    public Outlets(Regenerations parts, SubordinatedChain chain)
+    public Outflows(Regenerations parts, SubordinatedChain chain)
     {
         (this.parts, this.chain) = (parts, chain);
         sources = new List<(int, int, double)>[chain.Clocks.Running.Count + 1];
@@ -58,7 +58,7 @@ internal sealed class Outlets
     }
 
     /// <summary>Adds what a distribution over the chain gives off, into every <paramref name="stride"/>-th number of <paramref name="into"/>.</summary>
-    public void Pour(ReadOnlySpan<double> distribution, double survival, ReadOnlySpan<double> wins, Span<double> into, int stride)
+    public void AddOutflow(ReadOnlySpan<double> distribution, double survival, ReadOnlySpan<double> wins, Span<double> into, int stride)
     {
         for (int source = 0; source < sources.Length; source++)
         {

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace SpnToolkit.Solvers.Mrgp;
 
 /// <summary>A vector and the stretch outside which it is 0. From one start in a long queue, that stretch stays short.</summary>
-internal sealed class Occupied(int count)
+internal sealed class BandedVector(int count)
 {
     public double[] Values { get; } = new double[count];
 

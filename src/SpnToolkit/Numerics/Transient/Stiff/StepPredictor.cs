@@ -7,7 +7,7 @@ namespace SpnToolkit.Numerics.Transient.Stiff;
 /// Guesses the distribution after the next implicit step from the last few. A high order is best while the chain moves, and a low one
 /// once only rounding does, so the order that came closest last time is used.
 /// </summary>
-internal sealed class Forecast(int count)
+internal sealed class StepPredictor(int count)
 {
     private static readonly int[] Orders = [1, 3, 6, 9];
 

@@ -6,7 +6,7 @@ namespace SpnToolkit.Solvers.Discrete;
 /// <param name="longestStep">Answers at longer steps do not count.</param>
 /// <param name="fastest">The greatest exponential rate.</param>
 /// <param name="negligible">The relative accuracy to which each chain is built and solved.</param>
-internal sealed class Trend(double longestStep, double fastest, double negligible)
+internal sealed class RichardsonSequence(double longestStep, double fastest, double negligible)
 {
     private const int MostUsed = 6;
 

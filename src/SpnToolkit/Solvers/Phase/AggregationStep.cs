@@ -7,7 +7,7 @@ namespace SpnToolkit.Solvers.Phase;
 /// Aggregation and disaggregation (Takahashi, 1975). A sweep moves probability only a few markings back, so a long queue would take thousands.
 /// The chain of the markings, with each clock firing at the rate seen in the last sweep, is solved outright and tells how much each should hold.
 /// </summary>
-internal sealed class Balancer(Sweep sweep, Work work)
+internal sealed class AggregationStep(BlockGaussSeidel sweep, Work work)
 {
     private const double Least = 1e-250;
 
@@ -17,19 +17,19 @@ internal sealed class Balancer(Sweep sweep, Work work)
     public double Cost { get; } = sweep.Cost + (60.0 * sweep.Expansion.Region.Targets.Length);
 
     /// <summary>Whether the chain of the markings is quick to solve.</summary>
-    public bool IsCheap() => Shares(RegionUse.Empty(region)) is not null;
+    public bool IsCheap() => Shares(Occupation.Empty(region)) is not null;
 
     /// <summary>Scales the flows that the last sweep sent across its cut.</summary>
     public void Balance(double[] flows)
     {
-        RegionUse use = sweep.Summarise();
+        Occupation use = sweep.Summarise();
         if (Shares(use) is not { } shares)
         {
             return;
         }
 
         double scale = Kernels.Sum(use.Time) / Kernels.Sum(shares.AsSpan(0, region.Count));
-        foreach (var (marking, offset, size, _) in sweep.Hubs)
+        foreach (var (marking, offset, size, _) in sweep.CutBlocks)
         {
             if (marking < 0)
             {
@@ -43,7 +43,7 @@ internal sealed class Balancer(Sweep sweep, Work work)
     }
 
     // The exits lead to one more state, which starts the region again at rate 1.
-    private double[]? Shares(RegionUse use)
+    private double[]? Shares(Occupation use)
     {
         var chain = new SparseChainBuilder();
         for (int marking = 0; marking < region.Count; marking++, chain.EndRow())

@@ -5,32 +5,32 @@ namespace SpnToolkit.Solvers.Mrgp.Renewal;
 /// <param name="Floor">A probability that is small beside the answers: anything smaller needs no relative accuracy.</param>
 /// <param name="SeeksTraces">Whether an answer came out as 0, so that hardly anything may be dropped for being small.</param>
 /// <param name="IsOptional">Whether there is another way if the pass is given up, so that it gets less work.</param>
-internal sealed record Demand(int Round, double Floor, bool SeeksTraces = false, bool IsOptional = false);
+internal sealed record PassAccuracy(int Round, double Floor, bool SeeksTraces = false, bool IsOptional = false);
 
 /// <summary>The tolerances of one pass, and the count of its work.</summary>
-/// <param name="demand">How closely.</param>
+/// <param name="accuracy">How closely.</param>
 /// <param name="tolerance">The relative accuracy wanted of the answers.</param>
 /// <param name="horizon">The latest time asked about.</param>
 /// <param name="sharpUntil">See <see cref="SharpUntil"/>.</param>
 /// <param name="work">For cancellation and the memory limit.</param>
-internal sealed class Effort(Demand demand, double tolerance, double horizon, double sharpUntil, Work work)
+internal sealed class PassBudget(PassAccuracy accuracy, double tolerance, double horizon, double sharpUntil, Work work)
 {
     public const int Rounds = 6;
 
     /// <summary>An answer below this share of its reward's range is only bounded: its digits would take a mesh that follows every trickle.</summary>
     public const double LeastFloor = 1e-40;
 
-    private readonly double mostOperations = demand.IsOptional ? 4e9 : 4e10;
+    private readonly double mostOperations = accuracy.IsOptional ? 4e9 : 4e10;
     private double operations, bytes, nextCheck;
 
-    public int Round => demand.Round;
+    public int Round => accuracy.Round;
 
     public double Horizon => horizon;
 
     /// <summary>Kernels reach this far, which is beyond any age that is looked up.</summary>
     public double Reach => Math.Max(1e-200, horizon * (1 + 1e-9));
 
-    public double Floor => demand.Floor;
+    public double Floor => accuracy.Floor;
 
     /// <summary>Up to this time, the digits of an instant are enough for the flows that it sets off.</summary>
     public double SharpUntil => sharpUntil;
@@ -38,13 +38,13 @@ internal sealed class Effort(Demand demand, double tolerance, double horizon, do
     public Work Work => work;
 
     /// <summary>The relative error allowed in a cell of the mesh.</summary>
-    public double Local { get; } = Math.Max(2e-13 * (Rounds - demand.Round), Math.Min(tolerance, 1e-3) * 0.5 * Math.Pow(30, -demand.Round));
+    public double Local { get; } = Math.Max(2e-13 * (Rounds - accuracy.Round), Math.Min(tolerance, 1e-3) * 0.5 * Math.Pow(30, -accuracy.Round));
 
     /// <summary>The terms of the polynomial on a cell.</summary>
     public int Terms => Math.Min(9 + Round, 13);
 
     /// <summary>Probabilities below this are dropped.</summary>
-    public double Cut => 1e-4 * Local * (demand.SeeksTraces ? LeastFloor : Floor);
+    public double Cut => 1e-4 * Local * (accuracy.SeeksTraces ? LeastFloor : Floor);
 
     /// <summary>The probability that was dropped so far.</summary>
     public double Dropped { get; set; }
