@@ -11,7 +11,7 @@ internal sealed class FixedPointTests
     {
         SparseChain chain = Chains.Random(200, 2, 1.5, seed);
         double[] reward = Chains.Only(200, seed);
-        Estimate truth = LongRunSolver.Solve(chain, Chains.FromFirst, [reward], Chains.Shortfall, Work.Default).Rewards[0];
+        Estimate truth = LongRunSolver.Distribution(chain, Chains.FromFirst, trial => Chains.Shortfall([trial.Sum(reward)]), Work.Default).Weights.Sum(reward);
         Solve(chain, 3, reward).Matches(truth.Value, 1e-8);
     }
 

@@ -111,9 +111,9 @@ internal sealed class IrreducibleSolverTests
 
     private static Estimate[] Solve(SparseChain chain, Work work, string method, params double[][] rewards)
     {
-        LongRunResult result = LongRunSolver.Solve(chain, Chains.FromFirst, rewards, Chains.Shortfall, work);
+        WeightsResult result = LongRunSolver.Distribution(chain, Chains.FromFirst, trial => Chains.Shortfall(trial.Sums(rewards)), work);
         Assert.That(result.Details, Does.StartWith(method));
-        return result.Rewards;
+        return result.Weights.Sums(rewards);
     }
 
     private static void AssertCovers(WeightsResult? result, IrreducibleSolver solver)

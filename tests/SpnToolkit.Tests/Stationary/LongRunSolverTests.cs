@@ -48,17 +48,13 @@ internal sealed class LongRunSolverTests
     [Test]
     public void Solve_StartInsideClosedClasses_KeepsTheirShares()
     {
-        LongRunResult result = LongRunSolver.Solve(Chains.Of(2), [new(0, 0.25), new(1, 0.75)], [], Chains.Shortfall, Work.Default);
-        Assert.That(result.Distribution, Is.EqualTo(new[] { 0.25, 0.75 }));
+        WeightsResult result = LongRunSolver.Distribution(Chains.Of(2), [new(0, 0.25), new(1, 0.75)], _ => 0, Work.Default);
+        Assert.That(result.Weights.Values, Is.EqualTo(new[] { 0.25, 0.75 }));
     }
 
     [Test]
     public void Solve_OneState_StaysThere() => Solve(Chains.Of(1), [7])[0].Matches(7, 1e-15);
 
-    [Test]
-    public void DenseGth_TwoStates_MatchesTheClosedForm() =>
-        DenseGth.Solve(new[,] { { 0.5, 1e-30 }, { 1, 0 } }, Work.Default).Sum([0, 1]).Matches(1e-30, 1e-15);
-
     private static Estimate[] Solve(SparseChain chain, params double[][] rewards) =>
-        LongRunSolver.Solve(chain, Chains.FromFirst, rewards, Chains.Shortfall, Work.Default).Rewards;
+        LongRunSolver.Distribution(chain, Chains.FromFirst, trial => Chains.Shortfall(trial.Sums(rewards)), Work.Default).Weights.Sums(rewards);
 }

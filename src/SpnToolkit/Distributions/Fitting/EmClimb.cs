@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
-using SpnToolkit.Numerics.Transient;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Distributions;
 

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using SpnToolkit.Numerics.Transient;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Distributions;
 

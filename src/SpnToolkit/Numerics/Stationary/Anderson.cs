@@ -48,13 +48,13 @@ internal sealed class Anderson
         double[] sums = OverChunks((first, length, partial) =>
         {
             Span<float> residual = stackalloc float[length];
-            Kernels.LogRatios(residual, image.AsSpan(first), point.AsSpan(first), floor);
+            LogVectors.LogRatios(residual, image.AsSpan(first), point.AsSpan(first), floor);
             Span<float> change = residualChanges[newest].AsSpan(first, length);
-            Kernels.AddScaled(change, 1f, residual);
-            Kernels.AddScaled(imageChanges[newest].AsSpan(first, length), 1f, residual);
+            Vectors.AddScaled(change, 1f, residual);
+            Vectors.AddScaled(imageChanges[newest].AsSpan(first, length), 1f, residual);
             for (int age = 0; age < known; age++)
             {
-                var (withChange, withResidual) = Kernels.Dots(residualChanges[SlotOf(age)].AsSpan(first, length), change, residual);
+                var (withChange, withResidual) = LogVectors.Dots(residualChanges[SlotOf(age)].AsSpan(first, length), change, residual);
                 partial[Extras + 1 + age] += withChange;
                 partial[Extras + 1 + depth + age] += withResidual;
             }
@@ -82,20 +82,20 @@ internal sealed class Anderson
         double[] sums = OverChunks((first, length, partial) =>
         {
             Span<float> residual = stackalloc float[length], correction = stackalloc float[length];
-            Kernels.LogRatios(residual, image.AsSpan(first), point.AsSpan(first), floor);
+            LogVectors.LogRatios(residual, image.AsSpan(first), point.AsSpan(first), floor);
             for (int age = 0; age < weights.Length; age++)
             {
-                Kernels.AddScaled(correction, (float)-weights[age], imageChanges[SlotOf(age)].AsSpan(first, length));
+                Vectors.AddScaled(correction, (float)-weights[age], imageChanges[SlotOf(age)].AsSpan(first, length));
             }
 
-            Kernels.ScaleByExp(correction, LargestCorrection, scaledTo / total, image.AsSpan(first), point.AsSpan(first));
+            LogVectors.ScaleByExp(correction, LargestCorrection, scaledTo / total, image.AsSpan(first), point.AsSpan(first));
 
             // The next residual completes both differences.
             correction.CopyTo(imageChanges[next].AsSpan(first));
             Span<float> change = residualChanges[next].AsSpan(first, length);
             change.Clear();
-            Kernels.AddScaled(change, -1f, residual);
-            Kernels.AddScaled(correction, 1f, residual);
+            Vectors.AddScaled(change, -1f, residual);
+            Vectors.AddScaled(correction, 1f, residual);
             AddSize(correction, image.AsSpan(first), partial);
         });
         newest = next;
@@ -108,7 +108,7 @@ internal sealed class Anderson
 
     private static void AddSize(ReadOnlySpan<float> change, ReadOnlySpan<double> weights, double[] partial)
     {
-        var (weight, sum, squares, plain, largest) = Kernels.Moments(change, weights);
+        var (weight, sum, squares, plain, largest) = LogVectors.Moments(change, weights);
         partial[0] = Math.Max(partial[0], largest);
         partial[1] += weight;
         partial[2] += sum;
@@ -138,7 +138,7 @@ internal sealed class Anderson
         foreach (double[] partial in partials)
         {
             sums[0] = Math.Max(sums[0], partial[0]);
-            Kernels.AddScaled(sums.AsSpan(1), 1.0, partial.AsSpan(1));
+            Vectors.AddScaled(sums.AsSpan(1), 1.0, partial.AsSpan(1));
         }
 
         return sums;

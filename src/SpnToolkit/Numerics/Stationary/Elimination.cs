@@ -48,7 +48,7 @@ internal sealed class Elimination(RateMatrix matrix, Envelope envelope, Work wor
             values[state] = Shifted(values[state], exponents[state] - largest + 448);
         }
 
-        Kernels.Normalise(values, total);
+        Vectors.Normalise(values, total);
     }
 
     // Roundings add up like a random walk, except along a chain of equal levels, where each level may repeat the same one.
@@ -90,15 +90,15 @@ internal sealed class Elimination(RateMatrix matrix, Envelope envelope, Work wor
                 if (share > SmallestEntry)
                 {
                     int border = envelope.BorderOf(other), low = envelope.Lowest[other];
-                    AddScaled(row.AsSpan(0, border), share, below.AsSpan(belowStarts[other]));
-                    AddScaled(row.AsSpan(low, other - low), share, below.AsSpan(belowStarts[other] + border));
+                    Vectors.AddScaled(row.AsSpan(0, border), share, below.AsSpan(belowStarts[other]));
+                    Vectors.AddScaled(row.AsSpan(low, other - low), share, below.AsSpan(belowStarts[other] + border));
                     sinceCheck += 8 + border + other - low;
                 }
             }
 
             row[state] = 0;
             Span<double> head = row.AsSpan(0, envelope.BorderOf(state)), band = row.AsSpan(envelope.Lowest[state]..state);
-            double pivot = state == 0 ? 1 : Kernels.Sum(head) + Kernels.Sum(band);
+            double pivot = state == 0 ? 1 : Vectors.Sum(head) + Vectors.Sum(band);
             Underflowed |= !(pivot >= SmallestPivot);
             pivots[state] = pivot = Math.Max(pivot, SmallestPivot);
             belowStarts[state] = nextBelow;
@@ -113,21 +113,6 @@ internal sealed class Elimination(RateMatrix matrix, Envelope envelope, Work wor
     }
 
     private void ReportLeft(int states) => work.Report(() => $"eliminating states: {Numbers.Count(states)} left");
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddScaled(Span<double> sum, double factor, ReadOnlySpan<double> terms)
-    {
-        if (sum.Length >= 8)
-        {
-            Kernels.AddScaled(sum, factor, terms);
-            return;
-        }
-
-        for (int i = 0; i < sum.Length; i++)
-        {
-            sum[i] += factor * terms[i];
-        }
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Scatter(int state, double[] row)

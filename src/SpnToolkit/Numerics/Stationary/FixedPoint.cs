@@ -19,7 +19,7 @@ internal static class FixedPoint
     public static WeightsResult Solve(double[] start, Action<double[], double[]> multiply, Func<StateWeights, double> shortfall, Work work)
     {
         // With no entry at zero, a state that gets nothing in a product is transient, and not just out of phase.
-        double total = Kernels.Sum(start);
+        double total = Vectors.Sum(start);
         double[] point = [.. start.Select(value => Math.Max(value / total, 1e-100))];
         var map = new Product(multiply, 1e-40);
         var iteration = new Iteration(map, point, Depth, work);
@@ -52,7 +52,7 @@ internal static class FixedPoint
             map.Apply(point, image);
             anderson.Observe(point, image);
             anderson.Advance(point, image, 1, mix: true);
-            double total = Kernels.Sum(point), distance = 0, largest = 0;
+            double total = Vectors.Sum(point), distance = 0, largest = 0;
             for (int state = 0; state < point.Length; state++)
             {
                 double gap = Math.Max(0, Math.Abs((point[state] / total) - values[state]) - (values[state] * result.RelativeError(state)));
@@ -91,7 +91,7 @@ internal static class FixedPoint
             }
 
             // Scaling also makes up for what a truncated product loses.
-            Kernels.Normalise(image, Kernels.Sum(point));
+            Vectors.Normalise(image, Vectors.Sum(point));
             return false;
         }
 

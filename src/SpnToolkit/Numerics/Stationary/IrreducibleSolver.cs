@@ -74,13 +74,13 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
     public WeightsResult? ByAggregation(int sweeps)
     {
         RequireMemory((24 * entries) + (64L * matrix.Count));
-        if (point.Length == 0 || !double.IsFinite(Kernels.Sum(point)))
+        if (point.Length == 0 || !double.IsFinite(Vectors.Sum(point)))
         {
             Sweeper.Sweep(FirstGuess(), point = new double[matrix.Count], SweepsInStep);
             Sweeper.ToTimes(point);
         }
 
-        Kernels.Normalise(point, Sweeper.Total);
+        Vectors.Normalise(point, Sweeper.Total);
         var multilevel = new Multilevel(matrix, Sweeper, sweeps, work);
         multilevel.RaiseSunkenBasins(point);
         var (weights, steps, _, final) = Iterate(multilevel, DepthFor(10), 60, 0);

@@ -146,7 +146,7 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
             }
         });
 
-        Kernels.Normalise(image);
+        Vectors.Normalise(image);
         return new StateWeights(image, factor * (typicalResidual + Noise), errors);
     }
 }

@@ -1,33 +1,13 @@
 namespace SpnToolkit.Numerics.Stationary;
 
-/// <param name="Weights">The long-run share of time in each state, with errors.</param>
-/// <param name="Rewards">The long-run mean of each reward.</param>
-/// <param name="Details">The algorithm and its iterations, in a phrase.</param>
-internal sealed record LongRunResult(StateWeights Weights, Estimate[] Rewards, string Details)
-{
-    public double[] Distribution => Weights.Values;
-}
-
 /// <summary>
 /// The long-run time averages of any chain from an initial distribution: it may be reducible or periodic.
-/// A result is the best that was reached and may fall short, so pass it through <c>MeasureSet.Require</c>.
+/// A result is the best that was reached and may fall short, for the caller to judge.
 /// Where no error can be stated at all, a <see cref="LimitException"/> is thrown.
 /// </summary>
 internal static class LongRunSolver
 {
-    /// <param name="chain">The chain, which is left as it is.</param>
-    /// <param name="initial">Where it starts.</param>
-    /// <param name="rewards">Each has a value for every state.</param>
-    /// <param name="shortfall">Given the rewards' means, by what factor their errors are too large. Work goes on while it is above 1.</param>
-    /// <param name="work">The means allowed.</param>
-    public static LongRunResult Solve(
-        SparseChain chain, IReadOnlyList<StateProbability> initial, IReadOnlyList<double[]> rewards, Func<Estimate[], double> shortfall, Work work)
-    {
-        var (weights, details) = Distribution(chain, initial, trial => shortfall(trial.Sums(rewards)), work);
-        return new LongRunResult(weights, weights.Sums(rewards), details);
-    }
-
-    /// <summary>The distribution alone, refined while the shortfall is above 1.</summary>
+    /// <summary>The share of time in each state, refined while its errors are too large by a factor above 1.</summary>
     public static WeightsResult Distribution(
         SparseChain chain, IReadOnlyList<StateProbability> initial, Func<StateWeights, double> shortfall, Work work, WarmStart? start = null)
     {

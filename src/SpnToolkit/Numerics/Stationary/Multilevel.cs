@@ -22,7 +22,7 @@ internal sealed class Multilevel(RateMatrix matrix, Sweeper sweeper, int sweeps,
         cycles++;
         finest.Sweeper.Smooth(point, image, 2 * sweeps);
         Correct(finest, image, 1);
-        Kernels.Normalise(image, Total);
+        Vectors.Normalise(image, Total);
         return changed;
     }
 
@@ -55,7 +55,7 @@ internal sealed class Multilevel(RateMatrix matrix, Sweeper sweeper, int sweeps,
         Coarsening source = coarse.Source!;
         double[] solved = coarse.Values, masses = source.Masses;
         source.Restrict(values, coarse.Sweeper.Stays);
-        double total = Kernels.Sum(masses);
+        double total = Vectors.Sum(masses);
         if (coarse.Elimination is { } elimination)
         {
             elimination.Solve(solved, total);
@@ -68,7 +68,7 @@ internal sealed class Multilevel(RateMatrix matrix, Sweeper sweeper, int sweeps,
                 solved = repeat == 0 ? coarse.Values : coarse.Improved;
                 coarse.Sweeper.Smooth(from, solved, sweeps);
                 Correct(coarse, solved, visits * coarse.Repeats);
-                Kernels.Normalise(solved, total);
+                Vectors.Normalise(solved, total);
             }
         }
 

@@ -66,7 +66,7 @@ internal sealed class Sweeper
         // Some flow sits out the first sweep. Else a cycle whose period divides the number of sweeps would look settled whatever it held.
         OverBlocks(block =>
         {
-            Kernels.Scale(BlockOf(VectorOf(block, after), block), 1 - Laziness, BlockOf(waiting, block));
+            Vectors.Scale(BlockOf(VectorOf(block, after), block), 1 - Laziness, BlockOf(waiting, block));
             ClearAcross(block, after);
         });
         for (int sweep = 0; sweep < sweeps; sweep++)
@@ -75,7 +75,7 @@ internal sealed class Sweeper
             Exchange(after);
             if (sweep == 0)
             {
-                OverBlocks(block => Kernels.AddScaled(BlockOf(VectorOf(block, after), block), Laziness, BlockOf(waiting, block)));
+                OverBlocks(block => Vectors.AddScaled(BlockOf(VectorOf(block, after), block), Laziness, BlockOf(waiting, block)));
             }
         }
 
@@ -127,7 +127,7 @@ internal sealed class Sweeper
         {
             if (reachedAcross[block])
             {
-                Kernels.AddScaled(BlockOf(VectorOf(block, first), block), 1.0, BlockOf(block < middle ? second : first, block));
+                Vectors.AddScaled(BlockOf(VectorOf(block, first), block), 1.0, BlockOf(block < middle ? second : first, block));
                 ClearAcross(block, first);
             }
         }

@@ -81,7 +81,7 @@ internal sealed class Uniformisation
         foreach (GeometricTail tail in GeometricTail.Of(walk, Math.Max(batch.Tolerance / (2 * remaining), 2 * QueryBatch.Rounding)))
         {
             double reach = Math.Min(remaining, 1 / Math.Max(tail.Decay, 1e-300));
-            if ((tail.Slack + (tail.Spread * Stationary.Kernels.Sum(walk.Current))) * reach > batch.Tolerance)
+            if ((tail.Slack + (tail.Spread * Vectors.Sum(walk.Current))) * reach > batch.Tolerance)
             {
                 continue;
             }

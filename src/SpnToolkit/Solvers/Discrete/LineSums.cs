@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using SpnToolkit.Numerics.Transient;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Discrete;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Discrete;
 
@@ -37,7 +38,7 @@ internal struct SlidingSum(int sum, int first, int length, double level, double 
     /// <summary>The line through the weights that has their sum, so that no probability is lost.</summary>
     public static SlidingSum Through(int sum, int first, ReadOnlySpan<double> weights)
     {
-        double slope = (weights[^1] - weights[0]) / (weights.Length - 1), mean = Numerics.Stationary.Kernels.Sum(weights) / weights.Length;
+        double slope = (weights[^1] - weights[0]) / (weights.Length - 1), mean = Vectors.Sum(weights) / weights.Length;
         return new SlidingSum(sum, first, weights.Length, mean - (slope * (weights.Length - 1) / 2), slope);
     }
 

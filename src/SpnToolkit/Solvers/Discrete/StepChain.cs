@@ -93,7 +93,7 @@ internal sealed class StepChain
             }
         }
 
-        Numerics.Stationary.Kernels.Normalise(times);
+        Vectors.Normalise(times);
         return times;
     }
 

@@ -1,4 +1,5 @@
-using SpnToolkit.Numerics.Stationary;
+using SpnToolkit.Numerics;
+using SpnToolkit.Numerics.Transient;
 
 namespace SpnToolkit.Solvers.Discrete;
 
@@ -8,9 +9,6 @@ namespace SpnToolkit.Solvers.Discrete;
 /// </summary>
 internal sealed class StepExponential
 {
-    // The Poisson weights of a longer stretch would underflow.
-    private const double LongestStretch = 500;
-
     private readonly Neighbourhood near;
     private readonly Work work;
     private readonly double rate;
@@ -30,10 +28,7 @@ internal sealed class StepExponential
             return;
         }
 
-        for (int stretch = 0, count = (int)Math.Ceiling(events / LongestStretch); stretch < count; stretch++)
-        {
-            Advance(Ends, Times, step / count);
-        }
+        Advance(Ends, Times, PoissonWeights.Of(events, PoissonWeights.SmallestTail));
     }
 
     /// <summary>The probability of each place at the end. The places before ageing add up to 1, and so do those after.</summary>
@@ -45,27 +40,15 @@ internal sealed class StepExponential
     /// <summary>About how many nanoseconds it takes.</summary>
     public double Cost { get; }
 
-    private void Advance(double[] vector, double[] times, double span)
+    private void Advance(Span<double> vector, Span<double> times, PoissonWeights weights)
     {
-        work.Check();
-        double events = rate * span;
-        List<double> weights = [Math.Exp(-events)];
-        while (weights.Count <= events + 3 || weights[^1] > 1e-18)
+        double[] now = [.. vector], next = new double[size];
+        vector.Clear();
+        for (int count = 0; weights.Above(count - 1) > 1e-19; count++, (now, next) = (next, now))
         {
-            weights.Add(weights[^1] * events / weights.Count);
-        }
-
-        double[] later = new double[weights.Count], now = [.. vector], next = new double[size];
-        for (int count = weights.Count - 2; count >= 0; count--)
-        {
-            later[count] = later[count + 1] + weights[count + 1];
-        }
-
-        Array.Clear(vector);
-        for (int count = 0; count < weights.Count; count++, (now, next) = (next, now))
-        {
-            Kernels.AddScaled<double>(vector, weights[count], now);
-            Kernels.AddScaled<double>(times, later[count] / rate, now);
+            work.Check();
+            Vectors.AddScaled(vector, weights[count], now);
+            Vectors.AddScaled(times, weights.Above(count) / rate, now);
             Multiply(now, next);
         }
     }
@@ -91,45 +74,31 @@ internal sealed class StepExponential
 
     private void Square(double step, int squarings)
     {
-        double[][] ends = Matrix();
-        double[][] times = Matrix();
+        var ends = new SquareMatrix(size);
+        PoissonWeights weights = PoissonWeights.Of(rate * Math.ScaleB(step, -squarings), 1e-20);
+
+        // The exponential and its integral commute, so the first row of the integral needs no other.
         for (int place = 0; place < size; place++)
         {
             ends[place][place] = 1;
-            Advance(ends[place], times[place], Math.ScaleB(step, -squarings));
+            Advance(ends[place], place == 0 ? Times : [], weights);
         }
 
-        // The exponential and its integral commute, so the first row of the integral needs no other.
-        times[0].CopyTo(Times, 0);
         for (; squarings > 0; squarings--)
         {
-            Kernels.AddScaled<double>(Times, 1, Product(Times, ends));
-            double[][] old = ends;
-            ends = [.. old.Select((row, place) => Rescaled(Product(row, old), FlowGraph.HasAged(near.Nodes[place])))];
-        }
-
-        ends[0].CopyTo(Ends, 0);
-    }
-
-    private double[][] Matrix() => [.. Enumerable.Range(0, size).Select(_ => new double[size])];
-
-    private double[] Product(double[] row, double[][] matrix)
-    {
-        work.Check();
-        double[] product = new double[size];
-        for (int place = 0; place < size; place++)
-        {
-            if (row[place] > 1e-150)
+            Vectors.AddScaled(Times, 1.0, ends.After(Times));
+            ends = ends.Times(ends, work);
+            for (int place = 0; place < size; place++)
             {
-                Kernels.AddScaled<double>(product, row[place], matrix[place]);
+                Rescale(ends[place], FlowGraph.HasAged(near.Nodes[place]));
             }
         }
 
-        return product;
+        ends[0].CopyTo(Ends);
     }
 
     // Each squaring would double the rounding error in a row's sum.
-    private double[] Rescaled(double[] row, bool hasAged)
+    private void Rescale(Span<double> row, bool hasAged)
     {
         double sum = 0;
         for (int place = 0; place < size; place++)
@@ -138,7 +107,6 @@ internal sealed class StepExponential
             sum += FlowGraph.HasAged(near.Nodes[place]) == hasAged ? row[place] : 0;
         }
 
-        Kernels.Scale(row, 1 / sum, row);
-        return row;
+        Vectors.Scale(row, 1 / sum);
     }
 }

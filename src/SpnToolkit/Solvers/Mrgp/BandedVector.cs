@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Mrgp;
 
@@ -19,7 +20,7 @@ internal sealed class BandedVector(int count)
 
     /// <summary>Adds a multiple of it to another vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddTo(Span<double> sum, double factor) => Dense.AddScaled(sum[First..], factor, Values.AsSpan(First, End - First));
+    public void AddTo(Span<double> sum, double factor) => Vectors.AddScaled(sum[First..], factor, Values.AsSpan(First, End - First));
 
     /// <summary>Clears all but a stretch that is about to be overwritten.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -146,7 +146,7 @@ internal sealed class EmbeddedChain
             }
         }
 
-        var row = new EmbeddedRow([.. targets], [.. targets.ConvertAll(target => chances[target])], Dense.Sum(sojourn.Times), earned) { Traps = [.. traps] };
+        var row = new EmbeddedRow([.. targets], [.. targets.ConvertAll(target => chances[target])], Vectors.Sum(sojourn.Times), earned) { Traps = [.. traps] };
         targets.ForEach(target => chances[target] = -1);
         return row;
     }

@@ -1,3 +1,4 @@
+using SpnToolkit.Numerics;
 using SpnToolkit.Numerics.Stationary;
 
 namespace SpnToolkit.Solvers.Mrgp;
@@ -52,7 +53,7 @@ internal sealed class HazardPhase
     public double Settle(Sojourns sojourns, double goal, int level)
     {
         double change = level == 0 ? 1 : goal;
-        if (Dense.Sum(point) == 0)
+        if (Vectors.Sum(point) == 0)
         {
             return 0;
         }
@@ -80,7 +81,7 @@ internal sealed class HazardPhase
         double mark = best = double.PositiveInfinity;
         for (int step = 0, lastGain = 0; ; step++, Steps++)
         {
-            Kernels.Normalise(point);
+            Vectors.Normalise(point);
             point.CopyTo(image, 0);
             change = Update(sojourns, Math.Clamp(1e-3 * change, 0.02 * goal, 1e-4), level);
             work.Report(() => $"matrix-free pass {Steps + 1}: the clocks' rates change by {Numbers.Short(change, 1)}");
@@ -102,14 +103,14 @@ internal sealed class HazardPhase
             inflows.Sweep(image, hazards);
         }
 
-        Kernels.Normalise(image);
+        Vectors.Normalise(image);
         Mix(anderson, point, image, 1);
     }
 
     // A small change of the hazards may move the distribution by many orders of magnitude, so here it is the hazards that are mixed.
     private void Solve(Anderson anderson, double[] before, double accuracy)
     {
-        Mix(anderson, before, hazards, Kernels.Sum(hazards));
+        Mix(anderson, before, hazards, Vectors.Sum(hazards));
         before.CopyTo(hazards, 0);
         Fill(point, solve(accuracy));
     }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Mrgp;
 
@@ -42,7 +43,7 @@ internal static class Legendre
     {
         Span<double> basis = stackalloc double[series.Length];
         Basis(x, basis);
-        return Dense.Dot(series, basis);
+        return Vectors.Dot(series, basis);
     }
 
     public static double[] Derivative(ReadOnlySpan<double> series)
@@ -126,7 +127,7 @@ internal static class Legendre
         double[] slope = Derivative(series);
         double[] nodes = Tabulate(i => Root(series, (1 - Math.Cos(Math.PI * (i + 0.75) / (points + 0.5))) / 2), points);
         double[] weights = Tabulate(i => 1 / (nodes[i] * (1 - nodes[i]) * Math.Pow(Value(slope, nodes[i]), 2)), points);
-        Dense.Scale(weights, 1 / Dense.Sum(weights));
+        Vectors.Scale(weights, 1 / Vectors.Sum(weights));
         return new GaussRule(nodes, weights);
     }
 

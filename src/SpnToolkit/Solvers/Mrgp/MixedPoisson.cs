@@ -1,3 +1,4 @@
+using SpnToolkit.Numerics;
 using SpnToolkit.Numerics.Transient;
 
 namespace SpnToolkit.Solvers.Mrgp;
@@ -81,7 +82,7 @@ internal sealed class MixedPoisson
 
             for (int clock = 0; clock < Wins.Length && inside > 0; clock++)
             {
-                Dense.AddScaled(Wins[clock].AsSpan(window.Left), end.Wins[clock], weights[..inside]);
+                Vectors.AddScaled(Wins[clock].AsSpan(window.Left), end.Wins[clock], weights[..inside]);
             }
         }
 

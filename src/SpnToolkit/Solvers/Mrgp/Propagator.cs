@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 using SpnToolkit.Numerics.Transient;
 
 namespace SpnToolkit.Solvers.Mrgp;
@@ -16,7 +17,6 @@ internal sealed class Propagator
     private readonly Work work;
     private readonly double shortest;
     private readonly List<Power> powers = [];
-    private readonly double[] sum;
     private BandedVector current, next;
     private PoissonWeights? window;
     private double windowTime;
@@ -30,7 +30,7 @@ internal sealed class Propagator
     {
         (this.chain, this.integrates, this.cut, this.work) = (chain, integrates, cut, work);
         shortest = chain.Rate > 0 ? Math.ScaleB(2, -Math.ILogB(chain.Rate)) : double.PositiveInfinity;
-        (sum, current, next) = (new double[chain.Count], new BandedVector(chain.Count), new BandedVector(chain.Count));
+        (current, next) = (new BandedVector(chain.Count), new BandedVector(chain.Count));
     }
 
     /// <summary>The relative error that rounding leaves in any entry.</summary>
@@ -51,7 +51,7 @@ internal sealed class Propagator
     {
         if (chain.Rate * time == 0)
         {
-            Dense.AddScaled(times, weight * time, distribution);
+            Vectors.AddScaled(times, weight * time, distribution);
             return;
         }
 
@@ -94,18 +94,14 @@ internal sealed class Propagator
             int index = Math.Min(wanted, powers.Count - 1);
             if (weight != 0)
             {
-                Array.Clear(sum);
-                Dense.AddProduct(sum, distribution, powers[index].Times);
-                Dense.AddScaled(times, weight, sum);
+                Vectors.AddScaled(times, weight, powers[index].Times!.After(distribution));
             }
 
-            Array.Clear(sum);
-            Dense.AddProduct(sum, distribution, powers[index].Moves);
-            sum.CopyTo(distribution);
+            powers[index].Moves.After(distribution).CopyTo(distribution);
             time -= Math.ScaleB(shortest, index);
             if (isSettled && index == powers.Count - 1)
             {
-                Dense.AddScaled(times, weight * time, distribution);
+                Vectors.AddScaled(times, weight * time, distribution);
                 return;
             }
         }
@@ -116,53 +112,41 @@ internal sealed class Propagator
     private Power FirstPower()
     {
         int size = chain.Count;
-        var power = new Power(new double[size * size], new double[size * size], new double[size]);
+        SquareMatrix moves = new(size + 1), times = new(size + 1);
         for (int state = 0; state < size; state++)
         {
             work.Check();
-            power.Moves[(state * size) + state] = 1;
-            Uniformise(power.Moves.AsSpan(state * size, size), shortest, 1, power.Times.AsSpan(state * size, size));
-            power.Leaked[state] = Dense.Dot(power.Times.AsSpan(state * size, size), chain.Leak);
+            moves[state][state] = 1;
+            Uniformise(moves[state][..size], shortest, 1, times[state]);
+            moves[state][size] = Vectors.Dot(times[state], chain.Leak);
         }
 
-        return power;
+        moves[size][size] = 1;
+        return new Power(moves, integrates ? times : null);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Power Square(Power half)
     {
-        int size = chain.Count;
-        if (16.0 * size * size * powers.Count > work.MemoryBytes / 2.0)
+        if (16.0 * chain.Count * chain.Count * powers.Count > work.MemoryBytes / 2.0)
         {
             throw new LimitException(LimitKind.Memory, "a delay is too long against the rates that run beside it for the memory available");
         }
 
-        var power = new Power(new double[size * size], integrates ? (double[])half.Times.Clone() : [], new double[size]);
-        bool same = true;
-        for (int state = 0; state < size; state++)
+        var power = new Power(half.Moves.Squared(work), half.Times is null ? null : half.Moves.Times(half.Times, work));
+        power.Times?.Add(half.Times!);
+        isSettled = true;
+        for (int state = 0; state < chain.Count && isSettled; state++)
         {
-            work.Check();
-            Span<double> before = half.Moves.AsSpan(state * size, size), row = power.Moves.AsSpan(state * size, size);
-            Dense.AddProduct(row, before, half.Moves);
-            if (integrates)
+            for (int to = 0; to <= chain.Count; to++)
             {
-                Dense.AddProduct(power.Times.AsSpan(state * size, size), before, half.Times);
-            }
-
-            double leaked = half.Leaked[state] + Dense.Dot(before, half.Leaked), total = leaked + Dense.Sum(row);
-            power.Leaked[state] = leaked / total;
-            same &= Math.Abs(power.Leaked[state] - half.Leaked[state]) <= 1e-14 * leaked;
-            for (int to = 0; to < size; to++)
-            {
-                row[to] = row[to] < 1e-305 ? 0 : row[to] / total;
-                same &= Math.Abs(row[to] - before[to]) <= 1e-14 * row[to];
+                isSettled &= Math.Abs(power.Moves[state][to] - half.Moves[state][to]) <= 1e-14 * power.Moves[state][to];
             }
         }
 
-        isSettled = same;
         return power;
     }
 
-    // Over the power's time, from each state: where the chain is, how long it was in each state, and the probability that it has been left.
-    private sealed record Power(double[] Moves, double[] Times, double[] Leaked);
+    // Over the power's time, from each state: where the chain is, and how long it was in each state. One more state stands for having left.
+    private sealed record Power(SquareMatrix Moves, SquareMatrix? Times);
 }

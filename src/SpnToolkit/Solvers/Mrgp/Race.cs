@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Solvers.Mrgp;
 
 /// <summary>
@@ -96,7 +98,7 @@ internal sealed class RacePiece(double start, double end, double[] offsets, doub
         {
             double survival = offsets[clock] + Legendre.Value(shapes[clock], x);
             wins[clock] = -all * Legendre.Value(slopes[clock], x) / (end - start);
-            Dense.Scale(wins[..clock], survival);
+            Vectors.Scale(wins[..clock], survival);
             all *= survival;
         }
 

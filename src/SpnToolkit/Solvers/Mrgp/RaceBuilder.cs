@@ -1,4 +1,5 @@
 using SpnToolkit.Distributions;
+using SpnToolkit.Numerics;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Mrgp;
@@ -139,7 +140,7 @@ internal sealed class RaceBuilder
 
             if (merged[^1].Chances is { } chances && mark.Chances is not null)
             {
-                Dense.AddScaled(chances, 1, mark.Chances);
+                Vectors.AddScaled(chances, 1, mark.Chances);
             }
 
             merged[^1] = new Breakpoint(merged[^1].First, mark.Last, merged[^1].Chances ?? mark.Chances);
@@ -263,7 +264,7 @@ internal sealed class RaceBuilder
             Distribution delay = clocks[clock].Delay;
             double before = delay.Survival(from), after = delay.Survival(last);
             wins[clock] = all * Math.Max(0, after > 0.5 ? delay.Cdf(last) - delay.Cdf(from) : before - after);
-            Dense.Scale(wins.AsSpan(0, clock), before);
+            Vectors.Scale(wins.AsSpan(0, clock), before);
             all *= after;
         }
 
@@ -289,10 +290,10 @@ internal sealed class RaceBuilder
 
         const double Back = 0.75;
         double[] wins = Array.ConvertAll(clocks, clock => Math.Max(1e-300, Math.Log(clock.Delay.Survival(Back * time) / clock.Delay.Survival(time), 1 / Back)));
-        double power = Dense.Sum(wins);
+        double power = Vectors.Sum(wins);
         bool infinite = power <= 1 + (Array.Exists(noise, size => size > 0) ? 1e-3 : 1e-12);
         double mean = infinite ? 2 * time : time * power / (power - 1);
-        Dense.Scale(wins, left / power);
+        Vectors.Scale(wins, left / power);
         AddWait(time, mean, false);
         atoms.Add(new RaceEnd(mean, wins));
         return new Race(clocks.Length, atoms, pieces, false, infinite);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Mrgp;
@@ -195,7 +196,7 @@ internal sealed class Sojourns(int level, Work work)
         double[] current = (double[])entry.Clone(), survival = new double[raceEnds.Count + 1];
         for (int end = raceEnds.Count - 1; end >= 0; end--)
         {
-            survival[end] = survival[end + 1] + Dense.Sum(raceEnds[end].Wins);
+            survival[end] = survival[end + 1] + Vectors.Sum(raceEnds[end].Wins);
         }
 
         for (int end = 0; end < raceEnds.Count; end++)
@@ -203,7 +204,7 @@ internal sealed class Sojourns(int level, Work work)
             squaring!.MoveBySquaring(current, Math.Max(0, raceEnds[end].Time - (end == 0 ? 0 : raceEnds[end - 1].Time)), survival[end], sojourn.Times);
             for (int clock = 0; clock < sojourn.Firings.Length; clock++)
             {
-                Dense.AddScaled(sojourn.Firings[clock], raceEnds[end].Wins[clock], current);
+                Vectors.AddScaled(sojourn.Firings[clock], raceEnds[end].Wins[clock], current);
             }
         }
 

@@ -28,7 +28,7 @@ internal sealed class AggregationStep(BlockGaussSeidel sweep, Work work)
             return;
         }
 
-        double scale = Kernels.Sum(use.Time) / Kernels.Sum(shares.AsSpan(0, region.Count));
+        double scale = Vectors.Sum(use.Time) / Vectors.Sum(shares.AsSpan(0, region.Count));
         foreach (var (marking, offset, size, _) in sweep.CutBlocks)
         {
             if (marking < 0)
@@ -37,7 +37,7 @@ internal sealed class AggregationStep(BlockGaussSeidel sweep, Work work)
             }
             else if (use.Time[marking] > Least)
             {
-                Kernels.Scale(flows.AsSpan(offset, size), Math.Max(Least, scale * shares[marking]) / use.Time[marking], flows.AsSpan(offset, size));
+                Vectors.Scale(flows.AsSpan(offset, size), Math.Max(Least, scale * shares[marking]) / use.Time[marking], flows.AsSpan(offset, size));
             }
         }
     }

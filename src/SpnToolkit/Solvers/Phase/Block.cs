@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Phase;
 
@@ -92,7 +93,7 @@ internal sealed unsafe class Block
         {
             if (phase > 0 && forward[phase - 1] != 0)
             {
-                Transfer.AddScaled(values - stride, values, stride, forward[phase - 1]);
+                Vectors.AddScaled(new Span<double>(values, stride), forward[phase - 1], new(values - stride, stride));
             }
 
             Solve(axis + 1, values, rate + leave[phase]);
@@ -128,7 +129,7 @@ internal sealed unsafe class Block
                 Multiply(axis + 1, from, to, diagonal - (scale * leave[phase]), scale);
                 if (phase > 0 && forward[phase - 1] != 0)
                 {
-                    Transfer.AddScaled(from - stride, to, stride, scale * forward[phase - 1]);
+                    Vectors.AddScaled(new Span<double>(to, stride), scale * forward[phase - 1], new(from - stride, stride));
                 }
             }
         }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
@@ -168,7 +169,7 @@ internal sealed unsafe class CoupledGroup
             double* before = current - member.OuterStrides[axis];
             if (offsets[^1] == offsets.Length - 1)
             {
-                Transfer.AddScaled(before, current, offsets.Length, rate);
+                Vectors.AddScaled(new Span<double>(current, offsets.Length), rate, new(before, offsets.Length));
                 continue;
             }
 

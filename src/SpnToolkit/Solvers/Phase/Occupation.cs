@@ -1,5 +1,4 @@
 using SpnToolkit.Numerics;
-using SpnToolkit.Numerics.Stationary;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;
@@ -23,8 +22,8 @@ internal sealed record Occupation(Region Region, double[] Time, double[] Firings
         Occupation mix = Empty(parts[0].Region);
         foreach (var (part, weight) in parts.Zip(weights))
         {
-            Kernels.AddScaled(mix.Time, weight, part.Time);
-            Kernels.AddScaled(mix.Firings, weight, part.Firings);
+            Vectors.AddScaled(mix.Time, weight, part.Time);
+            Vectors.AddScaled(mix.Firings, weight, part.Firings);
         }
 
         return mix;

@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Phase;
 
@@ -60,44 +60,9 @@ internal sealed unsafe class Transfer
 
     public bool IsIdentity { get; }
 
-    /// <summary>Adds a multiple of one run of numbers to another.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddScaled(double* from, double* to, int count, double scale)
-    {
-        int i = 0;
-        for (; i <= count - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            (Vector.Load(to + i) + (Vector.Load(from + i) * scale)).Store(to + i);
-        }
-
-        for (; i < count; i++)
-        {
-            to[i] += from[i] * scale;
-        }
-    }
-
     /// <summary>Adds the product, times <paramref name="scale"/>, to <paramref name="to"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double* from, double* to, double scale) => Add(loops.Length - 1, from + fromOffset, to + toOffset, scale * factor);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Sum(double* from, double* weights, int count)
-    {
-        Vector<double> sums = Vector<double>.Zero;
-        int i = 0;
-        for (; i <= count - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            sums += weights is null ? Vector.Load(from + i) : Vector.Load(from + i) * Vector.Load(weights + i);
-        }
-
-        double sum = Vector.Sum(sums);
-        for (; i < count; i++)
-        {
-            sum += weights is null ? from[i] : from[i] * weights[i];
-        }
-
-        return sum;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add(int level, double* from, double* to, double scale)
@@ -114,15 +79,15 @@ internal sealed unsafe class Transfer
             }
             else if (fromStep == 1 && toStep == 1)
             {
-                AddScaled(from, to, count, scale);
+                Vectors.AddScaled(new Span<double>(to, count), scale, new(from, count));
             }
             else if (fromStep == 1 && toStep == 0)
             {
-                *to += scale * Sum(from, weights, count);
+                *to += scale * (weights is null ? Vectors.Sum(new(from, count)) : Vectors.Dot(new(from, count), new(weights, count)));
             }
             else if (fromStep == 0 && toStep == 1)
             {
-                AddScaled(weights, to, count, scale * *from);
+                Vectors.AddScaled(new Span<double>(to, count), scale * *from, new(weights, count));
             }
             else
             {

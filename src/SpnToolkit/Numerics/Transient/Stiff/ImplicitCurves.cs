@@ -1,5 +1,3 @@
-using SpnToolkit.Numerics.Stationary;
-
 namespace SpnToolkit.Numerics.Transient.Stiff;
 
 /// <summary>The rewards after each of a run of implicit Euler steps, and from them the rewards at exact times.</summary>
@@ -47,7 +45,7 @@ internal sealed class ImplicitCurves : ITransientCurves
     {
         var curves = new ImplicitCurves(chain, batch, schedule, resolvent.Floor);
         double[] shape = [.. chain.Initial], settled = [.. chain.Settled];
-        double mass = Kernels.Sum(shape), nextReport = 0;
+        double mass = Vectors.Sum(shape), nextReport = 0;
         for (int step = 0; step < schedule.Count; step++)
         {
             if (resolvent.Cost > budget)
@@ -64,12 +62,12 @@ internal sealed class ImplicitCurves : ITransientCurves
             double error = 0;
             if (mass > 0)
             {
-                Kernels.Normalise(shape);
+                Vectors.Normalise(shape);
                 error = resolvent.Step(shape, schedule, step);
             }
 
             curves.Record(shape, mass, settled, schedule.Length(step), error);
-            mass *= Kernels.Sum(shape);
+            mass *= Vectors.Sum(shape);
             mass = mass < Walk.Negligible ? 0 : mass;
         }
 

@@ -124,7 +124,7 @@ internal sealed class MultilevelResolvent : IResolvent
             }
             else
             {
-                anderson.Advance(point, finest.Solution, Kernels.Sum(finest.Solution), mix: true);
+                anderson.Advance(point, finest.Solution, Vectors.Sum(finest.Solution), mix: true);
             }
         }
 

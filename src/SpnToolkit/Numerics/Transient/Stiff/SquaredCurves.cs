@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using SpnToolkit.Numerics.Stationary;
 
 namespace SpnToolkit.Numerics.Transient.Stiff;
 
@@ -96,19 +95,13 @@ internal sealed class SquaredCurves : ITransientCurves
         return last = way[depth].Time == time ? way[depth] : Finish(way[depth], time);
     }
 
-    private Point Advance(Point from, Power stretch)
+    private Point Advance(Point from, Power power)
     {
-        double[] open = new double[chain.Count];
-        for (int state = 0; state < open.Length; state++)
-        {
-            Kernels.AddScaled(open, from.Open[state], stretch.Matrix[state]);
-        }
-
-        var to = new Point(from.Time + stretch.Length, open, [.. from.Settled], [.. from.Earned]);
+        var to = new Point(from.Time + power.Length, power.Matrix.After(from.Open), [.. from.Settled], [.. from.Earned]);
         for (int reward = 0; reward < largest.Count; reward++)
         {
-            to.Earned[reward] += (stretch.Length * from.Settled[reward]) + Vectors.Dot(from.Open, stretch.Earned[reward]);
-            to.Settled[reward] += Vectors.Dot(from.Open, stretch.Settled[reward]);
+            to.Earned[reward] += (power.Length * from.Settled[reward]) + Vectors.Dot(from.Open, power.Earned[reward]);
+            to.Settled[reward] += Vectors.Dot(from.Open, power.Settled[reward]);
         }
 
         return to;
@@ -123,7 +116,7 @@ internal sealed class SquaredCurves : ITransientCurves
         double[] current = from.Open, settled = [.. from.Settled];
         for (int step = 0; step <= weights.Right; step++)
         {
-            Kernels.AddScaled(to.Open, weights[step], current);
+            Vectors.AddScaled(to.Open, weights[step], current);
             for (int reward = 0; reward < settled.Length; reward++)
             {
                 double absorbed = unit * Vectors.Dot(current, chain.Inflows[reward]);
@@ -164,10 +157,10 @@ internal sealed class SquaredCurves : ITransientCurves
             for (int state = 0; state < count; state++)
             {
                 next[state].Clear();
-                Kernels.AddScaled(next[state], 1 - (unit * chain.Exit[state]), sum[state]);
+                Vectors.AddScaled(next[state], 1 - (unit * chain.Exit[state]), sum[state]);
                 for (int edge = chain.Starts[state]; edge < chain.Starts[state + 1]; edge++)
                 {
-                    Kernels.AddScaled(next[state], unit * chain.Rates[edge], sum[chain.Targets[edge]]);
+                    Vectors.AddScaled(next[state], unit * chain.Rates[edge], sum[chain.Targets[edge]]);
                 }
 
                 next[state][count] += unit * chain.Leak[state] * weights.Above(term);
@@ -178,9 +171,9 @@ internal sealed class SquaredCurves : ITransientCurves
             for (int reward = 0; reward < largest.Count; reward++)
             {
                 (settled[reward], earned[reward]) = (StepBack(settled[reward]), StepBack(earned[reward]));
-                AddIfAny(settled[reward], weights.Above(term), absorbed[reward]);
-                AddIfAny(earned[reward], unit * weights.Above(term), chain.Rewards[reward]);
-                AddIfAny(earned[reward], unit * later, absorbed[reward]);
+                Vectors.AddScaled(settled[reward], weights.Above(term), absorbed[reward]);
+                Vectors.AddScaled(earned[reward], unit * weights.Above(term), chain.Rewards[reward]);
+                Vectors.AddScaled(earned[reward], unit * later, absorbed[reward]);
             }
 
             later += weights.Above(term);
@@ -189,8 +182,6 @@ internal sealed class SquaredCurves : ITransientCurves
         sum[count][count] = 1;
         sum.NormaliseRows();
         return new Power(unit, sum, settled, earned);
-
-        static void AddIfAny(double[] sums, double factor, double[]? terms) => Kernels.AddScaled(terms is null ? [] : sums.AsSpan(), factor, terms);
     }
 
     private double[] StepBack(double[] values)
@@ -226,7 +217,7 @@ internal sealed class SquaredCurves : ITransientCurves
 
     private double[][] NewVectors() => [.. largest.Select(_ => new double[chain.Count])];
 
-    /// <summary>For each reward and first state: the expectation that is absorbed over the stretch, and the integral of the reward.</summary>
+    /// <summary>For each reward and first state: the expectation that is absorbed over the power, and the integral of the reward.</summary>
     private sealed record Power(double Length, SquareMatrix Matrix, double[][] Settled, double[][] Earned);
 
     private sealed record Point(double Time, double[] Open, double[] Settled, double[] Earned);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using SpnToolkit.Numerics.Stationary;
 
 namespace SpnToolkit.Numerics.Transient.Stiff;
 
@@ -31,7 +30,7 @@ internal sealed class StepPredictor(int count)
             Array.Clear(guesses[i]);
             for (int age = 0; age < weights.Length; age++)
             {
-                Kernels.AddScaled(guesses[i], weights[age], newestFirst[age]);
+                Vectors.AddScaled(guesses[i], weights[age], newestFirst[age]);
             }
         }
 
@@ -46,7 +45,7 @@ internal sealed class StepPredictor(int count)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Observe(double[] solution, double floor)
     {
-        double scale = 1 / Kernels.Sum(solution), least = double.PositiveInfinity;
+        double scale = 1 / Vectors.Sum(solution), least = double.PositiveInfinity;
         for (int i = 0; i < guesses.Length; i++)
         {
             // A sample of the states is enough for this.

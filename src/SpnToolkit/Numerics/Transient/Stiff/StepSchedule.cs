@@ -98,7 +98,7 @@ internal sealed class StepSchedule
 
             for (int order = pivot + 1; order < count; order++)
             {
-                Stationary.Kernels.AddScaled(rows[order].AsSpan(pivot), -rows[order][pivot] / rows[pivot][pivot], rows[pivot].AsSpan(pivot));
+                Vectors.AddScaled(rows[order].AsSpan(pivot), -rows[order][pivot] / rows[pivot][pivot], rows[pivot].AsSpan(pivot));
             }
         }
 

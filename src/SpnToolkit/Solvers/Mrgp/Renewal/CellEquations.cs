@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
@@ -106,7 +107,7 @@ internal sealed class CellEquations
                 Legendre.Basis(span * rule.Points[point] / panel.Width, other[..panel.Terms]);
                 for (int m = 0; m < panel.Terms; m++)
                 {
-                    Dense.AddScaled(products.Slice(m * terms, terms), span * rule.Weights[point] * other[m], own);
+                    Vectors.AddScaled(products.Slice(m * terms, terms), span * rule.Weights[point] * other[m], own);
                 }
             }
 
@@ -127,7 +128,7 @@ internal sealed class CellEquations
             Legendre.Basis(Math.Max(0, offset - atom.Age) / width, own);
             for (int entry = 0; entry < atom.Links.Length; entry++)
             {
-                Dense.AddScaled(EffectOf(atom.Links[entry]), atom.Values[entry], own);
+                Vectors.AddScaled(EffectOf(atom.Links[entry]), atom.Values[entry], own);
             }
         }
 
@@ -141,7 +142,7 @@ internal sealed class CellEquations
         {
             for (int node = 0; node < terms; node++)
             {
-                values[(column * terms) + node] += Dense.Dot(series, effect.AsSpan(node * terms, terms));
+                values[(column * terms) + node] += Vectors.Dot(series, effect.AsSpan(node * terms, terms));
             }
         }
     }
@@ -169,8 +170,8 @@ internal sealed class CellEquations
                     moved = true;
                     budget.Spend((feeds[row].Count + 1.0) * 2 * terms * terms);
                     nodes.Fit(fresh, change);
-                    Dense.AddScaled(own, 1, fresh);
-                    Dense.AddScaled(series.AsSpan(row * terms, terms), 1, change);
+                    Vectors.AddScaled(own, 1, fresh);
+                    Vectors.AddScaled(series.AsSpan(row * terms, terms), 1, change);
                     fresh.Clear();
                     Feed(row, change, values);
                 }
@@ -178,7 +179,7 @@ internal sealed class CellEquations
 
             if (!moved)
             {
-                Dense.AddScaled(values, 1, passed);
+                Vectors.AddScaled(values, 1, passed);
                 return true;
             }
         }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
@@ -52,7 +53,7 @@ internal sealed class History(int rows, PassBudget budget)
     /// <summary>Adds atoms to those at the start of the last cell.</summary>
     public void Join(double[] atoms)
     {
-        Dense.AddScaled(atoms, 1, cells[^1].Atoms);
+        Vectors.AddScaled(atoms, 1, cells[^1].Atoms);
         cells[^1] = cells[^1] with { Atoms = atoms };
     }
 
@@ -85,7 +86,7 @@ internal sealed class History(int rows, PassBudget budget)
             {
                 int link = panel.Links[entry];
                 ReadOnlySpan<double> series = panel.SeriesOf(entry), row = own.Slice(kernel.RowOf[link] * terms, terms);
-                into[kernel.ColumnOf[link] * stride] += Dense.Dot(series, row);
+                into[kernel.ColumnOf[link] * stride] += Vectors.Dot(series, row);
                 for (int n = 0; n < terms && !sizes.IsEmpty; n++)
                 {
                     sizes[kernel.ColumnOf[link]] += Math.Abs(series[n] * row[n]);
@@ -130,7 +131,7 @@ internal sealed class History(int rows, PassBudget budget)
         Legendre.Basis(Math.Clamp((time.Since(cell.Start) - atom.Age) / (cell.End - cell.Start), 0, 1), basis);
         for (int row = 0; row < kernel.Rows; row++)
         {
-            moments[row] = Dense.Dot(basis, cell.Series.AsSpan((kernel.FirstRow + row) * cell.Terms));
+            moments[row] = Vectors.Dot(basis, cell.Series.AsSpan((kernel.FirstRow + row) * cell.Terms));
         }
 
         for (int entry = 0; entry < atom.Links.Length; entry++)
@@ -196,7 +197,7 @@ internal sealed class History(int rows, PassBudget budget)
         Legendre.Basis(position, basis);
         for (int row = 0; row * terms < into.Length; row++)
         {
-            Dense.AddScaled(into.Slice(row * terms, terms), atoms[firstRow + row], basis);
+            Vectors.AddScaled(into.Slice(row * terms, terms), atoms[firstRow + row], basis);
         }
     }
 

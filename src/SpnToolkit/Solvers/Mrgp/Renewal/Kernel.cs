@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
 /// <summary>On the ages from Start up to End, a Legendre series of so many terms for each of the links that are not 0 there.</summary>
@@ -172,7 +174,7 @@ internal sealed class Kernel
         {
             Span<double> integral = series.AsSpan(panel.Links[entry] * terms, terms);
             Legendre.Integrate(panel.SeriesOf(entry), integral);
-            Dense.Scale(integral, forward ? panel.Width : -panel.Width);
+            Vectors.Scale(integral, forward ? panel.Width : -panel.Width);
             integral[0] += forward ? 0 : panel.Width * panel.SeriesOf(entry)[0];
         }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
@@ -146,7 +147,7 @@ internal sealed class KernelBuilder
                 AddTooFast();
             }
 
-            return survival < 1e-9 && !piece.IsFlat ? Dense.Sum(moved) * Math.Max(Math.Abs(survival), budget.Cut) : survival * Dense.Sum(moved);
+            return survival < 1e-9 && !piece.IsFlat ? Vectors.Sum(moved) * Math.Max(Math.Abs(survival), budget.Cut) : survival * Vectors.Sum(moved);
         }
     }
 

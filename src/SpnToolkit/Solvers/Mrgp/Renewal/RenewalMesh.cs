@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
 /// <summary>
@@ -129,7 +131,7 @@ internal sealed class RenewalMesh
         }
 
         double[]? series = EquationsFor(span).Solve(values);
-        if (series is null || !double.IsFinite(Dense.Sum(values)))
+        if (series is null || !double.IsFinite(Vectors.Sum(values)))
         {
             return mustFit ? 2 : throw new LimitException($"the Markov renewal equations are too stiff at time {Numbers.Short(now)}");
         }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Solvers.Mrgp.Renewal;
 
@@ -123,7 +124,7 @@ internal sealed class Singularities
         for (; waiting.TryPeek(out Signal signal, out double time) && time <= limit; any = true)
         {
             waiting.Dequeue();
-            Dense.AddScaled(due.AsSpan(signal.Column * Kinds, Kinds), 1, signal.Sizes);
+            Vectors.AddScaled(due.AsSpan(signal.Column * Kinds, Kinds), 1, signal.Sizes);
             if (signal.Sizes[0] > heaviest)
             {
                 (heaviest, dueTime, dueRemainder) = (signal.Sizes[0], time, signal.Remainder);
@@ -162,7 +163,7 @@ internal sealed class Singularities
                 for (int order = 0; order < (areJumps ? Kernel.Orders : 1); order++)
                 {
                     int shift = areJumps ? order + 1 : 0;
-                    Dense.AddScaled(target[shift..], point.Values[areJumps ? (entry * Kernel.Orders) + order : entry], source[..^shift]);
+                    Vectors.AddScaled(target[shift..], point.Values[areJumps ? (entry * Kernel.Orders) + order : entry], source[..^shift]);
                 }
             }
 

@@ -1,12 +1,13 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using SpnToolkit.Numerics.Stationary;
 
-namespace SpnToolkit.Numerics.Transient.Stiff;
+namespace SpnToolkit.Numerics;
 
-/// <summary>A dense stochastic matrix by rows, padded with zeros to suit the product kernel.</summary>
+/// <summary>The dense matrix of every scaling and squaring: by rows, padded with zeros to suit the product kernel.</summary>
 internal sealed class SquareMatrix
 {
+    // Subnormal arithmetic is slow.
+    private const double Negligible = 1e-305;
     private const int RowsAtOnce = 4;
     private const int LargestForOneThread = 128;
 
@@ -26,12 +27,42 @@ internal sealed class SquareMatrix
 
     public Span<double> this[int row] => entries.AsSpan(row * stride, Size);
 
+    /// <summary>The product with another matrix. The zeros outside a band or a triangle cost nothing.</summary>
+    public SquareMatrix Times(SquareMatrix other, Work work)
+    {
+        var product = new SquareMatrix(Size);
+        var used = new (int First, int End)[(Size + RowsAtOnce - 1) / RowsAtOnce];
+        for (int row = 0; row < Size; row++)
+        {
+            (int first, int end) = row % RowsAtOnce == 0 ? (Size, 0) : used[row / RowsAtOnce];
+            used[row / RowsAtOnce] = (Math.Clamp(this[row].IndexOfAnyExcept(0.0), 0, first), Math.Max(end, this[row].LastIndexOfAnyExcept(0.0) + 1));
+        }
+
+        (Size > LargestForOneThread ? work : work with { Threads = 1 }).For(stride / PanelWidth, panel => MultiplyPanel(other, panel * PanelWidth, used, product));
+        return product;
+    }
+
+    /// <summary>The square of a stochastic matrix.</summary>
     public SquareMatrix Squared(Work work)
     {
-        var square = new SquareMatrix(Size);
-        (Size > LargestForOneThread ? work : work with { Threads = 1 }).For(stride / PanelWidth, panel => MultiplyPanel(panel * PanelWidth, square));
+        SquareMatrix square = Times(this, work);
         square.NormaliseRows();
         return square;
+    }
+
+    public void Add(SquareMatrix other) => Vectors.AddScaled(entries, 1.0, other.entries);
+
+    /// <summary>A row vector times the matrix. A shorter vector leaves out the last rows and columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] After(ReadOnlySpan<double> vector)
+    {
+        double[] product = new double[vector.Length];
+        for (int row = 0; row < vector.Length; row++)
+        {
+            Vectors.AddScaled(product, vector[row], this[row]);
+        }
+
+        return product;
     }
 
     /// <summary>
@@ -43,24 +74,26 @@ internal sealed class SquareMatrix
     {
         for (int row = 0; row < Size; row++)
         {
-            double scale = 1 / Kernels.Sum(this[row]);
+            double scale = 1 / Vectors.Sum(this[row]);
             foreach (ref double entry in this[row])
             {
-                entry = entry < Walk.Negligible ? 0 : entry * scale;
+                entry = entry < Negligible ? 0 : entry * scale;
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private unsafe void MultiplyPanel(int column, SquareMatrix product)
+    private unsafe void MultiplyPanel(SquareMatrix other, int column, (int First, int End)[] used, SquareMatrix product)
     {
         int lanes = Vector<double>.Count;
         nint step = stride;
         double[] panel = new double[Size * PanelWidth];
         for (int row = 0; row < Size; row++)
         {
-            entries.AsSpan((row * stride) + column, PanelWidth).CopyTo(panel.AsSpan(row * PanelWidth));
+            other.entries.AsSpan((row * stride) + column, PanelWidth).CopyTo(panel.AsSpan(row * PanelWidth));
         }
+
+        int top = Math.Max(0, panel.AsSpan().IndexOfAnyExcept(0.0)) / PanelWidth, bottom = (panel.AsSpan().LastIndexOfAnyExcept(0.0) / PanelWidth) + 1;
 
         fixed (double* left = entries, right = panel, result = product.entries)
         {
@@ -68,7 +101,8 @@ internal sealed class SquareMatrix
             {
                 Vector<double> a0 = default, a1 = default, a2 = default, b0 = default, b1 = default, b2 = default;
                 Vector<double> c0 = default, c1 = default, c2 = default, d0 = default, d1 = default, d2 = default;
-                for (double* factor = left + (row * step), end = factor + Size, from = right; factor < end; factor++, from += 3 * lanes)
+                int first = Math.Max(top, used[row / RowsAtOnce].First), last = Math.Min(bottom, used[row / RowsAtOnce].End);
+                for (double* factor = left + (row * step) + first, end = factor + last - first, from = right + (first * PanelWidth); factor < end; factor++, from += 3 * lanes)
                 {
                     Vector<double> x = Vector.Load(from), y = Vector.Load(from + lanes), z = Vector.Load(from + (2 * lanes));
                     Add(factor[0], x, y, z, ref a0, ref a1, ref a2);

@@ -4,47 +4,13 @@ using System.Runtime.InteropServices;
 
 namespace SpnToolkit.Numerics.Stationary;
 
-/// <summary>Vector loops over short spans. The first span sets the length, and the others are at least as long.</summary>
-internal static class Kernels
+/// <summary>The loops of Anderson acceleration, over logarithms in single precision. The first span sets the length, and the others are at least as long.</summary>
+internal static class LogVectors
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
     // Below this size the rational forms of log and exp are exact to single precision, and much cheaper.
     private const double Small = 1e-3;
-
-    [MethodImpl(Hot)]
-    public static void AddScaled<T>(Span<T> sum, T factor, ReadOnlySpan<T> terms)
-        where T : struct, INumber<T>
-    {
-        Span<Vector<T>> sums = MemoryMarshal.Cast<T, Vector<T>>(sum);
-        ReadOnlySpan<Vector<T>> wide = MemoryMarshal.Cast<T, Vector<T>>(terms)[..sums.Length];
-        var factors = new Vector<T>(factor);
-        for (int i = 0; i < sums.Length; i++)
-        {
-            sums[i] += factors * wide[i];
-        }
-
-        for (int i = sums.Length * Vector<T>.Count; i < sum.Length; i++)
-        {
-            sum[i] += factor * terms[i];
-        }
-    }
-
-    [MethodImpl(Hot)]
-    public static void Scale(Span<double> results, double factor, ReadOnlySpan<double> values)
-    {
-        Span<Vector<double>> wide = MemoryMarshal.Cast<double, Vector<double>>(results);
-        ReadOnlySpan<Vector<double>> wideValues = MemoryMarshal.Cast<double, Vector<double>>(values)[..wide.Length];
-        for (int i = 0; i < wide.Length; i++)
-        {
-            wide[i] = wideValues[i] * factor;
-        }
-
-        for (int i = wide.Length * Vector<double>.Count; i < results.Length; i++)
-        {
-            results[i] = values[i] * factor;
-        }
-    }
 
     /// <summary>The products of one vector with each of two others.</summary>
     [MethodImpl(Hot)]
@@ -145,27 +111,6 @@ internal static class Kernels
             results[i] = values[i] * scale * Math.Exp(exponents[i]);
         }
     }
-
-    /// <summary>The sum, by halves, so that its rounding error grows only with the logarithm of the length.</summary>
-    [MethodImpl(Hot)]
-    public static double Sum(ReadOnlySpan<double> values)
-    {
-        if (values.Length > 64)
-        {
-            return Sum(values[..(values.Length / 2)]) + Sum(values[(values.Length / 2)..]);
-        }
-
-        double sum = 0;
-        foreach (double value in values)
-        {
-            sum += value;
-        }
-
-        return sum;
-    }
-
-    /// <summary>Scales the values so that they add up to a total.</summary>
-    public static void Normalise(Span<double> values, double total = 1) => Scale(values, total / Sum(values), values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> LogRatio(Vector<double> top, Vector<double> bottom)
