@@ -33,7 +33,8 @@ internal abstract class SweepFormat
         public override string Start()
         {
             IEnumerable<Parameter> constant = plan.Model.Net.Parameters
-                .Where(parameter => !parameter.IsDerived && !plan.Grid.Parameters.Any(varied => varied.Split('[')[0] == parameter.Name));
+                .Where(parameter => !parameter.IsDerived && !plan.Grid.Parameters.Any(varied => FlatName.Matches(
+                    parameter.IsList && varied.EndsWith(']') ? varied.AsSpan(0, varied.LastIndexOf('[')) : varied, parameter.Name)));
             string head = JsonOutput.Text(
                 json =>
                 {

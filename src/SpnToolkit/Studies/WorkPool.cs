@@ -25,8 +25,19 @@ internal sealed class WorkPool(Work whole)
     /// <summary>One result a job, in the order of the jobs.</summary>
     public IEnumerable<TResult> Map<TJob, TResult>(IEnumerable<TJob> jobs, Func<TJob, Share, TResult> run)
     {
-        var results = Run<(int Index, TJob Item), (int Index, TResult Item)>([.. jobs.Index()], (job, share) => [(job.Index, run(job.Item, share))]);
-        return InOrder(results, result => result.Index).Select(result => result.Item);
+        (int Index, TJob Item)[] all = [.. jobs.Index()];
+        return all.Length > 1
+            ? InOrder(Run<(int Index, TJob Item), (int Index, TResult Item)>(all, (job, share) => [(job.Index, run(job.Item, share))]), result => result.Index)
+                .Select(result => result.Item)
+            : all.Select(job => RunHere(job.Item));
+
+        // A search solves thousands of single points, each quicker than the start of a thread.
+        TResult RunHere(TJob job)
+        {
+            whole.Check();
+            using var share = new Share(this, 1, whole.Cancellation);
+            return run(job, share);
+        }
     }
 
     /// <summary>Holds back each item until those with every lower index, from 0, have come.</summary>

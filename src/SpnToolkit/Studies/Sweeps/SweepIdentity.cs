@@ -14,7 +14,9 @@ internal static class SweepIdentity
     public static SortedDictionary<string, string> Of(SweepPlan plan)
     {
         (Model model, SolveOptions options) = (plan.Model, plan.Options);
-        IEnumerable<string> overrides = model.Settings.Overrides.OrderBy(set => set.Name.Split('[')[0], StringComparer.Ordinal)
+
+        // Those that may name the same parameter keep their order, since the last one wins.
+        IEnumerable<string> overrides = model.Settings.Overrides.OrderBy(set => set.Name.Split('[', '.')[0], StringComparer.Ordinal)
             .Select(set => $"{set.Name}={set.Value}");
         IEnumerable<string> data = plan.DataFiles.Select(file => $"{HashOfText(file.Written)}:{HashOfFile(file.Value)}");
         (string Part, string? Value)[] parts =

@@ -76,17 +76,19 @@ internal sealed class SweepPlan
         && Model.Net.Transitions.All(transition => transition.Timing is not GeneralTiming)
         && Model.Net.Measures.Any(measure => measure.Value.Nodes().Any(node => node is LongRun));
 
-    /// <summary>Requires a parameter that is one number, or an item of a list.</summary>
+    /// <summary>Requires a parameter that is one number, or an item of a list; in parts, the name may leave out indices to mean them all.</summary>
     public static void CheckName(Model model, string name, SourceLocation? place)
     {
         string[] known =
             [.. model.Net.Parameters.SelectMany(p => p.IsList ? p.Values.Select((_, i) => FormattableString.Invariant($"{p.Name}[{i}]")) : [p.Name])];
-        if (!known.Contains(name))
+        bool Covers(string flat) => name == flat || (name.Contains('.') && FlatName.Matches(name, flat));
+        bool isList = model.Net.Parameters.Any(p => p.IsList && Covers(p.Name));
+        if (isList || !known.Any(Covers))
         {
             string hint = Spelling.Hint(name, known) is { Length: > 0 } near ? near
                 : known.Length == 0 ? "; the model has none"
                 : $"; the model has {string.Join(", ", known.Take(20))}{(known.Length > 20 ? ", ..." : "")}";
-            throw model.Net.Parameters.Any(p => p.Name == name)
+            throw isList
                 ? new ModelException($"'{name}' is a list; vary one of its items, such as '{name}[0]'", place)
                 : new ModelException($"unknown parameter '{name}'{hint}", place);
         }
@@ -145,10 +147,11 @@ internal sealed class SweepPlan
         }
     }
 
-    // A loop's bounds may be varied, and then the points differ in what it declares.
-    private static bool MayAddMeasureOrFile(Statement statement) => statement is Loop loop && loop.Body.Any(inner => MayAddMeasureOrFile(inner)
-        || inner is Declaration { Kind: DeclarationKind.Measure }
-        || (inner is TransitionDeclaration transition && transition.Timing.Children.Any(argument => argument is TextSyntax)));
+    // A loop's bounds and the number of parts may be varied, and then the points differ in what is declared.
+    private static bool MayAddMeasureOrFile(Statement statement) =>
+        (statement switch { Loop loop => loop.Body, ModuleDeclaration module => module.Body, _ => [] }).Any(inner => MayAddMeasureOrFile(inner)
+            || inner is Declaration { Kind: DeclarationKind.Measure }
+            || (inner is TransitionDeclaration transition && transition.Timing.Children.Any(argument => argument is TextSyntax)));
 
     private (IReadOnlyList<string> Measures, IReadOnlyList<TextArgument> DataFiles) Survey()
     {
