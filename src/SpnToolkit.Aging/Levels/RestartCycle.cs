@@ -74,7 +74,7 @@ internal sealed class RestartCycle
     public (double Interval, double Rate) BestEven(RestartGoal goal, double tolerance)
     {
         double RateAt(double interval) => Rate([.. Enumerable.Repeat(interval, Restarts.Count)], goal);
-        double best = Search.Least(RateAt, [.. Search.Grid(-14, 4, 18).Select(power => system.Life.Mean * Math.Exp(power))], tolerance);
+        double best = Search.Minimize(RateAt, [.. Search.Grid(-14, 4, 18).Select(power => system.Life.Mean * Math.Exp(power))], tolerance);
         return (best, RateAt(best));
     }
 

@@ -1,10 +1,10 @@
 namespace SpnToolkit.Aging;
 
-/// <summary>Searches along one variable.</summary>
+/// <summary>Searches along one variable. Math.NET's throw where a function is flat or least at an end, as the cost of a policy often is.</summary>
 internal static class Search
 {
     /// <summary>Where a condition that is false at <paramref name="low"/> and true at <paramref name="high"/> turns, by bisection.</summary>
-    public static double Turn(Func<double, bool> holds, double low, double high)
+    public static double Bisect(Func<double, bool> holds, double low, double high)
     {
         for (int step = 0; step < 1100 && high - low > 1e-14 * Math.Abs(high); step++)
         {
@@ -16,7 +16,7 @@ internal static class Search
     }
 
     /// <summary>The least point of a function: the best of an ascending grid, refined between its neighbours by golden section.</summary>
-    public static double Least(Func<double, double> function, IReadOnlyList<double> grid, double tolerance = 1e-9)
+    public static double Minimize(Func<double, double> function, IReadOnlyList<double> grid, double tolerance = 1e-9)
     {
         const double Golden = 0.3819660112501051;
         (double least, int at) = grid.Select((point, index) => (function(point), index)).Min();

@@ -100,7 +100,7 @@ public sealed class Trend
         // The times at which the two edges of the line's confidence band reach the limit (Fieller's interval).
         double ahead = times[^1] - meanTime, timeLeft = gap / speed;
         double Crossing(int edge, double low, double high) =>
-            Search.Turn(time => (speed * time) + (edge * double.Hypot(levelError, SlopeError * (ahead + time))) >= gap, low, high);
+            Search.Bisect(time => (speed * time) + (edge * double.Hypot(levelError, SlopeError * (ahead + time))) >= gap, low, high);
         double marginNow = double.Hypot(levelError, SlopeError * ahead);
         return new Forecast(
             status, limit, ceiling, timeLeft, marginNow >= gap ? 0 : Crossing(1, 0, timeLeft), Crossing(-1, timeLeft, (gap + marginNow) / (speed - SlopeError)));

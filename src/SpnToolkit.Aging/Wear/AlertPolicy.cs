@@ -39,7 +39,7 @@ internal sealed class AlertPolicy : WearPolicy
     public override WearOutcome AtRisk(double risk)
     {
         Require.That(CheckedRisk(risk), risk >= firstStepRisk, "the risk", FormattableString.Invariant($"at least {firstStepRisk:G4}, the chance that one increment is over the limit"));
-        return At(Search.Turn(level => RiskAt(level) >= risk, nearLimit, limit) / limit);
+        return At(Search.Bisect(level => RiskAt(level) >= risk, nearLimit, limit) / limit);
     }
 
     public override WearOutcome Best()
@@ -47,8 +47,8 @@ internal sealed class AlertPolicy : WearPolicy
         // With steps of equal mean length the slope of the cost has the sign of a function that rises with the threshold.
         bool CostRises(double level) => CrashExtra * ((IncompleteGamma.Upper(shape, limit - level) * Renewals(level)) - RiskAt(level)) >= RestartCost;
         WearOutcome best = At(Wear.ShockGrowth == 1
-            ? Search.Turn(CostRises, nearLimit, limit) / limit
-            : Search.Least(share => At(share).CostRate, Search.Grid(nearLimit / limit, 1, 200)));
+            ? Search.Bisect(CostRises, nearLimit, limit) / limit
+            : Search.Minimize(share => At(share).CostRate, Search.Grid(nearLimit / limit, 1, 200)));
         return best.CostRate < WithoutRestarts.CostRate * (1 - 1e-10) ? best : WithoutRestarts;
     }
 

@@ -88,7 +88,7 @@ public sealed class GammaFit
         // log(z) - digamma(z) lies between 1/(2z) and 1/z, and is 1/(2z) + 1/(12z^2) for large z.
         double shape = byMoments ? 1 / spread
             : spread < 1e-4 ? (0.5 / spread) + (1.0 / 6)
-            : Search.Turn(z => Math.Log(z) - SpecialFunctions.DiGamma(z) <= spread, 0.5 / spread, 1 / spread);
+            : Search.Bisect(z => Math.Log(z) - SpecialFunctions.DiGamma(z) <= spread, 0.5 / spread, 1 / spread);
         return (shape, shape / mean);
     }
 

@@ -32,7 +32,7 @@ internal sealed class RiskPolicy : WearPolicy
     public override WearOutcome Best()
     {
         double[] grid = [ages[1] * 1e-6, .. ages.Skip(1).Zip(ages.Skip(2)).SelectMany(pair => Search.Grid(pair.First, pair.Second, 4)).Distinct()];
-        WearOutcome best = At(Search.Least(age => At(age).CostRate, grid));
+        WearOutcome best = At(Search.Minimize(age => At(age).CostRate, grid));
         return best.CostRate < WithoutRestarts.CostRate * (1 - 1e-10) ? best : WithoutRestarts;
     }
 
@@ -67,6 +67,6 @@ internal sealed class RiskPolicy : WearPolicy
             high *= 2;
         }
 
-        return Search.Turn(IsPast, 0, high);
+        return Search.Bisect(IsPast, 0, high);
     }
 }

@@ -15,7 +15,7 @@ internal sealed class FitResult(Distribution delay, PhaseFit fit) : IResult
     public string? Caution(int? asked) =>
         fit.IsExact ? asked is null || asked == Phases ? null : $"the timing is phase-type already, so it keeps its own {Numbers.Count(Phases)} phases"
         : givenCv > 0 && givenCv * givenCv * Phases < 0.999
-            ? $"{Numbers.Count(Phases)} phases cannot give a cv below {Numbers.Short(fit.Cv, 3)}; " +
+            ? $"{Numbers.Count(Phases)} {(Phases == 1 ? "phase" : "phases")} cannot give a cv below {Numbers.Short(fit.Cv, 3)}; " +
               $"{Numbers.Short(givenCv, 3)} needs at least {Numbers.Short(Math.Ceiling((1 / givenCv / givenCv) - 1e-6), 9)}"
             : null;
 

@@ -88,6 +88,11 @@ internal sealed class CsvBody
             throw new ModelException([mixed]);
         }
 
+        if (labels is not null && torn.LatestLooksCut && !left.ContainsKey(lines.Count - 1))
+        {
+            warnings.Add(new Diagnostic("the last row may be cut off, since it has fewer digits and decimals than those above it, but it is kept", Locate(lines.Count - 1), IsWarning: true));
+        }
+
         Diagnostic?[] doubts = [.. warnings, summaries?.Doubt, mixed, .. left.Take(1).Select(first => LeftOut($"a summary, since {first.Value}", Locate(first.Key), left.Count) with
         {
             Remedies = undated.Count > 0 ? [] : [Remedy.Set(nameof(CsvOptions.KeepRows), purpose: "if it is an observation")],
@@ -156,7 +161,7 @@ internal sealed class CsvBody
     private void Take(CsvRows row)
     {
         bool lacksTime = isSeries && labels is not null && !NumberText.IsMissing(cells[1])
-            && (NumberText.IsMissing(cells[0]) ? !options.SkipMissing : !cells[0].Any(char.IsDigit));
+            && (NumberText.IsMissing(cells[0]) ? !options.SkipMissing : !char.IsDigit(cells[0][0]) && (!cells[0].Any(char.IsDigit) || (!DateText.IsDate(cells[0]) && StatisticWords.In(cells[0]) is not null)));
         for (int c = lacksTime ? 1 : 0; c < columns.Length; c++)
         {
             if (columns[c].MissingIn(cells[c], row) is not { } missing)

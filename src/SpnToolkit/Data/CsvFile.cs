@@ -16,7 +16,7 @@ internal sealed class CsvFile(string path, CsvOptions? options = null, Work? wor
 
     /// <summary>Reads the column of this name or number, or else the only column of numbers, into <see cref="CsvTable.Values"/>.</summary>
     public CsvTable ReadColumn(string? name = null) => Read([name], isObserved: true, (layout, numbers) =>
-        [new NumberColumn(name is not null ? layout.Find(name) : layout.Names.Length == 1 ? 0 : Only(layout, Unless(numbers, layout.IndexColumns, 1), "Column"), layout, options)]);
+        [new NumberColumn(name is not null ? layout.Find(name) : layout.Names.Length == 1 ? 0 : Only(layout, Unless(numbers, layout.IndexColumns, layout.CellsOf(0).Take(2).SequenceEqual(["0", "1"]) ? 0 : 1), "Column"), layout, options)]);
 
     /// <summary>
     /// Reads a column of times, which are numbers or dates, and a column of values. A date is joined with its time of day from another column.

@@ -192,16 +192,19 @@ internal sealed class CsvLayout
     // Without an index that row could be data, unless the others show that their writer would have put 0.0.
     private Row? NumberedHeader()
     {
-        if (rows is not [var first, _, ..])
+        bool IsTitle(Row row) => valueColumns is [0, _, ..] && IsText(row[0], 0) && !CountsFromZero(row.Cells[1..]) && !FillsValueColumns(row);
+        Row[] table = [.. rows.SkipWhile(IsTitle)];
+        if (table is not [var first, var second, ..])
         {
             return null;
         }
 
-        string[] Below(int column) => [.. rows.Skip(1).Select(row => row[column])];
+        string[] Below(int column) => [.. table.Skip(1).Select(row => row[column])];
         bool WritesPointZero(int column) => Below(column).All(cell => cell.Contains('.', StringComparison.Ordinal)) && Below(column).Any(cell => cell.EndsWith(".0", StringComparison.Ordinal));
         bool hasIndex = first[0].Length == 0 ? Below(0).All(cell => cell.Length > 0) : valueColumns.Contains(0) && IsText(first[0], 0);
-        bool namesItsIndex = first[0].Length == 0 && first.Cells.Length > 1 && first.Cells.Skip(1).All(cell => IsText(cell, 0)) && rows.Count > 1 && HasValue(rows[1].Cells);
-        return (hasIndex && (CountsFromZero(first.Cells[1..]) || namesItsIndex)) || (CountsFromZero(first.Cells) && Enumerable.Range(0, first.Cells.Length).Any(WritesPointZero)) ? first : null;
+        bool leavesIndexUnnamed = first[0].Length == 0 && first.Cells.Length > 1 && first.Cells.Skip(1).All(cell => IsText(cell, 0)) && HasValue(second.Cells);
+        return (hasIndex && (CountsFromZero(first.Cells[1..]) || leavesIndexUnnamed))
+            || (first == rows[0] && CountsFromZero(first.Cells) && Enumerable.Range(0, first.Cells.Length).Any(WritesPointZero)) ? first : null;
     }
 
     // As sadf and NumPy write it. Over a single column, a comment is more likely a remark.

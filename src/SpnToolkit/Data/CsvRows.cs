@@ -14,6 +14,7 @@ internal sealed class CsvRows : IDisposable
     private readonly char delimiter;
     private bool sawStrayQuote;
     private bool? hasLineEnd;
+    private string?[] cells = [];
 
     public CsvRows(TextReader text, string path, char delimiter)
     {
@@ -73,14 +74,17 @@ internal sealed class CsvRows : IDisposable
     public bool EndsInOpenQuote => parser.RawRecord is var raw && raw.AsSpan().Count('"') % 2 == 1 && raw.LastIndexOf('"') is var quote && (quote == 0 || raw[quote - 1] == delimiter);
 
     /// <summary>A cell without the space around it; empty beyond the end of the row.</summary>
-    public string this[int column] => column < Count ? parser[column].Trim().Trim('\0', '\uFEFF', '\u200B', '\u001A') : "";
+    public string this[int column] => column < Count ? cells[column] ??= parser[column].Trim().Trim('\0', '\uFEFF', '\u200B', '\u001A') : "";
 
     public bool Read()
     {
         (Line, hasLineEnd) = (parser.RawRow + 1, null);
         try
         {
-            return parser.Read();
+            bool hasRow = parser.Read();
+            cells = Count > cells.Length ? new string?[Count] : cells;
+            Array.Clear(cells, 0, Count);
+            return hasRow;
         }
         catch (MaxFieldSizeException)
         {

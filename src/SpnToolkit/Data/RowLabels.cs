@@ -78,11 +78,12 @@ internal sealed class RowLabels
                 odd++;
             }
 
+            bool followsGap = gapsAreFew && afterGap.Contains(row);
             kinds[row] = WordOf(row) is { } word && !usual.Contains(word.Text) && (word.IsWhole || partsAreFew) ? (word.IsWhole ? LabelKind.Named : LabelKind.Odd)
                 : odd == 0 && columns.Length > 0 ? LabelKind.Odd
                 : odd < columns.Length && columns[odd].IsLeading ? LabelKind.SetApart
-                : columns.Length > 0 && columns[0].Forms[row] == Form.Code ? LabelKind.Regular
-                : gapsAreFew && afterGap.Contains(row) ? LabelKind.SetApart
+                : columns.Length > 0 && columns[0].Forms[row] == Form.Code ? (followsGap ? LabelKind.Neutral : LabelKind.Regular)
+                : followsGap ? LabelKind.SetApart
                 : LabelKind.Neutral;
         }
 
@@ -92,6 +93,7 @@ internal sealed class RowLabels
     private sealed class Column(int index, bool isLeading)
     {
         private readonly int[] counts = new int[4];
+        private string? firstCode;
         private double previous = double.NaN, previousStep = double.NaN;
         private (string Cell, (Statistic Statistic, bool IsWhole)? Word) latest = ("", null);
 
@@ -105,7 +107,8 @@ internal sealed class RowLabels
         public (Statistic Statistic, bool IsWhole)? Add(string cell)
         {
             Form form = cell.Length == 0 ? Form.Empty
-                : !cell.AsSpan().ContainsAnyInRange('0', '9') ? (cell.Length <= 2 && cell.All(char.IsAsciiLetter) ? Form.Code : Form.Text)
+                : !cell.AsSpan().ContainsAnyInRange('0', '9') ? (IsLetterCode(cell) ? Form.Code : Form.Text)
+                : cell.Contains(':', StringComparison.Ordinal) ? Form.Code
                 : NumberText.Parse(cell, DecimalMark.Point) is var number && !double.IsNaN(number) ? Numbered(number)
                 : double.IsNaN(NumberText.Parse(cell, DecimalMark.Comma)) ? Form.Code
                 : Numbered(NumberText.Parse(cell, DecimalMark.Comma));
@@ -126,6 +129,10 @@ internal sealed class RowLabels
                 _ => false,
             };
         }
+
+        // A, B and C are codes, but SD or n below them is not.
+        private bool IsLetterCode(string cell) =>
+            cell.Length <= 2 && cell.All(char.IsAsciiLetter) && cell.Length == (firstCode ??= cell).Length && char.IsUpper(cell[0]) == char.IsUpper(firstCode[0]);
 
         // A number that goes on as those above it did is a running number or a time. Any other may be a summary itself.
         private Form Numbered(double number)

@@ -20,8 +20,8 @@ internal sealed class SeriesKeys
         for (int k = keys.Count - 1; k >= 0; k--)
         {
             string cell = row[keys[k].Column];
-            keys[k].Numbers.TryAdd(cell, (ushort)keys[k].Numbers.Count);
-            keys[k].Rows.Add(keys[k].Numbers[cell]);
+            keys[k].Numbers.TryAdd(cell, (ushort)keys[k].Numbers.Count, out int number);
+            keys[k].Rows.Add((ushort)number);
             if (keys[k].Numbers.Count > MostSeries)
             {
                 keys.RemoveAt(k);
@@ -38,6 +38,11 @@ internal sealed class SeriesKeys
     public Diagnostic? Check(int[] rows, double[] times, double[] values, bool isSeries, Func<int, SourceLocation> locate)
     {
         keys.RemoveAll(key => key.Numbers.Count < 2);
+        if (!isSeries && keys.Count == 0)
+        {
+            return null;
+        }
+
         int[][] clashes = [.. Clashes(rows, times).Where(clash => clash.Any(row => values[row] != values[clash[0]]))];
         int repeats = clashes.Sum(clash => clash.Length - 1);
         if (repeats >= (isSeries ? 2 : Math.Max(3, rows.Length / 3)) && Separating(rows, clashes, repeats) is { } found)
@@ -66,7 +71,11 @@ internal sealed class SeriesKeys
     {
         int[] order = [.. rows];
         double[] sorted = Array.ConvertAll(rows, row => times[row]);
-        Array.Sort(sorted, order);
+        if (Enumerable.Range(1, Math.Max(0, sorted.Length - 1)).Any(i => sorted[i] < sorted[i - 1]))
+        {
+            Array.Sort(sorted, order);
+        }
+
         for (int start = 0, end = 1; start < order.Length; end++)
         {
             if (end == order.Length || sorted[end] != sorted[start])

@@ -30,7 +30,7 @@ internal static class StatisticWords
     /// <summary>The statistic that a label names, and whether the label is no more than that: <c>Total:</c> is, and <c>Week 1 total</c> is not.</summary>
     public static (Statistic Statistic, bool IsWhole)? In(string label)
     {
-        if (label.Length is 0 or > 40 || !label.Any(char.IsLetter))
+        if (label.Length is 0 or > 40 || (char.IsAsciiDigit(label[0]) && label[^1] is (>= '0' and <= '9') or 'Z'))
         {
             return null;
         }

@@ -7,7 +7,7 @@ namespace SpnToolkit.Data;
 internal sealed class SummaryRows
 {
     private const int LongestBlock = 12;
-    private const double Unusual = 0.05, Unlikely = 1e-3;
+    private const double Unusual = 0.05, Unlikely = 1e-3, Incredible = 1e-5;
 
     private readonly double[] values;
     private readonly RowLabels labels;
@@ -155,7 +155,7 @@ internal sealed class SummaryRows
             // One honest sample in a thousand ends on its own mean, but hardly any on its sum.
             bool isProbable = least.Chance <= (IsSetApart(top) || matches.Any(match => match.Statistic == Statistic.Sum) ? Unlikely : Unlikely / 100);
             string others = last.Length > 1 ? $" and is followed by {string.Join(", ", matches.Skip(1).Select(match => $"the {match.Statistic.ToString().ToLowerInvariant()}"))}" : "";
-            Report(top, $"{Equality(top, lead)}{others}, so it may be a summary", isError: isProbable && lead.Rows > 2 && last.All(row => kinds[row] != LabelKind.Regular));
+            Report(top, $"{Equality(top, lead)}{others}, so it may be a summary", isError: isProbable && lead.Rows > 2 && (least.Chance <= Incredible || last.All(row => kinds[row] != LabelKind.Regular)));
         }
     }
 
@@ -167,13 +167,13 @@ internal sealed class SummaryRows
     // Sums without a label: of the rows since the last such sum, or of all the other rows, as in a table that was sorted with its total.
     private void JudgeSubtotals(int[] rows)
     {
-        double total = rows.Sum(row => values[row]), chance = 10;
+        double total = rows.Sum(row => values[row]), chance = 5;
         var group = new Tally(hasMedian: false);
         (int Row, Tally.Match Match)? first = null;
         bool hasLookedAtAll = false;
         foreach (int row in rows)
         {
-            Tally.Match? match = group.Count > 2 ? group.AsSum(values[row]) : null;
+            Tally.Match? match = group.AsSum(values[row]) is { } sum && (sum.Rows > 2 || sum.Chance <= 0.01) ? sum : null;
             if (match is null && !hasLookedAtAll && rows.Length > 3 && Math.Abs(total - (2 * values[row])) < 0.02 * Math.Abs(values[row]))
             {
                 (match, hasLookedAtAll) = (TallyOf(rows.Where(other => other != row)).AsSum(values[row]), true);
@@ -192,7 +192,7 @@ internal sealed class SummaryRows
 
         if (first is { } found && chance <= Unusual)
         {
-            Report(found.Row, $"{Equality(found.Row, found.Match)}, so it may be a summary", isError: chance <= Unlikely && kinds[found.Row] != LabelKind.Regular);
+            Report(found.Row, $"{Equality(found.Row, found.Match)}, so it may be a summary", isError: chance <= (kinds[found.Row] == LabelKind.Regular || found.Match.Rows == 2 ? Incredible : Unlikely));
         }
     }
 

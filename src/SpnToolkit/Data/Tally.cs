@@ -11,7 +11,7 @@ internal sealed class Tally(bool hasMedian = true)
 
     private readonly RunningStatistics moments = new();
     private readonly List<double> values = [];
-    private double sum, step = double.PositiveInfinity;
+    private double sum, latest, beforeLatest, step = double.PositiveInfinity;
     private int nonZero;
     private double? median;
 
@@ -20,6 +20,7 @@ internal sealed class Tally(bool hasMedian = true)
     public void Add(double value)
     {
         moments.Push(value);
+        (beforeLatest, latest) = (latest, value);
         step = nonZero < 200 ? Math.Min(step, StepOf(value)) : step;
         (sum, nonZero, median) = (sum + value, nonZero + (value == 0 ? 0 : 1), null);
         if (hasMedian)
@@ -32,7 +33,8 @@ internal sealed class Tally(bool hasMedian = true)
     public Match? AsSum(double value, bool isLabelled = false)
     {
         double miss = Math.Abs(value - sum);
-        if (nonZero < 2 || value == 0 || miss > 0.02 * Math.Abs(sum))
+        bool goesOnDoubling = !isLabelled && nonZero > 3 && value == 2 * latest && latest == 2 * beforeLatest;
+        if (nonZero < 2 || value == 0 || goesOnDoubling || miss > 0.02 * Math.Abs(sum))
         {
             return null;
         }

@@ -21,6 +21,9 @@ internal sealed class TornLines(int column, bool isSeries)
 
     public int Column => column;
 
+    /// <summary>True if the latest row has every sign of a cut but one: its line break, which an editor may have added.</summary>
+    public bool LatestLooksCut => recent.ToArray() is [.. var above, var (cell, count)] && count == column + 1 && cell != "0" && SignsOfACut(cell, [.. above.Select(row => row.Cell)]) > 1;
+
     /// <summary>Notes a row of data, with its cell in <see cref="Column"/>.</summary>
     public void Add(string cell, int count)
     {
@@ -46,13 +49,12 @@ internal sealed class TornLines(int column, bool isSeries)
         }
 
         // In the middle of a file, a writer that was stopped has started a new line.
-        int signs = row.HasLineEnd && !(lacksCells && row.Count == column + 1) ? 0 : SignsOfACut(row[column]);
+        int signs = row.HasLineEnd && !(lacksCells && row.Count == column + 1) ? 0 : SignsOfACut(row[column], [.. recent.Select(above => above.Cell)]);
         return signs == 0 ? Verdict.Whole : signs > 1 || isSeries || lacksCells ? Verdict.Torn : Verdict.Doubtful;
     }
 
-    private int SignsOfACut(string cell)
+    private static int SignsOfACut(string cell, string[] above)
     {
-        string[] above = [.. recent.Select(row => row.Cell)];
         if (above.Length < FewestAlike || cell.Length == 0)
         {
             return 0;

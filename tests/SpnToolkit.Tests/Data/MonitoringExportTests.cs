@@ -144,6 +144,9 @@ public class MonitoringExportTests
     }
 
     [Test]
+    public void TornLine_ThatWasGivenALineBreak_GetsAWarning() => Series($"t,v\n{Rows(Plain)}2025-03-13 06:30,13\n").Warns("may be cut off");
+
+    [Test]
     public void TornLine_BeforeTheLoggerWentOn_IsLeftOut() =>
         Series($"t,v,x\n{Rows(Plain + ",7", 0, 8)}2025-03-13 02:00,12\n{Rows(Plain + ",7", 8)}", "t", "v").IsTheSeries("cut off");
 
@@ -220,6 +223,7 @@ public class MonitoringExportTests
     [TestCase(",0,1\n0,7,1.5\n1,7,2.5\n2,8,5\n", "1")]
     [TestCase(",0\nx,1.5\ny,2.5\nz,5\n", null)]
     [TestCase("day,0\n2025-03-01,1.5\n2025-03-02,2.5\n2025-03-03,5\n", null)]
+    [TestCase("Repairs\n\n,0\n0,1.5\n1,2.5\n2,5\n", null)]
     [TestCase(",hours\n0,1.5\n1,2.5\n2,5\n", null)]
     [TestCase("\"\",\"x\"\n\"1\",1.5\n\"2\",2.5\n\"3\",5\n", null)]
     [TestCase(",Unnamed: 0,hours\n0,0,1.5\n1,1,2.5\n2,2,5\n", null)]
@@ -230,6 +234,9 @@ public class MonitoringExportTests
         Assert.That(table.Values, Is.EqualTo(new[] { 1.5, 2.5, 5 }));
         table.Warns(warnings);
     }
+
+    [Test]
+    public void PandasIndex_BesideNoValues_IsNoSample() => Refuses(() => Sample(",0\n0,\n1,\n2,\n"), "found no column");
 
     [Test]
     public void FirstRowOfZero_ThatMayBeData_IsKeptWithAWarning()

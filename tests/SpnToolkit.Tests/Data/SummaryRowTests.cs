@@ -9,6 +9,8 @@ public class SummaryRowTests
     [TestCase("A,1.5|B,2.5|C,5|Total,9||Count,3")]
     [TestCase("A,1.5|B,2.5|C,5|Jumla,9|Idadi,3|Wastani,3|Chini,1.5|Juu,5")]
     [TestCase("A,1.5|B,2.5|C,5|,9")]
+    [TestCase("A,1.5|B,2.5|C,5|n,3|SD,1.80")]
+    [TestCase("web,1.5|web,2.5|web Total,4|db,5|db Total,5|Grand Total,9")]
     [TestCase("A,1.5|B,2.5|C,5|Wastani,3")]
     [TestCase("A,1.5|B,2.5|C,5|Mchepuko,1.80")]
     [TestCase("A,1.5|B,2.5|C,5|count,3|mean,3.0|std,1.802776|min,1.5|median,2.5|max,5")]
@@ -27,6 +29,7 @@ public class SummaryRowTests
 
     [TestCase("1.5|2.5|5|9", ":5:")]
     [TestCase("1.5|2.5|5|9|3", ":5:")]
+    [TestCase("A,1.5|B,2.5|C,5||Q1,9|Count,3", ":6:")]
     [TestCase("2|3|4||9", ":6:")]
     [TestCase("12.4|3.1|7.7|9.2|4.4|6.1|43", ":8:")]
     [TestCase("42.9|12.4|9.2|7.7|6.1|4.4|3.1", ":2:")]
@@ -51,6 +54,8 @@ public class SummaryRowTests
     [TestCase("1.5|2.5|5|5")]
     [TestCase("1|2|3|6|4|5")]
     [TestCase("0|0|4|4")]
+    [TestCase("1|2|4|8|16|32|64|128|256")]
+    [TestCase("Anna,1.5|Ben,2.5|Jumla,4|Zoe,5.1", "the sum")]
     [TestCase("A,1.5|B,2.5|C,5|D,9")]
     [TestCase("1,1.5|2,2.5|3,5|4,3")]
     [TestCase("Anna,3|Ben,4|Max,4|Zoe,2")]
@@ -71,6 +76,9 @@ public class SummaryRowTests
     [TestCase("\n,15067.8\n")]
     [TestCase("Total,1\n")]
     public void SummariesOfASeries_AreLeftOut(string footer) => Series("t,v\n" + Rows("{0:s},{1}") + footer).IsTheSeries("a summary");
+
+    [Test]
+    public void SumOfASeries_UnderARepeatedDate_IsRefused() => Refuses(() => Series("t,v\n" + Rows("{0:s},{1}") + "2025-03-13T05:30:00,15067.8\n"), "the sum of 12 other rows");
 
     [Test]
     public void RowOfASeries_WithNeitherTimeNorArithmetic_IsRefused() => Refuses(() => Series("t,v\n" + Rows("{0:s},{1}") + "soon,1400\n"), "'soon' in column 't' is not a date");

@@ -21,7 +21,7 @@ internal sealed class ShapeFits(Distribution delay)
             Fitted fit = Fit(phases, work);
             fit.Divergence ??= Shape.HasAtoms
                 ? new FormDensity(Shape, fit.Form).BinnedDivergence()
-                : Math.Max(EmClimb.Resolution, Shape.Gap(fit.LogLikelihood));
+                : Math.Max(AcceleratedEm.Resolution, Shape.Gap(fit.LogLikelihood));
             return (fit.Form, fit.Divergence.Value);
         }
         finally
@@ -52,11 +52,11 @@ internal sealed class ShapeFits(Distribution delay)
     }
 
     // The likelihood has many local maxima, so several starts race for a few steps and the leader goes on.
-    private EmClimb Climb(PhaseType coarse, int phases, Work work)
+    private AcceleratedEm Climb(PhaseType coarse, int phases, Work work)
     {
         double fastest = Starts.Fastest(Shape, phases);
-        EmClimb Start((double[] Initial, double[] Rates) form) => new(Shape, form.Initial, form.Rates, fastest, work);
-        List<EmClimb> runners = [.. Starts.Spread(Shape, phases, fastest).Select(Start)];
+        AcceleratedEm Start((double[] Initial, double[] Rates) form) => new(Shape, form.Initial, form.Rates, fastest, work);
+        List<AcceleratedEm> runners = [.. Starts.Spread(Shape, phases, fastest).Select(Start)];
         int extra = phases - coarse.Rates.Count;
         runners = phases <= 16
             ? [.. runners, Start(Starts.Extended(coarse, phases, extra / 2)), Start(Starts.Extended(coarse, phases, extra - 1))]
@@ -65,7 +65,7 @@ internal sealed class ShapeFits(Distribution delay)
 
         (int heat, int final) = phases switch { <= 16 => (20, 150), <= 128 => (10, 80), <= 2048 => (5, 25), _ => (3, 10) };
         runners.ForEach(climb => climb.Run(heat));
-        EmClimb leader = runners.MaxBy(climb => climb.Height)!;
+        AcceleratedEm leader = runners.MaxBy(climb => climb.Height)!;
         leader.Run(final);
         return leader;
     }
@@ -86,7 +86,7 @@ internal sealed class ShapeFits(Distribution delay)
         return fit;
     }
 
-    private static PhaseType Finished(EmClimb climb)
+    private static PhaseType Finished(AcceleratedEm climb)
     {
         double[] initial = [.. climb.Initial], rates = [.. climb.Rates];
         CanonicalForm.Sort(initial, rates);

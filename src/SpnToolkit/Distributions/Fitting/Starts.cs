@@ -91,7 +91,7 @@ internal static class Starts
     {
         double total = initial.Sum();
         double[] probabilities = [.. initial.Select(probability => probability / total)];
-        double mean = EmClimb.MeanOf(probabilities, [.. rates]);
+        double mean = AcceleratedEm.MeanOf(probabilities, [.. rates]);
         return (probabilities, [.. rates.Select(rate => rate * mean)]);
     }
 

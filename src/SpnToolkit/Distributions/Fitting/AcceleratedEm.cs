@@ -9,7 +9,7 @@ namespace SpnToolkit.Distributions;
 /// the expected starts in and passages through each phase, and crawls because the data say far less than those counts would.
 /// Each step here uses the observed information plus a fraction of the counts, which shrinks while steps succeed, as in Marquardt's method.
 /// </summary>
-internal sealed class EmClimb
+internal sealed class AcceleratedEm
 {
     /// <summary>The least divergence that the arithmetic can tell from 0.</summary>
     public const double Resolution = 1e-11;
@@ -27,7 +27,7 @@ internal sealed class EmClimb
     private double damping = 0.1;
     private bool hasStepped;
 
-    public EmClimb(Shape shape, double[] initial, double[] rates, double fastest, Work work)
+    public AcceleratedEm(Shape shape, double[] initial, double[] rates, double fastest, Work work)
     {
         (this.shape, this.fastest, this.work) = (shape, fastest, work);
         Initial = Normalised(initial);
