@@ -1,3 +1,5 @@
+using SpnToolkit.Numerics;
+
 namespace SpnToolkit.Solvers.Phase;
 
 /// <summary>The regions of a problem's graph, made on demand. Every expansion of the problem shares them.</summary>
