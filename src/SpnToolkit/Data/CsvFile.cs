@@ -9,8 +9,8 @@ namespace SpnToolkit.Data;
 /// <param name="path">The file.</param>
 /// <param name="options">What the user says about it.</param>
 /// <param name="work">For cancellation and progress.</param>
-/// <param name="namedAt">Where a model names the file, for the message that it cannot be read.</param>
-internal sealed class CsvFile(string path, CsvOptions? options = null, Work? work = null, SourceLocation? namedAt = null)
+/// <param name="open">Opens the file in place of the disk, as for an editor's buffer. The stream must be able to seek.</param>
+internal sealed class CsvFile(string path, CsvOptions? options = null, Work? work = null, Func<Stream>? open = null)
 {
     private readonly CsvOptions options = options ?? new CsvOptions();
 
@@ -72,11 +72,11 @@ internal sealed class CsvFile(string path, CsvOptions? options = null, Work? wor
     private CsvTable Read(string?[] names, bool isObserved, Func<CsvLayout, int[], CsvColumn[]> choose)
     {
         string[] wanted = [.. names.OfType<string>(), .. options.Where.Select(condition => condition.Split('=')[0].Trim()).Where(name => name.Length > 0)];
-        using Stream stream = TextFile.Open(path, namedAt);
+        using Stream stream = open?.Invoke() ?? TextFile.Open(path);
         (Encoding encoding, string head) = CsvEncoding.Sniff(stream, path, options.Encoding, wanted);
         if (string.IsNullOrWhiteSpace(head))
         {
-            throw new ModelException($"'{path}' is empty", namedAt);
+            throw new ModelException($"'{path}' is empty");
         }
 
         var layout = CsvLayout.Detect(head, path, options, wanted);

@@ -30,6 +30,6 @@ internal abstract class ClosedForm : Distribution
         double min = arguments.NonNegative("min"), max = arguments.NonNegative("max");
         return min <= max
             ? (min, max)
-            : throw new ArgumentException($"'min' must be at most 'max', but they are {Numbers.Short(min)} and {Numbers.Short(max)}");
+            : throw TimingArguments.Bad("min", $"be at most 'max', but they are {Numbers.Short(min)} and {Numbers.Short(max)}");
     }
 }

@@ -78,7 +78,7 @@ internal sealed class Empirical : ClosedForm
             {
                 "point" => DecimalMark.Point,
                 "comma" => DecimalMark.Comma,
-                _ => throw new ArgumentException("'decimal' must be \"point\" or \"comma\""),
+                _ => throw TimingArguments.Bad("decimal", "be \"point\" or \"comma\""),
             },
             Where = texts.Contains("where") ? arguments.Text("where").Split(" and ") : [],
             SkipMissing = arguments.Number("skip_missing") != 0,
@@ -89,7 +89,7 @@ internal sealed class Empirical : ClosedForm
     {
         try
         {
-            CsvTable table = new CsvFile(arguments.Text("file"), options).ReadColumn(arguments.Text("column"));
+            CsvTable table = new CsvFile(arguments.Text("file"), options, open: () => arguments.Open("file")).ReadColumn(arguments.Text("column"));
             return Of(table with { Warnings = [.. table.Warnings.Select(InModelTerms)] });
         }
         catch (ModelException failure)

@@ -14,6 +14,6 @@ internal static class Erlang
         double k = arguments.Number("k"), whole = Math.Round(k);
         return whole >= 1 && Math.Abs(k - whole) <= 1e-12 * whole
             ? whole
-            : throw new ArgumentException($"'k' must be a whole number from 1, but it is {Numbers.Short(k, 15)}; gamma takes any shape above 0");
+            : throw TimingArguments.Bad("k", $"be a whole number from 1, but it is {Numbers.Short(k, 15)}; gamma takes any shape above 0");
     }
 }

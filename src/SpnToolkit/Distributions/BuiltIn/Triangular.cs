@@ -37,7 +37,7 @@ internal sealed class Triangular(double min, double mode, double max) : ClosedFo
         double mode = arguments.Number("mode");
         return mode >= min && mode <= max
             ? min == max ? new Deterministic(min) : new Triangular(min, mode, max)
-            : throw new ArgumentException($"'mode' must lie between {Numbers.Short(min)} and {Numbers.Short(max)}, but it is {Numbers.Short(mode)}");
+            : throw TimingArguments.Bad("mode", $"lie between {Numbers.Short(min)} and {Numbers.Short(max)}, but it is {Numbers.Short(mode)}");
     }
 
     // The probability within a distance of one end, whose slope is this long, as a sum of positive terms.
