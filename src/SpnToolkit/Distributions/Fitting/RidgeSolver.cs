@@ -6,6 +6,7 @@ using SpnToolkit.Numerics;
 namespace SpnToolkit.Distributions;
 
 /// <summary>Solves (AA' + I) x = Ab by Cholesky's method, on whichever side of A is the smaller.</summary>
+/// <remarks>With Math.NET's factorisation a fit of 400 phases takes about 30% longer, and a pivot lost to rounding would throw.</remarks>
 internal static class RidgeSolver
 {
     /// <summary>Rows are padded with zeros to this length.</summary>
