@@ -28,7 +28,7 @@ internal sealed class OptimizeCommand : SpnCommand
     public override int Run(Invocation call)
     {
         string? plot = call.Get(SharedOptions.Plot);
-        Optimization request = Request(call) with { ScanPoints = (int?)call.Get(scan), WantsProfiles = plot is not null, Wording = Flags.Word };
+        Optimization request = Request(call) with { ScanPoints = (int?)call.Get(scan), WantsProfiles = plot is not null };
         Optimum optimum;
         try
         {

@@ -52,11 +52,6 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
         json.WriteString("goal", request.IsMaximum ? "maximize" : "minimize");
         json.WriteObject("best", () => optimum.Best.ToList().ForEach(best => json.WriteReal(best.Key, best.Value)));
         json.WriteString("optimality", JsonNamingPolicy.CamelCase.ConvertName(optimum.Optimality.ToString()));
-        if (IsUnfinished)
-        {
-            json.WriteBoolean("unfinished", true);
-        }
-
         json.WriteStrings("atBound", optimum.AtBound);
         json.WriteObject("flat", () => optimum.Flat.ToList().ForEach(flat => json.WriteReals(flat.Key, [flat.Value.Low, flat.Value.High])));
         json.WriteStartArray("constraints");

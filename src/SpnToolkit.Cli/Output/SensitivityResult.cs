@@ -14,12 +14,13 @@ internal sealed class SensitivityResult(Model model, Sensitivity sensitivity) : 
     public void WriteTable(TextWriter writer)
     {
         solved.WriteTable(writer);
+        string error = sensitivity.Solution.Method == Method.Simulate ? "Error (99%)" : "Error";
         foreach ((string measure, IReadOnlyList<Effect> effects) in sensitivity.Effects)
         {
             writer.WriteLine();
             writer.WriteColumns(!double.IsFinite(sensitivity.Solution[measure].Value) ? [[$"Effect on {measure}: none can be given, since it is infinite"]]
                 : effects.All(IsUnused) ? [[$"Effect on {measure}: none"]]
-                : [[$"Effect on {measure}", "Value", "Elasticity", "Error", "Derivative", "Error"], .. effects.Where(effect => !IsUnused(effect)).Select(Row)]);
+                : [[$"Effect on {measure}", "Value", "Elasticity", error, "Derivative", error], .. effects.Where(effect => !IsUnused(effect)).Select(Row)]);
         }
 
         string[] unused = [.. sensitivity.Effects.Values.SelectMany(effects => effects).GroupBy(effect => effect.Parameter).Where(all => all.All(IsUnused)).Select(all => all.Key)];
@@ -47,6 +48,7 @@ internal sealed class SensitivityResult(Model model, Sensitivity sensitivity) : 
                 json.WriteStartObject(effect.Parameter);
                 Write(json, "derivative", effect.Derivative);
                 Write(json, "elasticity", effect.Elasticity);
+                json.WriteString("errorKind", EnumNames.Of(effect.Derivative.ErrorKind));
                 if (NoteOn(effect) is { } note)
                 {
                     json.WriteString("note", note);

@@ -30,18 +30,7 @@ internal static class NetFormulas
     private static IEnumerable<Expr> Within(IEnumerable<Expr> roots) =>
         ExprTree.AllNodes(roots.Select(ExprTree.Fold)).SelectMany(node => node is Query query ? Within(Arguments(query)).Prepend(node) : [node]);
 
-    private static IEnumerable<Expr> Arguments(Query query) => query switch
-    {
-        LongRun longRun => [Earned(longRun.Reward)],
-        Accumulated accumulated => [new Constant(accumulated.Time), Earned(accumulated.Reward)],
-        At at => [new Constant(at.Time), at.Value],
-        Lowest lowest => [new Constant(lowest.Time), lowest.Value],
-        ReachedBy reached => [new Constant(reached.Time), reached.Condition],
-        AccumulatedUntil until => [until.Condition, until.Value],
-        _ => [],
-    };
-
-    private static Expr Earned(Reward reward) => reward is FiringReward firing ? firing.Weight : ((MarkingReward)reward).Value;
+    private static IEnumerable<Expr> Arguments(Query query) => query.TimeOrNull() is { } time ? query.Expressions.Prepend(new Constant(time)) : query.Expressions;
 
     private static IEnumerable<(string Name, Expr? Value)> Structure(Transition transition) =>
     [

@@ -25,9 +25,6 @@ public sealed record Optimization
     /// <summary>Whether to trace the objective along each parameter through the best point, for a picture.</summary>
     internal bool WantsProfiles { get; init; }
 
-    /// <summary>Names the source of the objective or a constraint, in the place of a fault.</summary>
-    internal SettingWording Wording { get; init; } = Remedy.AsProperty;
-
     /// <summary>Seeks the greatest value of a measure, of an expression over measures and parameters, or of a new measure <c>NAME=EXPR</c>.</summary>
     public static Optimization Maximize(string objective) => new(objective, isMaximum: true);
 

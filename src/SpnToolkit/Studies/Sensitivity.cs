@@ -9,6 +9,9 @@ namespace SpnToolkit.Studies;
 /// </code></example>
 public sealed class Sensitivity
 {
+    // Each parameter takes six simulations or more.
+    private const double SimulationEffortShare = 0.25;
+
     private Sensitivity(Solution solution, IReadOnlyDictionary<string, IReadOnlyList<Effect>> effects, IReadOnlyDictionary<string, string> leftOut) =>
         (Solution, Effects, LeftOut) = (solution, effects, leftOut);
 
@@ -41,7 +44,10 @@ public sealed class Sensitivity
         var uses = new ParameterUse[values.Length];
         work.For(values.Length, index => uses[index] = ParameterUse.Of(model, values[index]));
         StepSequence[] sequences = [.. values.Zip(uses).Where(pair => pair.Second.Obstacle is null).Select(pair => new StepSequence(pair.First, solution, pair.Second.Scale))];
-        SolveSteps(sequences, new EvenSolver(model, options with { Verify = false, Progress = null }, solution), work);
+
+        // All points share the seed, so chance partly cancels between them. A given number of runs keeps its length.
+        SolveOptions forSteps = options with { Verify = false, Progress = null, EffortShare = options.Runs is null ? SimulationEffortShare : 1 };
+        SolveSteps(sequences, new EvenSolver(model, forSteps, solution), work);
 
         Dictionary<string, string?> obstacles = values.Zip(uses).ToDictionary(pair => pair.First.Name, pair => pair.Second.Obstacle);
         Array.ForEach(sequences, sequence => obstacles[sequence.Parameter.Name] = sequence.Obstacle);

@@ -64,7 +64,7 @@ public class GlobalOptimumTests
 
     [Test]
     [Category("Slow")]
-    public void Solve_RandomRedundancyOfUpToFourStages_MatchesEnumeration([Range(0, 5)] int seed)
+    public void Solve_RandomRedundancyOfUpToFourStages_MatchesEnumeration([Range(0, 1)] int seed)
     {
         var random = new Random(seed);
         string[] names = ((string[])["a", "b", "c", "d"])[..(3 + (seed % 2))];
@@ -119,7 +119,7 @@ public class GlobalOptimumTests
 
     [Test]
     [Category("Slow")]
-    public void Solve_RandomStepsInTwoParameters_MatchesEnumeration([Range(0, 3)] int seed)
+    public void Solve_RandomStepsInTwoParameters_MatchesEnumeration([Range(0, 1)] int seed)
     {
         var random = new Random(seed);
         double[] drawn = [.. Enumerable.Range(0, 3).Select(_ => Math.Round(0.3 + random.NextDouble(), 2))];

@@ -78,6 +78,14 @@ public class ParameterScaleTests
         AssertSharp(Sensitivity.Of(model).Effects["m"][0], 20000.0 * 20002 / 12);
     }
 
+    [Test]
+    public void Of_QuantileAtALevelNearOne_MatchesTheClosedForm()
+    {
+        Model model = Model.Parse("param p = 0.9999 place up = 1 transition fail ~ exp(2) : up -> measure m = quantile_time_to(p, #up == 0)");
+
+        Sensitivity.Of(model).Effects["m"][0].Derivative.Matches(0.5 / (1 - 0.9999), 1e-2);
+    }
+
     [TestCase("1 / (x - 1e6)", 1e6 + (1.0 / 1024), -1024.0 * 1024)]
     [TestCase("x + (x - 1e6) * exp(-(x - 1e6)^2)", 1e6, 2)]
     [TestCase("abs(x - 1e6)", 1e6 + 0.001, 1)]

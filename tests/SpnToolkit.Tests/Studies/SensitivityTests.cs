@@ -71,7 +71,21 @@ public class SensitivityTests
             effect.Derivative.Matches(-Math.Exp(-1.5), 0.15);
             effect.Elasticity.Matches(-1.5, 0.15);
             Assert.That(effect.Elasticity.Error, Is.LessThan(0.75));
+            Assert.That(new[] { effect.Derivative.ErrorKind, effect.Elasticity.ErrorKind }, Has.All.EqualTo(ErrorKind.Confidence));
         }
+    }
+
+    [Test]
+    [Category("Slow")]
+    public void Of_AgeReplacementBySimulation_CoversTheTextbookSlopes()
+    {
+        Model model = Model.Load(Repository.PathOf("tests/SpnToolkit.Tests/Cases/trust/sens-age.spn"));
+
+        var sensitivity = Sensitivity.Of(model, new SolveOptions { Method = Method.Simulate });
+
+        EffectOf(sensitivity, "cost", "T").Derivative.Matches(4.9123858434122e-06, 0.1);
+        EffectOf(sensitivity, "cost", "shape").Derivative.Matches(-0.00218669237518673, 0.1);
+        EffectOf(sensitivity, "cost", "scale").Derivative.Matches(-7.62072898110977e-06, 0.1);
     }
 
     [Test]

@@ -1,5 +1,8 @@
+using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using SpnToolkit.Cli;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Studies;
@@ -35,6 +38,32 @@ public class StudyCommandTests
         Assert.That(csv.Error, Does.Contain("lower bound"));
     }
 
+    [Test]
+    public void Optimize_ObjectiveWithJumps_SaysThatItMayBeLocal()
+    {
+        string[] arguments = ["optimize", Machine, "--maximize", "availability - 0.002 * ceil(20 / mttr)", "--over", "mttr=1:30"];
+
+        Assert.That(Spn.Run(arguments).Out, Does.Match("Optimum +may be local"));
+        Assert.That(Spn.Json(arguments).At("optimality").GetString(), Is.EqualTo("mayBeLocal"));
+        Assert.That(Spn.Run([.. arguments, "--format", "csv"]).Error, Does.Contain("may be local, since the model jumps as 'mttr' varies"));
+    }
+
+    [TestCase("table", "unfinished: the best point so far")]
+    [TestCase("json", "\"unfinished\": true")]
+    [TestCase("csv", ",unfinished\n")]
+    public void Optimize_Interrupted_PrintsTheBestPointSoFar(string format, string mark)
+    {
+        // The progress lines show when points have been solved, so no clock decides when the search stops.
+        using var stop = new CancellationTokenSource();
+        using StringWriter output = new() { NewLine = "\n" }, error = new CancellingWriter(stop);
+        string[] arguments = ["optimize", Machine, "--maximize", "availability", "--over", "mttr=1:2", "--over", "mttf=10:20", "--scan", "316", "--threads", "1", "--progress"];
+
+        int exitCode = Shell.Run([.. arguments, "--format", format], new Terminal(output, error, IsInteractive: false, stop.Token));
+
+        Assert.That(exitCode, Is.EqualTo(130), error.ToString());
+        Assert.That(output.ToString(), Does.Contain(mark));
+    }
+
     [TestCase(2, "--maximize MEASURE or --minimize", "--over", "mttr=1:2")]
     [TestCase(2, "only one of", "--maximize", "availability", "--minimize", "availability", "--over", "mttr=1:2")]
     [TestCase(2, "no parameter to vary", "--maximize", "availability")]
@@ -65,6 +94,7 @@ public class StudyCommandTests
         JsonElement json = Spn.Json("sensitivity", Machine);
 
         Assert.That(json.At("sensitivity.availability.mttr.derivative").GetDouble(), Is.EqualTo(-1000.0 / 1008 / 1008).Within(json.At("sensitivity.availability.mttr.derivativeError").GetDouble()));
+        Assert.That(json.At("sensitivity.availability.mttr.errorKind").GetString(), Is.EqualTo("estimate"));
         Assert.That(json.At("sensitivity.failures_per_year.mttf.elasticity").GetDouble(), Is.EqualTo(-1000.0 / 1008).Within(1e-8));
         Assert.That(json.At("sensitivity.failures_per_year").EnumerateObject().Select(effect => effect.Name), Is.EqualTo(["mttf", "mttr"]));
     }
@@ -93,5 +123,16 @@ public class StudyCommandTests
 
         Assert.That(outcome.ExitCode, Is.Zero, outcome.Error);
         Assert.That(XDocument.Load(folder.PathOf("plot.svg")).Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value), Has.Some.EqualTo(text));
+    }
+
+    private sealed class CancellingWriter(CancellationTokenSource stop) : StringWriter(CultureInfo.InvariantCulture)
+    {
+        public override void Flush()
+        {
+            if (Regex.IsMatch(ToString(), "scanning: [0-9,]{2,} points"))
+            {
+                stop.Cancel();
+            }
+        }
     }
 }

@@ -21,18 +21,21 @@ internal sealed class Formulation
     private readonly List<string> definitions;
     private readonly List<Constraint> constraints = [];
 
+    /// <param name="request">What to optimise.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="wording">Names the source of the objective or a constraint, in the place of a fault.</param>
     /// <exception cref="ModelException">The objective or a constraint is wrong.</exception>
-    public Formulation(Optimization request, Model model)
+    public Formulation(Optimization request, Model model, SettingWording wording)
     {
         this.model = model;
         HashSet<string> measures = [.. model.Measures, .. new Model(model.Source, model.Settings with { Measures = null }).Measures];
         taken = [.. measures, .. model.Source.Mentioned, .. model.Net.Parameters.Select(parameter => parameter.Name)];
         definitions = [.. (model.Settings.Measures ?? []).Where(IsDefinition)];
 
-        string text = request.Objective.Trim(), option = request.Wording(request.IsMaximum ? nameof(Optimization.Maximize) : nameof(Optimization.Minimize), null);
+        string text = request.Objective.Trim(), option = wording(request.IsMaximum ? nameof(Optimization.Maximize) : nameof(Optimization.Minimize), null);
         Sign = request.IsMaximum ? -1 : 1;
         Objective = measures.Contains(text) ? text : IsDefinition(text) ? Define(option, "", text) : Define(option, Unused("objective") + "=", text);
-        option = request.Wording(nameof(Optimization.SubjectTo), null);
+        option = wording(nameof(Optimization.SubjectTo), null);
         foreach (string condition in request.Constraints)
         {
             Syntax syntax = Parse(option, "condition=", condition).Value!;

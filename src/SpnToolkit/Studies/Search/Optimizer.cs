@@ -27,7 +27,7 @@ internal sealed class Optimizer
             _ => request.Axes.CountBy(axis => axis.Name).Where(name => name.Value > 1).Select(name => $"parameter '{name.Key}' is given two ranges").FirstOrDefault(),
         };
         Axis[] axes = fault is null ? [.. request.Axes.Select(axis => Checked(axis, model))] : throw new ModelException(fault);
-        (this.request, this.options, problem) = (request, options, new Formulation(request, model));
+        (this.request, this.options, problem) = (request, options, new Formulation(request, model, options.Wording));
         evaluator = new Evaluator(problem, axes, options);
     }
 
@@ -53,9 +53,9 @@ internal sealed class Optimizer
     }
 
     // A place in the measures that the problem defines would mean nothing to the user.
-    private static SourceLocation? PlaceOf(Diagnostic fault) => fault.Location is { File: "--measure" } ? null : fault.Location;
+    private SourceLocation? PlaceOf(Diagnostic fault) => fault.Location?.File == problem.ForSearch.Settings.Origins.Measures ? null : fault.Location;
 
-    private static string? CauseOf(Trial trial) =>
+    private string? CauseOf(Trial trial) =>
         trial.Outcome.Failure is ModelException { Diagnostics: [var first, ..] } && PlaceOf(first) is null ? first.Message : trial.Outcome.Cause;
 
     private Optimum Search()
@@ -86,7 +86,10 @@ internal sealed class Optimizer
     }
 
     private Optimum Result(Trial best, FeasibilityOrder order, BestSetting[] settings, Trial[] tried, Optimality optimality) =>
-        new(problem.ForUser.With(evaluator.Assignments(best.Point)), problem.WithoutSides(best.Outcome.Solution!), problem.Objective)
+        new(
+            problem.ForUser.With(evaluator.Assignments(best.Point)),
+            problem.WithoutSides(best.Outcome.Solution!) with { IsUnfinished = optimality == Optimality.Unfinished },
+            problem.Objective)
         {
             Settings = settings,
             Constraints = [.. problem.Constraints.Select((_, index) => order.StateOf(best, index))],
