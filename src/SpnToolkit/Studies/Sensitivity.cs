@@ -27,13 +27,15 @@ public sealed class Sensitivity
     /// <summary>Differentiates each measure in each parameter, and in each item of a list. What depends on a parameter follows it.</summary>
     /// <param name="model">The model.</param>
     /// <param name="options">How to solve it.</param>
-    /// <param name="parameters">Only these parameters; all if null.</param>
+    /// <param name="parameters">Only these parameters; if null, all, with one for the like parts of a module.</param>
     /// <exception cref="ModelException">A parameter is unknown, there is none, or the model cannot be solved at its own values.</exception>
     /// <exception cref="LimitException">A limit was reached at the model's own values.</exception>
     public static Sensitivity Of(Model model, SolveOptions? options = null, IEnumerable<string>? parameters = null)
     {
         options ??= new SolveOptions();
-        NamedValue[] values = parameters is null ? NamedValue.AllOf(model) : [.. parameters.SelectMany(name => NamedValue.Find(model, name)).Distinct()];
+        NamedValue[] values = parameters is null
+            ? Array.FindAll(NamedValue.AllOf(model), value => !value.Parameter.IsInFamily)
+            : [.. parameters.SelectMany(name => NamedValue.Find(model, name)).Distinct()];
         if (values.Length == 0)
         {
             throw new ModelException("there is no parameter to vary; give the numbers of interest names, as in 'param mttf = 1000'");

@@ -140,6 +140,26 @@ public class SensitivityTests
     }
 
     [Test]
+    public void Of_LikeParts_ShareOneParameterUnlessOneIsNamed()
+    {
+        Model model = Model.Parse("""
+            module Unit(rate) {
+              place up = 1, down
+              transition fail ~ exp(rate) : up -> down
+              transition fix ~ exp(3) : down -> up
+            }
+            part web[3] = Unit(1)
+            measure broken = sum(w in web, steady(#w.down))
+            """);
+
+        Effect all = Sensitivity.Of(model).Effects["broken"].Single();
+
+        Assert.That(all.Parameter, Is.EqualTo("web.rate"));
+        all.Derivative.Matches(9.0 / 16, 1e-6);
+        Sensitivity.Of(model, parameters: ["web[1].rate"]).Effects["broken"].Single().Derivative.Matches(3.0 / 16, 1e-6);
+    }
+
+    [Test]
     public void Of_ParametersThatShapeTheNet_AreLeftOutWithTheReason()
     {
         Model model = Model.Parse("""

@@ -53,7 +53,7 @@ public class StudyCommandTests
     [TestCase("csv", ",unfinished\n")]
     public void Optimize_Interrupted_PrintsTheBestPointSoFar(string format, string mark)
     {
-        // The progress lines show when points have been solved, so no clock decides when the search stops.
+        // The search is stopped once a progress line shows that points have been solved.
         using var stop = new CancellationTokenSource();
         using StringWriter output = new() { NewLine = "\n" }, error = new CancellingWriter(stop);
         string[] arguments = ["optimize", Machine, "--maximize", "availability", "--over", "mttr=1:2", "--over", "mttf=10:20", "--scan", "316", "--threads", "1", "--progress"];
@@ -127,9 +127,10 @@ public class StudyCommandTests
 
     private sealed class CancellingWriter(CancellationTokenSource stop) : StringWriter(CultureInfo.InvariantCulture)
     {
-        public override void Flush()
+        public override void Write(ReadOnlySpan<char> buffer)
         {
-            if (Regex.IsMatch(ToString(), "scanning: [0-9,]{2,} points"))
+            base.Write(buffer);
+            if (Regex.IsMatch(buffer, "scanning: [0-9,]{2,} points"))
             {
                 stop.Cancel();
             }
