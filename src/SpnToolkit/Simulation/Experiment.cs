@@ -38,7 +38,7 @@ internal abstract class Experiment
     public long Cost { get; private set; }
 
     /// <summary>All firings, those of discarded runs included.</summary>
-    public long Firings => earlierFirings + Fired.Sum();
+    public virtual long Firings => earlierFirings + Fired.Sum();
 
     /// <summary>The runs in a few words.</summary>
     public abstract string Description { get; }

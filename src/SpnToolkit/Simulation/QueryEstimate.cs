@@ -32,6 +32,9 @@ internal sealed record QueryEstimate(double Value)
 
     public string? Note { get; init; }
 
+    /// <summary>Whether it rests on an event that was seen in only a few runs, or in none.</summary>
+    public bool IsRare { get; init; }
+
     /// <summary>Whether the truth may lie outside the interval for a reason other than chance; the note gives it.</summary>
     public bool IsDoubtful { get; init; }
 
@@ -64,6 +67,7 @@ internal sealed record QueryEstimate(double Value)
             Runs = sample.Count,
             Skew = caution * sample.Jump / sample.Count,
             Residuals = sample.Residuals,
+            IsRare = isRare,
             Note = !isRare ? null
                 : sample.Exceptions > 0 ? $"it rests on an event seen in only {sample.Exceptions} of {Numbers.Count(sample.Count)} runs"
                 : sample.Mean == 0 ? $"never seen in {Numbers.Count(sample.Count)} runs, so the error is only a bound"

@@ -173,7 +173,7 @@ internal sealed class SimulatedNet
     /// <summary>The folded expression, reading the shared values where it can.</summary>
     public Expr Rewrite(Expr expr) => Shared.Count == 0 ? expr.Fold() : Shared.Rewrite(kept.GetValueOrDefault(expr.Fold(), expr));
 
-    private static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
+    public static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
     [
         transition.Guard ?? Expr.One,
         transition.Timing.Strength,

@@ -29,7 +29,7 @@ internal sealed record SimulationPlan(SimulatedNet Net, Work Work, long Seed, lo
 
     /// <summary>The failure of a run that has passed <see cref="LongestRun"/>.</summary>
     public LimitException CutOff(long firings, string time) => new(
-        LimitKind.Accuracy,
+        LimitKind.Work,
         $"a simulation run was cut off after {Numbers.Count(firings)} firings, at time {time}",
         Runs is null ? [Remedy.Set(nameof(SolveOptions.Runs), "32", "to allow longer runs")] : Runs > 2 ? [Remedy.Lower(nameof(SolveOptions.Runs), "to allow longer runs")] : []);
 

@@ -3,7 +3,7 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Simulation;
 
 /// <summary>The experiments that a problem's measures need, and the measures' intervals from their answers.</summary>
-internal sealed class Simulator
+internal sealed partial class Simulator
 {
     /// <summary>The work of a simulation with no tolerance and no number of runs, in plain firings.</summary>
     public const long DefaultEffort = 24_000_000;
@@ -14,12 +14,13 @@ internal sealed class Simulator
     private const int PreviewRuns = 1024;
 
     private readonly SimulationProblem problem;
-    private readonly Experiment[] experiments;
+    private readonly List<Experiment> experiments = [];
     private readonly Dictionary<Query, int> numbers;
     private readonly QueryEstimate[] answers;
     private readonly int[] experimentOf;
     private readonly long effort;
     private readonly bool keepsGoing;
+    private long unusedFirings;
 
     /// <param name="problem">The net and its measures.</param>
     /// <param name="effort">The work of the first runs, in plain firings.</param>
@@ -33,31 +34,39 @@ internal sealed class Simulator
         IReadOnlyList<Query> queries = problem.Measures.Queries;
         numbers = queries.Index().ToDictionary(item => item.Item, item => item.Index);
         (answers, experimentOf) = (new QueryEstimate[queries.Count], new int[queries.Count]);
-        experiments = [.. ExperimentKinds.For(Plan, queries)];
     }
 
     public SimulationPlan Plan { get; }
 
-    public string Details => experiments.Length == 0
+    public string Details => experiments.Count == 0
         ? "no measure depends on the net, so nothing was run"
-        : $"{string.Join("; ", experiments.Select(it => it.Interim?.Description).OfType<string>())}; {Numbers.Count(experiments.Sum(it => it.Firings))} firings in all, "
+        : $"{string.Join("; ", experiments.Where((_, index) => experimentOf.Contains(index)).Select(it => it.Interim?.Description).OfType<string>())}; {Numbers.Count(experiments.Sum(it => it.Firings) + unusedFirings)} firings in all, "
             + FormattableString.Invariant($"seed {problem.Options.Seed}, 99% intervals");
 
-    /// <summary>The conditions of first passages that no run has met.</summary>
-    public IEnumerable<Expr> UnmetConditions => problem.Measures.Queries.Select((query, index) => query switch
+    /// <summary>What the modeller may not have meant.</summary>
+    public IReadOnlyList<Diagnostic> Warnings() => TrapSearch.Warnings(Plan, [.. problem.Measures.Queries.Select((query, index) => query switch
     {
         ReachedBy reached when answers[index].Value == 0 => reached.Condition,
         AccumulatedUntil until when !double.IsFinite(answers[index].Value) => until.Condition,
         _ => null,
-    }).OfType<Expr>().Distinct();
+    }).OfType<Expr>().Distinct()]);
 
     /// <summary>Makes the first runs.</summary>
-    public void Start()
+    /// <param name="usesRareEvents">Whether a mean time that is too long for plain runs goes to rare-event simulation.</param>
+    public void Start(bool usesRareEvents)
     {
-        // With very many runs asked for, a cancellation would otherwise find the later experiments not yet begun.
-        if (experiments.Length > 1 && Plan.Runs > 64 * PreviewRuns && Plan.Work.Cancellation.CanBeCanceled)
+        IEnumerable<Query> queries = QueriesForPlainRuns(usesRareEvents);
+        Experiment[] plain = [.. ExperimentKinds.For(Plan, queries)];
+        foreach (Experiment experiment in plain)
         {
-            foreach ((Experiment preview, Experiment proper) in ExperimentKinds.For(Plan with { Runs = PreviewRuns }, problem.Measures.Queries).Zip(experiments).Skip(1))
+            experiment.Queries.ToList().ForEach(query => experimentOf[numbers[query]] = experiments.Count);
+            experiments.Add(experiment);
+        }
+
+        // With very many runs asked for, a cancellation would otherwise find the later experiments not yet begun.
+        if (plain.Length > 1 && Plan.Runs > 64 * PreviewRuns && Plan.Work.Cancellation.CanBeCanceled)
+        {
+            foreach ((Experiment preview, Experiment proper) in ExperimentKinds.For(Plan with { Runs = PreviewRuns }, queries).Zip(plain).Skip(1))
             {
                 try
                 {
@@ -71,18 +80,19 @@ internal sealed class Simulator
             }
         }
 
-        for (int experiment = 0; experiment < experiments.Length; experiment++)
+        for (int experiment = experiments.Count - plain.Length; experiment < experiments.Count; experiment++)
         {
-            Perform(experiment, it => it.Start(effort / experiments.Length));
+            Perform(experiment, it => it.Start(effort / plain.Length));
         }
     }
 
     /// <summary>The measures after a cancellation; null if no run had ended. One without runs is NaN, with an infinite error.</summary>
     public Estimate[]? UnfinishedEstimates()
     {
+        Array.Fill(answers, QueryEstimate.Failed("the work was stopped before it had enough runs"));
         foreach ((int index, Experiment it) in experiments.Index())
         {
-            Record(index, it.Interim?.Estimates ?? [.. it.Queries.Select(_ => QueryEstimate.Failed("the work was stopped before it had enough runs"))]);
+            Record(index, it.Interim?.Estimates ?? []);
         }
 
         return experiments.Any(it => it.Interim is not null) ? Estimates(QueryEstimate.Risk, Plan.Work with { Cancellation = default }) : null;
@@ -91,14 +101,16 @@ internal sealed class Simulator
     public IEnumerable<QueryEstimate> QueryEstimatesOf(int measure) => problem.Measures.QueriesOf(measure).Select(query => answers[query]);
 
     /// <summary>The work so far on the experiments behind a measure.</summary>
-    public long CostOf(int measure) => ExperimentsOf(measure).Sum(experiment => experiments[experiment].Cost);
+    public long CostOf(int measure) => MainExperimentsOf(measure).Sum(experiment => experiments[experiment].Cost);
 
     /// <summary>Multiplies the work behind each measure by its factor, where that is above 1.</summary>
     public void Extend(IReadOnlyList<double> factors)
     {
-        for (int experiment = 0; experiment < experiments.Length; experiment++)
+        ILookup<int, double> wanted = factors.SelectMany((factor, measure) => factor > 1 ? MainExperimentsOf(measure).Select(experiment => (experiment, factor)) : [])
+            .ToLookup(item => item.experiment, item => item.factor);
+        for (int experiment = 0; experiment < experiments.Count; experiment++)
         {
-            double factor = factors.Where((_, measure) => ExperimentsOf(measure).Contains(experiment)).DefaultIfEmpty(0).Max();
+            double factor = wanted[experiment].DefaultIfEmpty(0).Max();
             if (factor > 1)
             {
                 Perform(experiment, it => it.Extend(factor));
@@ -125,8 +137,6 @@ internal sealed class Simulator
         return [.. estimates.Select(estimate => estimate with { ErrorKind = ErrorKind.Confidence })];
     }
 
-    private IEnumerable<int> ExperimentsOf(int measure) => problem.Measures.QueriesOf(measure).Select(query => experimentOf[query]).Distinct();
-
     private void Perform(int experiment, Action<Experiment> step)
     {
         Experiment it = experiments[experiment];
@@ -141,6 +151,10 @@ internal sealed class Simulator
             string cause = failure is ModelException fault ? fault.Diagnostics[0].Message : ((LimitException)failure).Cause;
             results = [.. it.Queries.Select(_ => QueryEstimate.Failed($"could not be simulated: {cause}"))];
         }
+        catch (LimitException limit) when (RareEventFailureOf(it.Queries.Select(query => numbers[query])) is [_, ..] also && it is not RareEvents.RareEventExperiment)
+        {
+            throw new LimitException(limit.Kind, limit.Cause + also, limit.Remedies);
+        }
 
         it.Interim = (results, it.Description);
         Record(experiment, results);
@@ -148,9 +162,9 @@ internal sealed class Simulator
 
     private void Record(int experiment, QueryEstimate[] results)
     {
-        foreach ((Query query, QueryEstimate answer) in experiments[experiment].Queries.Zip(results))
+        foreach ((Query query, QueryEstimate answer) in experiments[experiment].Queries.Zip(results).Where(pair => experimentOf[numbers[pair.First]] == experiment))
         {
-            (answers[numbers[query]], experimentOf[numbers[query]]) = (answer, experiment);
+            answers[numbers[query]] = answer;
         }
     }
 }

@@ -9,6 +9,9 @@ internal sealed partial class Trajectory
 
     public ClockQueue Clocks => clocks;
 
+    /// <summary>Another trajectory of the same net and rewards, which draws from the same random numbers.</summary>
+    public Trajectory CreateSibling() => new(net, rewards, random, check);
+
     /// <summary>Takes the marking, time, clocks and rewards of a run of the same net and rewards. The counts of work and of firings stay its own.</summary>
     public void CopyFrom(Trajectory other)
     {

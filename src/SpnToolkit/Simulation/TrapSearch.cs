@@ -3,20 +3,21 @@ using SpnToolkit.Nets;
 namespace SpnToolkit.Simulation;
 
 /// <summary>Looks at every marking of a few short runs for what a modeller may not have meant. The runs proper pay nothing for it.</summary>
-internal sealed class TrapSearch
+internal static class TrapSearch
 {
     private const int MostEffort = 400_000, Runs = 8;
 
-    private readonly Dictionary<int, int[]> coveredTwice = [];
-
+    /// <summary>Warns of a single clock whose inputs are covered twice, and of a condition that holds only in vanishing markings.</summary>
     /// <param name="plan">The net and the seed.</param>
     /// <param name="unmet">Conditions that the runs proper never saw hold.</param>
-    public TrapSearch(SimulationPlan plan, IReadOnlyList<Expr> unmet)
+    public static Diagnostic[] Warnings(SimulationPlan plan, IReadOnlyList<Expr> unmet)
     {
         SimulatedNet net = plan.Net;
-        int[] clocks = [.. Enumerable.Range(0, net.Rules.Length).Where(transition => net.Rules[transition].Transition.Timing is GeneralTiming { Servers: null })];
+        int[] clocks = [.. Enumerable.Range(0, net.Rules.Length).Where(transition => Traps.MayShareClock(net.Rules[transition].Transition))];
         MarkingFunction[] conditions = [.. unmet.Select(condition => new MarkingFunction(condition))];
-        (bool[] inVanishing, bool[] inTangible) = (new bool[unmet.Count], new bool[unmet.Count]);
+        
+        // The first marking of each kind in which each condition held, and in which each clock was covered twice.
+        int[]?[] inVanishing = new int[unmet.Count][], inTangible = new int[unmet.Count][], coveredTwice = new int[net.Rules.Length][];
         long steps = clocks.Length + unmet.Count == 0 ? 0 : Math.Max(16, MostEffort / Runs / (16 + clocks.Length + unmet.Sum(condition => (long)condition.Size)));
         for (int index = 0; index < Runs && steps > 0; index++)
         {
@@ -34,15 +35,20 @@ internal sealed class TrapSearch
             }
         }
 
-        OnlyVanishing = [.. unmet.Where((_, index) => inVanishing[index] && !inTangible[index])];
+        return
+        [
+            .. clocks.Where(clock => coveredTwice[clock] is not null).Select(clock => Traps.SharedClock(net.Net, net.Rules[clock].Transition, coveredTwice[clock]!)),
+            .. unmet.Index().Where(item => inVanishing[item.Index] is not null && inTangible[item.Index] is null)
+                .Select(item => Traps.VanishingCondition(net.Net, item.Item, inVanishing[item.Index]!)),
+        ];
 
         bool Step(Trajectory run)
         {
             ReadOnlySpan<int> immediates = run.Enter();
-            bool[] held = immediates.IsEmpty ? inTangible : inVanishing;
+            int[]?[] held = immediates.IsEmpty ? inTangible : inVanishing;
             for (int index = 0; index < conditions.Length; index++)
             {
-                held[index] |= conditions[index][run.Marking] != 0;
+                held[index] ??= conditions[index][run.Marking] != 0 ? [.. run.Marking] : null;
             }
 
             if (!immediates.IsEmpty)
@@ -53,10 +59,7 @@ internal sealed class TrapSearch
 
             foreach (int clock in clocks)
             {
-                if (run.IsClockRunning(clock) && net.Rules[clock].DegreeIn(run.Marking) is >= 2 and < double.PositiveInfinity && !coveredTwice.ContainsKey(clock))
-                {
-                    coveredTwice[clock] = run.Marking[..net.Net.Places.Count];
-                }
+                coveredTwice[clock] ??= run.IsClockRunning(clock) && net.Rules[clock].DegreeIn(run.Marking) is >= 2 and < double.PositiveInfinity ? [.. run.Marking] : null;
             }
 
             (int winner, double wait) = run.Race();
@@ -69,10 +72,4 @@ internal sealed class TrapSearch
             return double.IsFinite(wait);
         }
     }
-
-    /// <summary>For each general transition with no <c>servers</c> argument whose inputs were covered twice, the first such marking.</summary>
-    public IReadOnlyDictionary<int, int[]> CoveredTwice => coveredTwice;
-
-    /// <summary>The conditions that held, but only in vanishing markings.</summary>
-    public IReadOnlyList<Expr> OnlyVanishing { get; }
 }

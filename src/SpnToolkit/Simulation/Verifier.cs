@@ -11,6 +11,10 @@ internal static class Verifier
 
     private const double Growth = 4;
 
+    // Rare-event simulation is tried from this relative error on, until it has made this many times the firings of the plain runs.
+    private const double RareFrom = 0.2;
+    private const int MostRareEffort = 4;
+
     /// <summary>One verdict for each measure. One that simulation cannot judge agrees, and its note says why.</summary>
     public static IReadOnlyList<Verification> Compare(SimulationProblem problem, IReadOnlyList<Estimate> numerical) => Compare(problem, numerical, Simulator.DefaultEffort);
 
@@ -19,7 +23,12 @@ internal static class Verifier
     {
         double risk = FalseAlarmRisk * problem.RiskShare / Math.Max(numerical.Count, 1);
         var simulator = new Simulator(problem, effort, keepsGoing: true);
-        simulator.Start();
+        simulator.Start(usesRareEvents: problem.Options.Runs is null);
+        if (problem.Options.Runs is null)
+        {
+            SharpenRareEvents(simulator, numerical, effort);
+        }
+
         Estimate[] shown = simulator.Estimates(QueryEstimate.Risk), strict = simulator.Estimates(risk);
         double[] factors = [.. Enumerable.Range(0, numerical.Count).Select(measure => WantsMoreRuns(measure) ? Growth : 1)];
         if (problem.Options.Runs is null && factors.Contains(Growth))
@@ -52,6 +61,16 @@ internal static class Verifier
             return new Verification(
                 problem.Measures.NameOf(measure), obstacle is null ? simulated : simulated with { Note = $"not judged: {obstacle}" }, overlaps || obstacle is not null);
         }
+    }
+
+    /// <summary>Brings the measures that plain runs hardly saw to about a tenth, for as long as a bounded work lasts.</summary>
+    private static void SharpenRareEvents(Simulator simulator, IReadOnlyList<Estimate> numerical, long effort)
+    {
+        Estimate[] plain = simulator.Estimates(QueryEstimate.Risk);
+        bool[] isRare = [.. plain.Select((estimate, measure) =>
+            estimate.Error > RareFrom * Math.Abs(numerical[measure].Value) && simulator.RareFirings < MostRareEffort * effort && simulator.TryRareEvents(measure))];
+        simulator.Extend([.. simulator.Estimates(QueryEstimate.Risk).Select((estimate, measure) =>
+            isRare[measure] ? Math.Min(Math.Pow(estimate.Error / (SimulationSolver.RoughTolerance * estimate.Value), 2), (double)MostRareEffort * effort / simulator.CostOf(measure)) : 1)]);
     }
 
     private static bool Overlap(Estimate a, Estimate b) => a.Value.Equals(b.Value) || double.IsPositiveInfinity(a.Error + b.Error)
