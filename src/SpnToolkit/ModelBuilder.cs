@@ -55,6 +55,19 @@ public sealed class ModelBuilder
     /// <summary>Adds a measure, such as <c>steady(#up)</c>.</summary>
     public ModelBuilder Measure(string name, string expression) => Add($"measure {Piece(name)} = {Piece(expression)}");
 
+    /// <summary>Adds a requirement, such as <c>availability >= 0.9999</c>.</summary>
+    public ModelBuilder Require(string condition) => Add($"require {Piece(condition)}");
+
+    /// <summary>Adds a module.</summary>
+    /// <param name="head">Its name with any arguments, such as <c>Server(mttf, crews = 1)</c>.</param>
+    /// <param name="members">What it holds, as built so far.</param>
+    public ModelBuilder Module(string head, ModelBuilder members) => Add($"module {Piece(head)} {{ {members.ToString().ReplaceLineEndings(" ")}}}");
+
+    /// <summary>Adds a part, or for a name such as <c>web[N]</c> an array of them.</summary>
+    /// <param name="name">Its name.</param>
+    /// <param name="module">Its module with any arguments, such as <c>Server(mttf = 700)</c>.</param>
+    public ModelBuilder Part(string name, string module) => Add($"part {Piece(name)} = {Piece(module)}");
+
     /// <summary>Gives the model built so far.</summary>
     /// <param name="timings">The timings that it may name; those of the language if null.</param>
     /// <exception cref="ModelException">The model is wrong; line n of a message is the nth thing added.</exception>

@@ -169,9 +169,9 @@ internal sealed class ModelSource
 }
 
 /// <param name="Timings">The general timings that may be named.</param>
-/// <param name="Overrides">Parameter names with the expression or list that replaces each, as for <c>--set</c>; the last for a name wins.</param>
+/// <param name="Overrides">Parameter names with the expression or list that replaces each; the last for a name wins.</param>
 /// <param name="Measures">
-/// <c>NAME</c> or <c>NAME=EXPR</c>, as for <c>--measure</c>: only these are the net's measures, though they may use the others. Null for all of the model's.
+/// <c>NAME</c> or <c>NAME=EXPR</c>: only these are the net's measures, though they may use the others. Null for all of the model's.
 /// </param>
 internal sealed record BindSettings(TimingRegistry Timings, ValueList<(string Name, string Value)> Overrides, ValueList<string>? Measures)
 {

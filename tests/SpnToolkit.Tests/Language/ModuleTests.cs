@@ -63,6 +63,41 @@ public class ModuleTests
         Assert.That(parts["repairs"].Value, Is.EqualTo(flat["repairs"].Value).Within(1e-6).Percent);
     }
 
+    // Each part is a cycle of two or three places, which is in the first for a share of time in proportion to its mean stay there.
+    [Test]
+    public void Solve_RandomNestedPartsHaveTheirProductForm([Range(1, 8)] int seed)
+    {
+        var random = new Random(seed);
+        (int groups, int size, int stages) = (random.Next(1, 3), random.Next(1, 3), random.Next(2, 4));
+        (int group, int member, int stay) = (random.Next(groups), random.Next(size), random.Next(2, 9));
+        Model model = Model.Parse($$"""
+            param stay = 100
+            module Cycle(stay, n) {
+              place at[n]
+              transition boot ~ immediate : -> at[0] when sum(i in 0..n-1, #at[i]) == 0
+              for i in 0..n-1 { transition step[i] ~ exp(mean = if(i == 0, stay, 1)) : at[i] -> at[mod(i+1, n)] }
+            }
+            module Group(base) {
+              for i in 1..{{size}} { part c[i-1] = Cycle(base + i, {{stages}}) }
+              let whole = every(x in c, #x.at[0])
+            }
+            for i in 0..{{groups - 1}} { part g[i] = Group(3 * i) }
+            measure some = steady(any(x in g, x.whole))
+            """).With($"g[{group}].c[{member}].stay", stay);
+        double none = Enumerable.Range(0, groups).Aggregate(1.0, (product, g) => product * (1 - Enumerable.Range(0, size)
+            .Select(c => (g, c) == (group, member) ? stay : (3.0 * g) + c + 1).Aggregate(1.0, (whole, mean) => whole * mean / (mean + stages - 1))));
+        Assert.That(model.Solve()["some"].Value, Is.EqualTo(1 - none).Within(1e-9));
+    }
+
+    [Test]
+    public void Builder_TakesModules()
+    {
+        ModelBuilder unit = new ModelBuilder().Place("up", 1).Place("down").Transition("fail", "exp(1 / life)", "up", "down").Transition("fix", "exp(1)", "down", "up");
+        Model model = new ModelBuilder().Module("Unit(life)", unit).Part("m[2]", "Unit(9)").Measure("up", "steady(sum(x in m, #x.up))").Require("up > 1").Build();
+        Assert.That(model.Solve()["up"].Value, Is.EqualTo(1.8).Within(1e-9));
+        Assert.That(model.Net.Requirements.Single().Text, Is.EqualTo("up > 1"));
+    }
+
     [Test]
     public void Net_RecordsItsParts()
     {

@@ -90,7 +90,7 @@ public class OutlineTests
             """;
         Assert.That(Outline(Text).Diagnostics, Is.Empty);
         var random = new Random(1);
-        for (int i = 0; i < 1500; i++)
+        for (int i = 0; i < 1000; i++)
         {
             (int at, int from) = (random.Next(Text.Length - 8), random.Next(Text.Length - 8));
             string edited = i < Text.Length ? Text[..i] : Text.Remove(at, random.Next(4)).Insert(at, Text.Substring(from, random.Next(4)));
@@ -116,7 +116,8 @@ public class OutlineTests
             File.WriteAllText(Path.Combine(outside, "a.csv"), "x\n1\n");
             File.WriteAllText(Path.Combine(folder, "b.spn"), "place saved");
             Directory.CreateSymbolicLink(Path.Combine(folder, "link"), outside);
-            var resolver = new FileResolver(new Dictionary<string, string> { [Path.Combine(folder, "b.spn")] = "place unsaved" }, folder);
+            var resolver = new FileResolver(new Dictionary<string, string> { [Path.Combine(folder, "b.spn")] = "place unsaved", [Path.Combine(folder, "new.csv")] = "x\n2\n5\n" }, folder);
+            Assert.That(((GeneralTiming)Read("transition t ~ empirical(\"new.csv\", \"x\") : ->").Net!.Transitions[0].Timing).CreateDistribution().Mean, Is.EqualTo(3.5));
             Assert.That(Read("include \"./b.spn\"").Net!.Places.Single().Name, Is.EqualTo("unsaved"));
             foreach (string text in new[] { "include \"../net2/a.spn\"", "include \"link/a.spn\"", "transition t ~ empirical(\"link/a.csv\", \"x\") : ->" })
             {

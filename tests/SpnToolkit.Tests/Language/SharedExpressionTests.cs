@@ -38,6 +38,13 @@ public class SharedExpressionTests
     }
 
     [Test]
+    public void Erfc_HasItsTabulatedValueInterpretedAndCompiled()
+    {
+        Expr rate = Model.Parse("place p  transition t ~ exp(erfc(#p)) : p ->").Net.Transitions[0].Timing.Strength;
+        Assert.That(new[] { rate.Evaluate([1]), ExprCompiler.Compile(rate)([1]) }, Is.All.EqualTo(0.157299207050285).Within(1e-14));
+    }
+
+    [Test]
     public void Copy_RemembersNothingOfItsOriginal()
     {
         var sum = new Binary(BinaryOperator.Add, new Tokens(0), Expr.One);

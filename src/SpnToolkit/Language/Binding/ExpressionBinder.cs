@@ -83,8 +83,8 @@ internal sealed class ExpressionBinder
             throw Diagnostics.Fatal(target.Span, $"this array is too large: it may have at most {Numbers.Count(Limits.Nesting)} indices");
         }
 
-        int?[] sizes = Array.ConvertAll(target.Indices, size => TokenCount(size, Number(size, scope.ForConstant(Purpose)), scope, Purpose).Whole);
-        return Array.TrueForAll(sizes, size => size is not null) ? Array.ConvertAll(sizes, size => size!.Value) : null;
+        int[] sizes = Array.ConvertAll(target.Indices, size => TokenCount(size, Number(size, scope.ForConstant(Purpose)), scope, Purpose).Whole ?? -1);
+        return sizes.Contains(-1) ? null : sizes;
     }
 
     /// <summary>Binds numbers of which there may be any count, so that a decimal comma would not show as one too many.</summary>

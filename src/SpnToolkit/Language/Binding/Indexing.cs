@@ -9,8 +9,12 @@ internal sealed class Indexing(ExpressionBinder expressions)
     private DiagnosticList Diagnostics => expressions.Diagnostics;
 
     /// <summary>The indices of all items of an array, each after those given, the last running fastest.</summary>
-    public static IEnumerable<int[]> Grid(int[] first, int[] sizes) => sizes.Contains(0) ? [] : sizes.Aggregate<int, IEnumerable<int[]>>(
-        [first], (rows, size) => rows.SelectMany(row => Enumerable.Range(0, size).Select(index => (int[])[.. row, index])));
+    public static IEnumerable<int[]> Grid(int[] first, int[] sizes) => sizes.Length == 0 ? [first]
+        : sizes.Contains(0) ? []
+        : Enumerable.Range(0, sizes[0]).SelectMany(index => Grid([.. first, index], sizes[1..]));
+
+    /// <summary>The number of items of an array, which may be far beyond any limit.</summary>
+    public static double Count(ReadOnlySpan<int> sizes) => sizes.IsEmpty ? 1 : sizes.Contains(0) ? 0 : sizes[0] * Count(sizes[1..]);
 
     /// <summary>The item of a value. The index of a number may vary, but not that of a row.</summary>
     public Bound Select(NameSyntax name, Bound value, Scope scope)
@@ -88,7 +92,7 @@ internal sealed class Indexing(ExpressionBinder expressions)
             return known;
         }
 
-        int inner = place.Sizes![(name.Indices.Length + 1)..].Aggregate(1, (product, size) => product * size), count = inner * place.Sizes[name.Indices.Length];
+        int inner = (int)Count(place.Sizes.AsSpan(name.Indices.Length + 1)), count = (int)Count(place.Sizes.AsSpan(name.Indices.Length));
         expressions.Spend(name.Span, count);
         Bound total = count == 0 ? Bound.Of(0) : Bound.Join(BinaryOperator.Add, [.. Enumerable.Range(place.Index + (offset * inner), count).Select(TokensOf)]);
         return name.Indices.Length == 0 ? place.Value = total : total;

@@ -77,8 +77,14 @@ internal sealed class NameLookup(ExpressionBinder expressions, SymbolTable symbo
     /// <summary>The constant indices of a name; null if one is unusable.</summary>
     public int[]? Indices(NameSyntax name, Scope scope)
     {
-        int?[] values = Array.ConvertAll(name.Indices, index => expressions.Whole(index, scope, $"the index of '{name.Name}'"));
-        return Array.TrueForAll(values, value => value is not null) ? Array.ConvertAll(values, value => value!.Value) : null;
+        (int[] values, bool isUsable) = (new int[name.Indices.Length], true);
+        for (int i = 0; i < values.Length; i++)
+        {
+            int? value = expressions.Whole(name.Indices[i], scope, $"the index of '{name.Name}'");
+            (values[i], isUsable) = (value ?? 0, isUsable && value is not null);
+        }
+
+        return isUsable ? values : null;
     }
 
     /// <summary>The parts that a name stands for: all of its family whose indices start with its own. Null if there is no such family.</summary>

@@ -9,7 +9,7 @@ internal sealed class ParameterBinder(ExpressionBinder expressions, TimingBinder
     public ValueList<Parameter> Bind(IEnumerable<Instance> homes)
     {
         var all = new List<Parameter>();
-        IEnumerable<(string Pattern, Parameter Parameter)> own = homes.SelectMany(home => home.Shared.Values).Where(IsSettable)
+        IEnumerable<Entry> own = homes.SelectMany(home => home.Shared.Values).Where(IsSettable)
             .SelectMany(symbol => Rows(symbol, [], Value(symbol)));
         foreach (IGrouping<string, Parameter> family in own.GroupBy(item => item.Pattern, item => item.Parameter))
         {
@@ -35,7 +35,7 @@ internal sealed class ParameterBinder(ExpressionBinder expressions, TimingBinder
         || (symbol.Kind == DeclarationKind.Argument && expressions.Lookup.ReferentOf(symbol).Symbol == symbol && Value(symbol).IsConstant);
 
     // A matrix is listed as its rows.
-    private IEnumerable<(string Pattern, Parameter Parameter)> Rows(Symbol symbol, int[] indices, Bound value)
+    private IEnumerable<Entry> Rows(Symbol symbol, int[] indices, Bound value)
     {
         if (value.Items is [{ Items: not null }, ..] rows)
         {
@@ -48,7 +48,7 @@ internal sealed class ParameterBinder(ExpressionBinder expressions, TimingBinder
             Description = symbol.Declaration.Description,
             Uncertainty = Uncertainty(symbol, value),
         };
-        return [(Names.Indexed(symbol.Owner.Flat(symbol.Declaration.Name, asPattern: true), indices), parameter)];
+        return [new Entry(Names.Indexed(symbol.Owner.Flat(symbol.Declaration.Name, asPattern: true), indices), parameter)];
     }
 
     private Uncertainty? Uncertainty(Symbol symbol, Bound value)
@@ -68,4 +68,7 @@ internal sealed class ParameterBinder(ExpressionBinder expressions, TimingBinder
             ? new Uncertainty(distribution, call.Span.File.Text[call.Span.Start..call.Span.End])
             : null;
     }
+
+    // A class, since collections of tuples have no precompiled code.
+    private sealed record Entry(string Pattern, Parameter Parameter);
 }

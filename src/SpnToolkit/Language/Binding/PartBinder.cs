@@ -113,7 +113,7 @@ internal sealed class PartBinder(ExpressionBinder expressions, SymbolTable symbo
 
         int[]? sizes = loops.Length > 0 ? [] : expressions.Sizes(declaration.Target, scopes[0]);
         symbols.IsIncomplete |= sizes is null;
-        Reserve(declaration, module, family.Owner, sizes?.Aggregate((double)scopes.Count, (count, size) => count * size) ?? 0);
+        Reserve(declaration, module, family.Owner, sizes is null ? 0 : scopes.Count * Indexing.Count(sizes));
         foreach (Scope scope in sizes is null ? [] : scopes)
         {
             int[]? first = loops.Length > 0 ? expressions.Lookup.Indices(declaration.Target, scope) : [];

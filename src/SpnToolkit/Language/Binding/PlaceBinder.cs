@@ -18,7 +18,7 @@ internal sealed class PlaceBinder(ExpressionBinder expressions)
             return;
         }
 
-        double count = sizes.Contains(0) ? 0 : sizes.Aggregate(1.0, (product, size) => product * size);
+        double count = Indexing.Count(sizes);
         if (places.Count + count > Limits.Expansion)
         {
             throw expressions.Diagnostics.Fatal(target.Span, $"this array is too large: a model may have at most {Numbers.Count(Limits.Expansion)} places");

@@ -18,6 +18,11 @@ internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable s
     /// <summary>Replaces the parameters of the top level, and leaves those of parts for when the parts are made.</summary>
     public void Override()
     {
+        if (settings.Overrides.Count == 0)
+        {
+            return;
+        }
+
         Declaration[] read = [.. settings.Overrides.Select(ReadOverride).OfType<Declaration>()];
         foreach (Declaration setting in read.Where(setting => setting.Target.Owner is null))
         {
