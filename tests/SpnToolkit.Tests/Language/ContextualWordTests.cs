@@ -27,7 +27,7 @@ public class ContextualWordTests
         string Shape(string text, string name)
         {
             Net net = Model.Parse($"module M {{ }}  param k = 1\n{text.Replace("@", name)}\n{next}").Net;
-            Assert.That((net.Parts.Count > 0, net.Requirements.Count > 0), Is.EqualTo((next.StartsWith("part "), next.StartsWith("require"))), text);
+            Assert.That((net.Parts.Count > 0, net.Requirements.Count > 0), Is.EqualTo((next.Split(' ')[0] == "part", next.Split(' ')[0] == "require")), text);
             return $"{net.Parameters.Count} {net.Places.Count} {net.Measures.Count} {string.Join(' ', net.Transitions.Select(t => (t.Inputs.Count, t.Outputs.Count)))}";
         }
     }

@@ -1,5 +1,4 @@
 using SpnToolkit.Nets;
-using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Tests.Language;
 

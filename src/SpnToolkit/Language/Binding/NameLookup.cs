@@ -88,16 +88,14 @@ internal sealed class NameLookup(ExpressionBinder expressions, SymbolTable symbo
     }
 
     /// <summary>The parts that a name stands for: all of its family whose indices start with its own. Null if there is no such family.</summary>
-    public IReadOnlyList<Instance>? Parts(NameSyntax name, Scope scope)
+    public List<Instance>? Parts(NameSyntax name, Scope scope)
     {
-        if (Family(name, scope) is not var (family, members, indices))
+        if (Family(name, scope) is not var (family, _, indices))
         {
             return null;
         }
 
-        IReadOnlyList<Instance> parts = members.TryGetValue(Names.Indexed(family.Name, indices), out Instance? one) ? [one]
-            : indices.Length == 0 ? members.Values
-            : [.. members.Values.Where(part => part.Indices.AsSpan().StartsWith(indices))];
+        List<Instance> parts = family.PartsUnder(indices);
         return parts.Count == 0 && indices.Length > 0 && NoPart(name, family, indices, scope) is null ? null : parts;
     }
 

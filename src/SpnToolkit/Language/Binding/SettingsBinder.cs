@@ -114,12 +114,7 @@ internal sealed class SettingsBinder(ExpressionBinder expressions, SymbolTable s
     private List<Instance> Step(List<Instance> homes, NameSyntax name, int[] indices)
     {
         List<Symbol> families = [.. homes.Select(home => home.Shared.GetValueOrDefault(name.Name)).OfType<Symbol>().Where(symbol => symbol.Parts is not null)];
-        List<Instance> parts =
-        [
-            .. families.SelectMany(family => family.Parts!.TryGetValue(Names.Indexed(family.Name, indices), out Instance? one)
-                ? [one]
-                : family.Parts.Values.Where(part => part.Indices.AsSpan().StartsWith(indices))),
-        ];
+        List<Instance> parts = [.. families.SelectMany(family => family.PartsUnder(indices))];
         if (parts.Count == 0 && !symbols.IsIncomplete)
         {
             Diagnostics.Error(name.Span, families is [{ Parts: { } members } first, ..]

@@ -55,6 +55,10 @@ internal sealed class Symbol(Declaration declaration, string name, Instance owne
 
     public void Override(Declaration setting) => Overrides = setting.Target.Indices.Length == 0 ? [setting] : [.. Overrides ?? [], setting];
 
+    /// <summary>For a family of parts that are made, those whose indices start with these.</summary>
+    public List<Instance> PartsUnder(int[] indices) =>
+        Parts!.TryGetValue(Names.Indexed(name, indices), out Instance? one) ? [one] : [.. Parts.Values.Where(part => part.Indices.AsSpan().StartsWith(indices))];
+
     /// <summary>The scope of its own definition.</summary>
     public Scope ScopeFor(string purpose, Traits allowed = Traits.None) => new(purpose, allowed) { Owner = owner, Locals = locals };
 }
