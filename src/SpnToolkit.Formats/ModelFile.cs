@@ -2,6 +2,7 @@ using SpnToolkit.Analysis;
 using SpnToolkit.Distributions;
 using SpnToolkit.Formats.Chains;
 using SpnToolkit.Formats.GreatSpn;
+using SpnToolkit.Formats.Oris;
 using SpnToolkit.Formats.Pnml;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Writing;
@@ -109,8 +110,12 @@ public static class ModelFile
             return Bind(text, reader.Draft, settings);
         }
 
-        NetDraft draft = root.Name == "project" ? PnproReader.Read(root, net, settings.Overrides.Select(value => value.Name).ToHashSet())
-            : throw root.Error($"this XML starts with <{root.Name}>, but a net starts with <pnml> (PNML, PIPE) or <project> (GreatSPN)");
+        NetDraft draft = root.Name switch
+        {
+            "project" => PnproReader.Read(root, net, settings.Overrides.Select(value => value.Name).ToHashSet()),
+            "tpn-editor" => OrisReader.Read(root),
+            _ => throw root.Error($"this XML starts with <{root.Name}>, but a net starts with <pnml> (PNML, PIPE), <project> (GreatSPN) or <tpn-editor> (ORIS)"),
+        };
         return Bind(DraftText.Write(draft), draft, settings);
     }
 

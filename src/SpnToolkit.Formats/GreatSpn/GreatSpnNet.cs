@@ -98,7 +98,7 @@ internal sealed class GreatSpnNet
     private static IEnumerable<Expr> CountsOf(Transition transition) =>
     [
         .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity),
-        .. FlatNet.ExpressionsOf(transition).SelectMany(value => value.Nodes()).Where(GreatSpnText.IsCondition),
+        .. FlatNet.ExpressionsOf(transition).SelectMany(value => value.Nodes()).Where(Algebra.IsCondition),
         transition.Guard ?? Expr.One,
     ];
 
@@ -204,7 +204,7 @@ internal sealed class GreatSpnNet
             Binary { Operator: BinaryOperator.Divide, Right: Constant right } quotient => Index(quotient.Left, factor / right.Value),
             Constant { Value: 1 } => $"{coefficient}P{{True}}",
             Constant constant => Index(Expr.One, factor * constant.Value),
-            LongRun { Reward: MarkingReward { Value: var held } } when GreatSpnText.IsCondition(held) => $"{coefficient}P{{{text.Condition(held)}}}",
+            LongRun { Reward: MarkingReward { Value: var held } } when Algebra.IsCondition(held) => $"{coefficient}P{{{text.Condition(held)}}}",
             LongRun { Reward: MarkingReward { Value: var tokens } } => $"{coefficient}E{{{text.Whole(tokens)}}}",
             LongRun { Reward: FiringReward { Weight: Constant { Value: 1 } } firings } => $"{coefficient}X{{{Net.Transitions[firings.Transition].Name}}}",
             _ => throw new NotSupportedException(),

@@ -43,8 +43,6 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
         var number => Compare(new Binary(BinaryOperator.NotEqual, number, Expr.Zero)),
     };
 
-    public static bool IsCondition(Expr value) => value is Unary { Operator: UnaryOperator.Not } or Binary { Operator: <= BinaryOperator.GreaterOrEqual };
-
     private static Expr Simple(Expr value) => value.Nodes().Any(node => node is Tokens or Named or Variable) ? value : value.Fold();
 
     private static bool IsNeverNegative(Expr value) =>
@@ -69,7 +67,7 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
         Unary { Operator: UnaryOperator.Negate or UnaryOperator.Abs } unary => IsInteger(unary.Operand),
         Unary unary => unary.Operator is not (UnaryOperator.Sqrt or UnaryOperator.Exp or UnaryOperator.Log),
         Binary { Operator: BinaryOperator.Divide or BinaryOperator.Power } => false,
-        Binary binary => IsCondition(binary) || (IsInteger(binary.Left) && IsInteger(binary.Right)),
+        Binary binary => Algebra.IsCondition(binary) || (IsInteger(binary.Left) && IsInteger(binary.Right)),
         _ => true,
     };
 
@@ -108,7 +106,7 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
     {
         Named parameter => parameter.Name,
         Tokens tokens => $"#{net.Places[tokens.Place].Name}",
-        _ when IsCondition(value) => $"If[{Condition(value)}, 1, 0]",
+        _ when Algebra.IsCondition(value) => $"If[{Condition(value)}, 1, 0]",
         Conditional choice => $"If[{Condition(choice.Condition)}, {Write(choice.Then, isWhole, 0)}, {Write(choice.Else, isWhole, 0)}]",
         Unary { Operator: UnaryOperator.Abs } unary => $"Abs[{Write(unary.Operand, isWhole, 0)}]",
         Unary { Operator: UnaryOperator.Floor or UnaryOperator.Ceil or UnaryOperator.Round } unary when IsInteger(unary.Operand) =>

@@ -16,14 +16,18 @@ internal sealed record PnproNode(Element Element, Piece Name)
 /// Translates GreatSPN's expressions. They are typed: division rounds towards zero in counts and in comparisons of whole numbers,
 /// and is real elsewhere, as in its solver DSPN-Tool.
 /// </summary>
-internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes)
+internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes, Dialect dialect)
 {
+    private const string Language = "GreatSPN's expressions";
+
     // A signed quotient repeats its operands, so nested ones grow exponentially.
     private const int LargestOperand = 5000;
 
-    public Piece? Real(XmlValue? text) => text is null ? null : Piece.Of(Translate(FormulaParser.Parse(text), isWhole: false), text);
+    public Formula Read(Excerpt text) => FormulaReader.Read(text, dialect);
 
-    public Piece? Whole(XmlValue? text) => text is null ? null : Piece.Of(Translate(FormulaParser.Parse(text), isWhole: true), text);
+    public Piece? Real(Excerpt? text) => text is null ? null : Piece.Of(Translate(Read(text), isWhole: false), text);
+
+    public Piece? Whole(Excerpt? text) => text is null ? null : Piece.Of(Translate(Read(text), isWhole: true), text);
 
     public PnproNode Find(Formula name, string noun, Func<PnproNode, bool> fits) =>
         nodes.TryGetValue(name.Text, out PnproNode? node) && fits(node) ? node
@@ -37,16 +41,12 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
         { Kind: FormulaKind.Name, Text: "True" or "False" } => Algebra.Symbol(formula.Text == "True" ? "true" : "false"),
         { Kind: FormulaKind.Name } => Algebra.Symbol(Find(formula, "constant", node => node.IsValue).Name.Text),
         { Kind: FormulaKind.Count, Operands: [] } => Algebra.Symbol($"#{Find(formula, "place", node => node.Element.Name == "place").Name.Text}"),
-        { Kind: FormulaKind.Operator, Operands: [var operand] } =>
-            new Unary(formula.Text == "-" ? UnaryOperator.Negate : UnaryOperator.Not, Translate(operand, isWhole)),
+        { Kind: FormulaKind.Operator, Text: "-" or "!", Operands: [var operand] } => Algebra.Operator(formula.Text, Translate(operand, isWhole))!,
         { Kind: FormulaKind.Operator, Text: "+" or "-" or "*" or "/" } => Arithmetic(formula, formula.Text, isWhole),
-        { Kind: FormulaKind.Operator } => Condition(formula),
+        { Kind: FormulaKind.Operator, Text: not "^", Operands: [_, _] } => Condition(formula),
         { Kind: FormulaKind.Call } => Call(formula, isWhole),
-        _ => throw formula.Error("this cannot stand in an expression"),
+        _ => throw formula.Misplaced(Language),
     };
-
-    private static Conditional Truncated(Expr value) => new(
-        Algebra.Infix(value, ">=", Expr.Zero), new Unary(UnaryOperator.Floor, value), new Unary(UnaryOperator.Ceil, value));
 
     private static Expr Repeatable(Formula formula, Expr value) =>
         value.Nodes().Skip(LargestOperand).Any() ? throw formula.Error("this expression is too large") : value;
@@ -55,7 +55,7 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
     {
         Expr value = Algebra.Infix(Translate(formula.Operands[0], isWhole), symbol, Translate(formula.Operands[1], isWhole));
         return symbol != "/" || !isWhole || !IsInteger(formula) ? value
-            : MayBeNegative(formula) ? Truncated(Repeatable(formula, value))
+            : MayBeNegative(formula) ? Repeatable(formula, value).Truncated()
             : new Unary(UnaryOperator.Floor, value);
     }
 
@@ -63,12 +63,7 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
     {
         bool isWhole = Array.TrueForAll(formula.Operands, IsInteger);
         Expr left = Translate(formula.Operands[0], isWhole), right = Translate(formula.Operands[1], isWhole);
-        return formula.Text switch
-        {
-            "->" => Algebra.Infix(new Unary(UnaryOperator.Not, left), "||", right),
-            "<->" => Algebra.Infix(left, "==", right),
-            _ => Algebra.Infix(left, formula.Text, right),
-        };
+        return Algebra.Operator(formula.Text, left, right) ?? throw formula.Misplaced(Language);
     }
 
     private Expr Call(Formula call, bool isWhole)
@@ -83,7 +78,7 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
             ("Pow", 2) => new Binary(BinaryOperator.Power, Argument(0), Argument(1)),
             ("Fract", 2) => Arithmetic(call, "/", isWhole),
             ("Mod", 2) when !MayBeNegative(call) => new Binary(BinaryOperator.Mod, Argument(0), Argument(1)),
-            ("Mod", 2) => Remainder(Repeatable(call, Argument(0)), Repeatable(call, Argument(1))),
+            ("Mod", 2) => Repeatable(call, Argument(0)).Remainder(Repeatable(call, Argument(1))),
             ("Factorial", 1) => Choices(Argument(0), Argument(0), ordered: true),
             ("Binomial", 2) => Choices(Argument(0), Argument(1), ordered: false),
             ("Card" or "CN" or "Subclass", _) => throw call.Error($"'{call.Text}' works on colours, which cannot be represented"),
@@ -91,9 +86,6 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
         };
 
         Expr Argument(int index) => Translate(call.Operands[index], isWhole);
-
-        // GreatSPN's remainder has the sign of the dividend.
-        Expr Remainder(Expr a, Expr b) => a.Minus(b.Times(Truncated(Algebra.Infix(a, "/", b))));
 
         // The language has no product, so this sums logarithms; rounding makes it exact for all that GreatSPN's integers hold.
         Expr Choices(Expr n, Expr k, bool ordered)

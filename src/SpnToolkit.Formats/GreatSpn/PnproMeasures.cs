@@ -12,7 +12,7 @@ internal sealed class PnproMeasures(NetDraft draft, PnproFormulas formulas)
     public void Read(IEnumerable<Element> pages)
     {
         NameTable names = NameTable.ForSpn();
-        List<(Element Formula, XmlValue Text, string Value)> carried = [];
+        List<(Element Formula, Excerpt Text, string Value)> carried = [];
         foreach (Element page in pages)
         {
             Element? transient = page.Children.Find(solver => solver.Attributes.Exists(attribute => attribute.Value.Text == "TRANSIENT"));
@@ -27,7 +27,7 @@ internal sealed class PnproMeasures(NetDraft draft, PnproFormulas formulas)
 
         // A measure named like a parameter would hide it from the other measures.
         names.Claim(draft.Parameters.Select(parameter => (parameter.Name.Text, "")));
-        foreach ((Element formula, XmlValue text, string value) in carried)
+        foreach ((Element formula, Excerpt text, string value) in carried)
         {
             string wanted = (formula["comment"] is { Text.Length: <= LongestName } comment ? comment : text).Text;
             draft.Measures.Add(new Definition(new Piece(names.Claim(wanted.Length > LongestName ? "index" : wanted, "m"), text), new Piece(value, text)));
@@ -51,7 +51,7 @@ internal sealed class PnproMeasures(NetDraft draft, PnproFormulas formulas)
 
         try
         {
-            return Piece.Write(Translate(FormulaParser.Parse(text), transient is null ? null : formulas.Real(transient["time-T"])?.Text ?? "1"));
+            return Piece.Write(Translate(formulas.Read(text), transient is null ? null : formulas.Real(transient["time-T"])?.Text ?? "1"));
         }
         catch (ModelException fault)
         {
@@ -65,6 +65,12 @@ internal sealed class PnproMeasures(NetDraft draft, PnproFormulas formulas)
         if (formula is { Kind: FormulaKind.Operator, Text: "+" or "-" or "*", Operands: [var left, var right] })
         {
             return Algebra.Infix(Translate(left, time), formula.Text, Translate(right, time));
+        }
+
+        // A coefficient stands before an index without a sign: 2 P{...}.
+        if (formula is { Text: Formula.Beside, Operands: [var coefficient, { Kind: FormulaKind.Index } index] })
+        {
+            return Algebra.Infix(Translate(coefficient, time), "*", Translate(index, time));
         }
 
         if (formula is not { Kind: FormulaKind.Index, Text: "P" or "E" or "X" })

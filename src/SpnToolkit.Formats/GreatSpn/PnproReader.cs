@@ -17,7 +17,7 @@ internal sealed class PnproReader
     private PnproReader(Element net)
     {
         draft = new NetDraft($"The net {NetDraft.Quote(net["name"]?.Text ?? "")} of a GreatSPN project.", net.Tag);
-        formulas = new PnproFormulas(nodes);
+        formulas = new PnproFormulas(nodes, Dialect.GreatSpn);
     }
 
     /// <param name="project">The root element.</param>
@@ -96,7 +96,7 @@ internal sealed class PnproReader
     private void WarnOfUnknown(Element element, string meaningful)
     {
         string[] known = $"name x y width height rotation magnets broken alt-name-fn shown-as superposition-tags {meaningful}".Split(' ');
-        foreach ((string name, XmlValue value) in element.Attributes)
+        foreach ((string name, Excerpt value) in element.Attributes)
         {
             if (!known.Contains(name) && name.Split('-') is not [_, .., "x" or "y" or "k" or "magnet"])
             {
@@ -121,7 +121,7 @@ internal sealed class PnproReader
     private void Connect(Element arc)
     {
         // Projects before version 110 say 'type', and those before 120 'multiplicity'.
-        XmlValue kind = arc.Name == "arc" ? arc["type"] ?? arc.Require("kind") : throw arc.Error($"<{arc.Name}> is no arc of a GreatSPN net");
+        Excerpt kind = arc.Name == "arc" ? arc["type"] ?? arc.Require("kind") : throw arc.Error($"<{arc.Name}> is no arc of a GreatSPN net");
         if (kind.Text is not ("INPUT" or "OUTPUT" or "INHIBITOR"))
         {
             throw kind.Error($"an arc is INPUT, OUTPUT or INHIBITOR, not {NetDraft.Quote(kind.Text)}");
@@ -170,7 +170,7 @@ internal sealed class PnproReader
 
     private void Time(DraftTransition transition, Element element)
     {
-        XmlValue type = element.Require("type");
+        Excerpt type = element.Require("type");
         switch (type.Text)
         {
             case "IMM":
@@ -192,7 +192,7 @@ internal sealed class PnproReader
     // Null for one server.
     private Piece? Servers(DraftTransition transition, Element element)
     {
-        XmlValue? given = element["nservers"];
+        Excerpt? given = element["nservers"];
         Piece servers = given is null or { Text: "Infinite" } ? new Piece("inf", given ?? element.Tag) : formulas.Whole(given)!;
         if (servers.Text == "1")
         {
@@ -206,7 +206,7 @@ internal sealed class PnproReader
         }
 
         // The editor hands any rate but a number or a real constant to its solvers as the whole rate, whatever the servers.
-        Formula? rate = element["delay"] is { } delay ? FormulaParser.Parse(delay) : null;
+        Formula? rate = element["delay"] is { } delay ? formulas.Read(delay) : null;
         if (rate?.Any(part => part.Kind == FormulaKind.Count) == true)
         {
             draft.Warn(element["delay"]!, "as in GreatSPN's solvers, a rate that reads the marking is not multiplied by the servers", transition.Name.Text);

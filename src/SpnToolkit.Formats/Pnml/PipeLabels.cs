@@ -22,7 +22,7 @@ internal sealed class PipeLabels
         this.draft = draft;
 
         // An expression names a place by its id; older files use the label.
-        foreach (Func<Element, XmlValue?> key in (Func<Element, XmlValue?>[])[node => node["id"], node => node["name"] ?? PnmlNodes.Label(node, "name")])
+        foreach (Func<Element, Excerpt?> key in (Func<Element, Excerpt?>[])[node => node["id"], node => node["name"] ?? PnmlNodes.Label(node, "name")])
         {
             foreach ((Element element, Piece name) in named.Where(item => key(item.Element) is not null))
             {
@@ -39,9 +39,9 @@ internal sealed class PipeLabels
     }
 
     /// <summary>A number of tokens, written as <c>2</c> or as pairs of a colour and a count, <c>Default,2</c>.</summary>
-    public Piece? Count(XmlValue? text)
+    public Piece? Count(Excerpt? text)
     {
-        List<XmlValue> parts = text is null ? [] : Split(text);
+        List<Excerpt> parts = text?.Split(',') ?? [];
         if (parts.Count <= 1)
         {
             return Value(text);
@@ -53,7 +53,7 @@ internal sealed class PipeLabels
         }
 
         Piece? count = null;
-        foreach (XmlValue[] pair in parts.Chunk(2))
+        foreach (Excerpt[] pair in parts.Chunk(2))
         {
             if (Value(pair[1]) is { Text: not "0" } tokens)
             {
@@ -91,7 +91,7 @@ internal sealed class PipeLabels
     /// <param name="hasPriorities">Whether some transition states a priority, so that the default of 0 matters.</param>
     public bool Time(DraftTransition transition, Element element, bool hasPriorities)
     {
-        XmlValue? parameter = element.All("toolspecific").Select(data => data["rateDefinition"]).FirstOrDefault(name => name is not null);
+        Excerpt? parameter = element.All("toolspecific").Select(data => data["rateDefinition"]).FirstOrDefault(name => name is not null);
         Piece? rate = parameter is null ? Value(PnmlNodes.Label(element, "rate"))
             : definitions.GetValueOrDefault(parameter.Text) ?? throw parameter.Error($"there is no rate parameter {NetDraft.Quote(parameter.Text)}");
         bool? isTimed = Flag(element, "timed");
@@ -125,23 +125,6 @@ internal sealed class PipeLabels
         : bool.TryParse(text.Text, out bool flag) ? flag
         : throw text.Error($"<{name}> is true or false, not {NetDraft.Quote(text.Text)}");
 
-    private static List<XmlValue> Split(XmlValue text)
-    {
-        List<XmlValue> parts = [];
-        for (int start = 0, end = 0, depth = 0; end <= text.Text.Length; end++)
-        {
-            char c = end < text.Text.Length ? text.Text[end] : ',';
-            depth += c == '(' ? 1 : c == ')' ? -1 : 0;
-            if (c == ',' && (depth == 0 || end == text.Text.Length))
-            {
-                parts.Add(text.Part(start, end).Trimmed());
-                start = end + 1;
-            }
-        }
-
-        return parts;
-    }
-
     private static bool MayBeFraction(Expr value) => value switch
     {
         Constant constant => !double.IsInteger(constant.Value),
@@ -150,14 +133,14 @@ internal sealed class PipeLabels
         _ => false,
     };
 
-    private Piece? Value(XmlValue? text)
+    private Piece? Value(Excerpt? text)
     {
         if (text is null or { Text: "" })
         {
             return null;
         }
 
-        Expr value = Translate(FormulaParser.Parse(text));
+        Expr value = Translate(FormulaReader.Read(text, Dialect.Pipe));
         Piece piece = Piece.Of(value, text);
         fractions.UnionWith(MayBeFraction(value) ? [piece] : []);
         return piece;
@@ -176,7 +159,7 @@ internal sealed class PipeLabels
             new Unary(formula.Text == "ceil" ? UnaryOperator.Ceil : UnaryOperator.Floor, Translate(value)),
         { Kind: FormulaKind.Operator, Text: "-", Operands: [var value] } => Translate(value).Negated(),
         { Kind: FormulaKind.Operator, Text: "+" or "-" or "*" or "/", Operands: [var left, var right] } => Algebra.Infix(Translate(left), formula.Text, Translate(right)),
-        _ => throw formula.Error($"{NetDraft.Quote(formula.Text)} is not part of PIPE's expressions, which have + - * /, floor, ceil, cap(place) and #(place)"),
+        _ => throw formula.Misplaced("PIPE's expressions, which have + - * /, floor, ceil, cap(place) and #(place)"),
     };
 
     // In an arc's weight, PIPE writes the comma of #(place, colour) as @.

@@ -44,7 +44,7 @@ internal sealed partial class PnmlArc
             TakeKind(element.Tag);
         }
 
-        foreach ((string name, XmlValue value) in element.Attributes)
+        foreach ((string name, Excerpt value) in element.Attributes)
         {
             ReadAttribute(name, value.Trimmed());
         }
@@ -58,10 +58,10 @@ internal sealed partial class PnmlArc
     public ArcKind Kind { get; private set; }
 
     /// <summary>Where the file gives the kind; null if it does not.</summary>
-    public XmlValue? KindAt { get; private set; }
+    public Excerpt? KindAt { get; private set; }
 
     /// <summary>The multiplicity; null if there is none.</summary>
-    public XmlValue? Weight { get; private set; }
+    public Excerpt? Weight { get; private set; }
 
     /// <summary>Whether PIPE drew it.</summary>
     public bool IsOfPipe => Element.All("arcpath").Any(point => point["xCoord"] is null);
@@ -76,7 +76,7 @@ internal sealed partial class PnmlArc
 
     private static bool NamesKind(string name) => name.ToUpperInvariant() is "TYPE" or "ARCTYPE" or "ARC-TYPE" or "ARC_TYPE" or "KIND" or "ARCKIND" or "XSI:TYPE";
 
-    private static ModelException Unknown(XmlValue at, string what) =>
+    private static ModelException Unknown(Excerpt at, string what) =>
         at.Error($"{what} is unknown in an arc, and could change its meaning; remove it if it does not");
 
     private static void RefuseText(Element element)
@@ -97,7 +97,7 @@ internal sealed partial class PnmlArc
     [GeneratedRegex(@"^\[\s*0\s*,\s*inf\s*\)(:[0-9]+)?$")]
     private static partial Regex AnyAge();
 
-    private void ReadAttribute(string name, XmlValue value)
+    private void ReadAttribute(string name, Excerpt value)
     {
         if (NamesKind(name))
         {
@@ -126,7 +126,7 @@ internal sealed partial class PnmlArc
     {
         if (NamesKind(child.Name))
         {
-            XmlValue? kind = PnmlNodes.Label(Element, child.Name);
+            Excerpt? kind = PnmlNodes.Label(Element, child.Name);
             TakeKind(kind ?? (child.Children is [var word] ? word.Tag : throw child.Error($"this <{child.Name}> names no kind of arc")));
         }
         else if (child.Name == "toolspecific")
@@ -154,7 +154,7 @@ internal sealed partial class PnmlArc
     private void ReadMarker(Element marker)
     {
         ArcKind kind = KindOf(marker.Name) ?? throw Unknown(marker.Tag, $"<{marker.Name}>");
-        List<XmlValue> values = ValuesIn(marker);
+        List<Excerpt> values = ValuesIn(marker);
         bool isFlag = values is [{ Text: "true" or "false" }];
         TakeKind(values is [{ Text: "false" }] ? ArcKind.Normal : kind, marker.Tag);
         (isFlag ? [] : values).ForEach(TakeWeight);
@@ -163,7 +163,7 @@ internal sealed partial class PnmlArc
     private void ReadInscription(Element label) => ValuesIn(label).ForEach(value => TakeWeight(Inscription(value)));
 
     // Tools wrap a value in any of these, to any depth.
-    private List<XmlValue> ValuesIn(Element label)
+    private List<Excerpt> ValuesIn(Element label)
     {
         if (label.Attributes.Find(attribute => attribute.Name != "value" && (label.Name, attribute.Name) != ("object", "type") && !NameOrDrawing().IsMatch(attribute.Name))
             is ({ } name, { } value))
@@ -171,7 +171,7 @@ internal sealed partial class PnmlArc
             throw Unknown(value, $"the attribute '{name}'");
         }
 
-        List<XmlValue> values = [.. new[] { label.Content?.Trimmed(), label["value"] }.OfType<XmlValue>()];
+        List<Excerpt> values = [.. new[] { label.Content?.Trimmed(), label["value"] }.OfType<Excerpt>()];
         foreach (Element child in label.Children.Where(child => child.Name != "graphics"))
         {
             if (child.Name is "text" or "value" or "annotation" or "object")
@@ -208,7 +208,7 @@ internal sealed partial class PnmlArc
                 return;
             }
 
-            foreach ((string name, XmlValue value) in part.Attributes.Append((part.Name, part.Content!)).Where(item => item.Item2 is not null))
+            foreach ((string name, Excerpt value) in part.Attributes.Append((part.Name, part.Content!)).Where(item => item.Item2 is not null))
             {
                 TakeKind((value.Text == "true" ? KindOf(name) : name == "tool" ? null : KindOf(value.Text)) ?? ArcKind.Normal, value);
             }
@@ -217,16 +217,16 @@ internal sealed partial class PnmlArc
         }
     }
 
-    private static XmlValue? Inscription(XmlValue value) => value.Text is not (['[' or '(', .., ']' or ')'] or ['[' or '(', .., ']' or ')', ':', _]) || value.Text.Count(c => c == ',') != 1
+    private static Excerpt? Inscription(Excerpt value) => value.Text is not (['[' or '(', .., ']' or ')'] or ['[' or '(', .., ']' or ')', ':', _]) || value.Text.Count(c => c == ',') != 1
         || value.Text.Contains('#', StringComparison.Ordinal) ? value
         : AnyAge().IsMatch(value.Text) ? null
         : throw value.Error("this arc asks for tokens of some age, and timed-arc nets cannot be represented");
 
-    private void TakeKind(XmlValue word) =>
+    private void TakeKind(Excerpt word) =>
         TakeKind(KindOf(word.Text) ?? throw word.Error($"an arc of the type {NetDraft.Quote(word.Text)} cannot be represented"), word);
 
     // Tools that keep the kind in a place of their own still write 'normal' in the usual one.
-    private void TakeKind(ArcKind kind, XmlValue at)
+    private void TakeKind(ArcKind kind, Excerpt at)
     {
         if (kind != ArcKind.Normal)
         {
@@ -234,7 +234,7 @@ internal sealed partial class PnmlArc
         }
     }
 
-    private void TakeWeight(XmlValue? weight)
+    private void TakeWeight(Excerpt? weight)
     {
         if (weight is { Text.Length: > 0 })
         {

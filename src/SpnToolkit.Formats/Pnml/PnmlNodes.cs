@@ -41,13 +41,13 @@ internal sealed class PnmlNodes
     public List<PnmlArc> Arcs { get; } = [];
 
     /// <summary>The text of a label, which PNML puts in <c>text</c>, PIPE in <c>value</c> and some in an attribute; null if it is missing or empty.</summary>
-    public static XmlValue? Label(Element node, string name) => node.Child(name) is { } label
+    public static Excerpt? Label(Element node, string name) => node.Child(name) is { } label
         ? (label.Child("text") ?? label.Child("value") ?? label).Content?.Trimmed() ?? label["value"]
         : null;
 
     public static void WarnOfToolData(Element data, NetDraft draft)
     {
-        if (data["tool"]?.Text is not (OwnLabels.Tool or "PIPE" or "nupn" or "GreatSPN-tags"))
+        if (data["tool"]?.Text is not (OwnLabels.Tool or "PIPE" or "nupn" or "GreatSPN-tags") && !Prom.PromLabels.IsRead(data))
         {
             draft.Warn(data.Tag, "the data of these tools was ignored, with any timing in it", NetDraft.Quote(data["tool"]?.Text ?? ""));
         }
@@ -56,7 +56,7 @@ internal sealed class PnmlNodes
     /// <summary>The place or transition at one end of an arc, through any reference nodes.</summary>
     public Element End(Element arc, string end)
     {
-        XmlValue id = arc.Require(end);
+        Excerpt id = arc.Require(end);
         for (int hops = 0; hops < 100; hops++)
         {
             Element node = byId.GetValueOrDefault(id.Text)
@@ -109,7 +109,7 @@ internal sealed class PnmlNodes
             PassOver(node, child);
         }
 
-        foreach ((string name, XmlValue value) in node.Attributes)
+        foreach ((string name, Excerpt value) in node.Attributes)
         {
             if (!Drawing.Contains(name) && !attributes.Contains(name) && !Defaults.Contains($"{name}={value.Text}"))
             {

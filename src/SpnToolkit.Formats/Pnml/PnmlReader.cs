@@ -1,4 +1,5 @@
 using System.Globalization;
+using SpnToolkit.Formats.Prom;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Xml;
 using SpnToolkit.Language.Parsing;
@@ -14,12 +15,14 @@ internal sealed class PnmlReader
     private readonly Dictionary<Element, DraftTransition> transitions;
     private readonly Dictionary<string, int> capacities = [];
     private readonly PipeLabels pipe;
+    private readonly PromLabels prom;
+    private readonly NameTable table = NameTable.ForSpn();
 
     /// <param name="root">The root element.</param>
     /// <param name="wanted">The id or the name of the net, if one was given.</param>
     public PnmlReader(Element root, string? wanted)
     {
-        net = NetDraft.Choose(root, [.. root.All("net")], NamesOf, wanted);
+        net = NetDraft.Choose(root, [.. root.All("net"), .. root.All("module").SelectMany(module => module.All("net"))], NamesOf, wanted);
         Draft = new NetDraft($"The net {NetDraft.Quote(NamesOf(net).LastOrDefault(""))} of a PNML file.", net.Tag);
         RefuseTapaalFeatures(root);
         nodes = new PnmlNodes(net, Draft);
@@ -31,6 +34,7 @@ internal sealed class PnmlReader
 
         List<(Element, Piece)> named = Name([.. nodes.Places, .. nodes.Transitions, .. net.All("definition"), .. root.All("constant")]);
         (names, pipe) = (named.ToDictionary(), new PipeLabels(Draft, named));
+        prom = new PromLabels(Draft, table, net);
         transitions = nodes.Transitions.ToDictionary(element => element, element => new DraftTransition(names[element]));
         nodes.Places.ForEach(AddPlace);
 
@@ -44,6 +48,7 @@ internal sealed class PnmlReader
         }
 
         Draft.Transitions.ForEach(RespectCapacities);
+        prom.Finish(FinalMarkings(root));
     }
 
     public NetDraft Draft { get; }
@@ -64,7 +69,7 @@ internal sealed class PnmlReader
         return DraftText.Write(Draft);
     }
 
-    private static string[] NamesOf(Element net) => [.. new[] { net["id"], PnmlNodes.Label(net, "name") }.OfType<XmlValue>().Select(name => name.Text)];
+    private static string[] NamesOf(Element net) => [.. new[] { net["id"], PnmlNodes.Label(net, "name") }.OfType<Excerpt>().Select(name => name.Text)];
 
     private static void RefuseTapaalFeatures(Element root)
     {
@@ -87,10 +92,10 @@ internal sealed class PnmlReader
     // The label is what the modeller sees, but only an id is sure to be there and distinct. Our expressions need the names that we wrote.
     private List<(Element, Piece)> Name(List<Element> elements)
     {
-        List<XmlValue?> labels = [.. elements.Select(element => PnmlNodes.Label(element, "name") ?? element["name"])];
-        Dictionary<string, int> uses = labels.OfType<XmlValue>().CountBy(label => label.Text).ToDictionary();
+        List<Excerpt?> labels = [.. elements.Select(element => PnmlNodes.Label(element, "name") ?? element["name"])];
+        Dictionary<string, int> uses = labels.OfType<Excerpt>().CountBy(label => label.Text).ToDictionary();
         Dictionary<string, Element> owners = [];
-        foreach ((Element element, XmlValue? label) in elements.Zip(labels).OrderBy(item => OwnLabels.Of(item.First)?["name"]?.Text != item.Second?.Text))
+        foreach ((Element element, Excerpt? label) in elements.Zip(labels).OrderBy(item => OwnLabels.Of(item.First)?["name"]?.Text != item.Second?.Text))
         {
             // A node that was copied in an editor has the data of its original.
             if (OwnLabels.Of(element)?["name"] is { } written && owners.TryAdd(written.Text, element) && label is not null && label.Text != written.Text)
@@ -99,16 +104,20 @@ internal sealed class PnmlReader
             }
         }
 
-        List<(Element Element, XmlValue Name, bool IsOwn)> wanted =
+        List<(Element Element, Excerpt Name, bool IsOwn)> wanted =
         [
             .. elements.Zip(labels, (element, label) => OwnLabels.Of(element)?["name"] is { } written && owners[written.Text] == element
                 ? (element, written, true)
                 : (element, label is not null && uses[label.Text] == 1 ? label : element.Require("id"), false)).OrderBy(item => !item.Item3),
         ];
-        NameTable table = NameTable.ForSpn();
         table.Claim(Draft.Parameters.Concat(Draft.Lets).Select(definition => (definition.Name.Text, "")));
         return [.. wanted.Select(item => item.Element).Zip(Draft.Name(table, [.. wanted.Select(item => (item.Name, item.Element.Name[..1]))]))];
     }
+
+    // ProM puts them in the net, in the module around it, or after it.
+    private IEnumerable<List<DraftArc>> FinalMarkings(Element root) => root.All("module").Where(module => module.Children.Contains(net)).Append(root).Append(net)
+        .SelectMany(parent => parent.All("finalmarkings")).SelectMany(list => list.All("marking"))
+        .Select(marking => marking.All("place").Select(place => new DraftArc(names[nodes.End(place, "idref")], pipe.Count(PnmlNodes.Label(place, "text")))).ToList());
 
     private void AddPlace(Element place)
     {
@@ -127,10 +136,9 @@ internal sealed class PnmlReader
         DraftTransition transition = transitions[element];
         Draft.Transitions.Add(transition);
         Element? own = OwnLabels.Of(element);
-        if (!pipe.Time(transition, element, hasPriorities) && !OwnLabels.Time(transition, own))
+        if (!pipe.Time(transition, element, hasPriorities) && !OwnLabels.Time(transition, own) && !prom.Time(transition, element))
         {
-            transition.Time("exp", (null, transition.Name with { Text = "1" }));
-            Draft.Warn(element.Tag, "untimed transitions get rate 1 and one server", transition.Name.Text);
+            transition.TimeByDefault(Draft, element.Tag);
         }
         else if (own is not null && (element.Child("rate") ?? element.Child("timed")) is { } label)
         {

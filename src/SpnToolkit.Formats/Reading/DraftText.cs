@@ -25,7 +25,13 @@ internal sealed class DraftText
             writer.Append($"// {name} was {NetDraft.Quote(original)}.").EndLine();
         }
 
+        foreach (string line in draft.Notes.SelectMany(note => note.ReplaceLineEndings("\n").Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)))
+        {
+            writer.Append($"// {string.Concat(line.Select(c => char.IsControl(c) ? ' ' : c))}").EndLine();
+        }
+
         writer.Definitions("param", draft.Parameters);
+        writer.Definitions("let", draft.Constants);
         writer.Places(draft.Places);
         writer.Definitions("let", draft.Lets);
         writer.Transitions(draft.Transitions);
@@ -36,7 +42,7 @@ internal sealed class DraftText
     private SourceLocation Locate(int start, int end)
     {
         int index = starts.BinarySearch(start) is var found and >= 0 ? found : ~starts.BinarySearch(start) - 1, offset = start - starts[index];
-        (string written, Xml.XmlValue origin) = pieces[index];
+        (string written, Excerpt origin) = pieces[index];
         return (written == origin.Text && offset < written.Length ? origin.Slice(offset, offset + end - start) : origin.Span).Location;
     }
 
@@ -87,16 +93,18 @@ internal sealed class DraftText
 
     private void Transitions(List<DraftTransition> transitions)
     {
-        const string Keyword = "transition ";
-        int tilde = Keyword.Length + Widest(transition => transition.Name.Text.Length);
-        int colon = tilde + 3 + Widest(transition => transition.Timing.Sum(part => part.Text.Length));
+        int tilde = Widest(transition => Head(transition).Length), colon = 3 + Widest(transition => transition.Timing.Sum(part => part.Text.Length));
         Append(transitions.Count > 0 ? "\n" : "");
         lineStart = text.Length;
+        List<(string Index, string Range)> loops = [];
         foreach (DraftTransition transition in transitions)
         {
-            Append(Keyword).Append(transition.Name).PadTo(tilde).Append(" ~ ");
+            ChangeLoops(loops, transition);
+            loops = transition.Loops;
+            string keyword = loops.Count == 0 ? "transition " : "  transition ";
+            Append(keyword).Append(transition.Name with { Text = Head(transition) }).PadTo(keyword.Length + tilde).Append(" ~ ");
             transition.Timing.ForEach(part => Append(part));
-            (Column > Width - WidestColumn ? EndLine().Append("   ") : PadTo(colon)).Append(" :");
+            (Column > Width - WidestColumn ? EndLine().Append("   ") : PadTo(keyword.Length + tilde + colon)).Append(" :");
             Arcs(transition.Inputs, " +", areInputs: true).Append(" ->").Arcs(transition.Outputs, " +");
             if (transition.Inhibitors.Count > 0)
             {
@@ -113,18 +121,43 @@ internal sealed class DraftText
             EndLine();
         }
 
+        ChangeLoops(loops, null);
+
+        static string Head(DraftTransition transition) => transition.Name.Text + string.Concat(transition.Loops.Select(loop => $"[{loop.Index}]"));
+
         // One long entry should not push every line to the right.
         int Widest(Func<DraftTransition, int> length) => transitions.Select(length).Where(width => width <= WidestColumn).DefaultIfEmpty().Max();
+    }
+
+    // Transitions that follow each other share their loops.
+    private void ChangeLoops(List<(string Index, string Range)> open, DraftTransition? next)
+    {
+        if (open.SequenceEqual(next?.Loops ?? []))
+        {
+            return;
+        }
+
+        if (open.Count > 0)
+        {
+            Append(string.Join(' ', open.Select(_ => "}"))).EndLine();
+        }
+
+        if (next is { Loops.Count: > 0 })
+        {
+            Append(next.Name with { Text = string.Join(' ', next.Loops.Select(loop => $"for {loop.Index} in {loop.Range} {{")) }).EndLine();
+        }
     }
 
     private DraftText Clause(string keyword) => (Column > Width - 20 ? EndLine().Append("    ") : Append("  ")).Append(keyword);
 
     private DraftText Arcs(List<DraftArc> arcs, string separator, bool areInputs = false)
     {
-        foreach ((int index, (Piece place, Piece? count)) in arcs.Index())
+        foreach ((int index, DraftArc arc) in arcs.Index())
         {
+            (Piece place, Piece? count) = arc;
             Append(index > 0 ? separator : "");
             _ = Column + place.Text.Length > Width ? EndLine().Append("        ") : Append(" ");
+            Append(string.Concat(arc.Sums.Select(range => $"sum({range}, ")));
             if (areInputs && count?.Text == $"#{place.Text}")
             {
                 Append("all ");
@@ -134,7 +167,7 @@ internal sealed class DraftText
                 Append(count with { Text = count.Factor }).Append("*");
             }
 
-            Append(place);
+            Append(place).Append(new string(')', arc.Sums.Count));
         }
 
         return this;

@@ -6,30 +6,55 @@ namespace SpnToolkit.Formats.Reading;
 /// <summary>Some text in the .spn language, and what it was made from.</summary>
 /// <param name="Text">The text.</param>
 /// <param name="Origin">Where a fault in it is shown.</param>
-internal sealed record Piece(string Text, XmlValue Origin)
+internal sealed record Piece(string Text, Excerpt Origin)
 {
     private static readonly ExprWriter Writer = new(new Net([], [], [], []));
 
     /// <summary>An expression in which token counts are names, such as <c>#p</c>.</summary>
-    public static Piece Of(Expr value, XmlValue origin) => new(Write(value), origin);
+    public static Piece Of(Expr value, Excerpt origin) => new(Write(value), origin);
 
-    public static Piece Of(XmlValue verbatim) => new(verbatim.Text, verbatim);
+    public static Piece Of(Excerpt verbatim) => new(verbatim.Text, verbatim);
 
     public static string Write(Expr value) => Writer.Write(value);
 
     /// <summary>The text as a factor of a product.</summary>
-    public string Factor => Text.TrimStart('#').All(c => char.IsLetterOrDigit(c) || c == '_') ? Text : $"({Text})";
+    public string Factor => IsAtom() ? Text : $"({Text})";
+
+    // A number, a name or a count, with any arguments or indices.
+    private bool IsAtom()
+    {
+        int depth = 0;
+        foreach (char c in Text.TrimStart('#'))
+        {
+            depth += c is '(' or '[' ? 1 : 0;
+            if (depth == 0 && !char.IsLetterOrDigit(c) && c != '_')
+            {
+                return false;
+            }
+
+            depth -= c is ')' or ']' ? 1 : 0;
+        }
+
+        return true;
+    }
 }
 
 /// <summary>A parameter, a named expression, a place or a measure. Only a place may lack the value.</summary>
 internal sealed record Definition(Piece Name, Piece? Value);
 
 /// <summary>An arc; the multiplicity is null for 1.</summary>
-internal sealed record DraftArc(Piece Place, Piece? Multiplicity);
+internal sealed record DraftArc(Piece Place, Piece? Multiplicity)
+{
+    /// <summary>The ranges that it is summed over, each as <c>i in 0..N-1</c>.</summary>
+    public IReadOnlyList<string> Sums { get; init; } = [];
+}
 
 internal sealed class DraftTransition(Piece name)
 {
     public Piece Name => name;
+
+    /// <summary>The loops that it stands in, the outermost first.</summary>
+    public List<(string Index, string Range)> Loops { get; } = [];
 
     /// <summary>The timing, in parts that are written end to end.</summary>
     public List<Piece> Timing { get; } = [];
@@ -45,6 +70,13 @@ internal sealed class DraftTransition(Piece name)
 
     /// <summary>Other clauses, each with its keyword.</summary>
     public List<(string Keyword, Piece Value)> Clauses { get; } = [];
+
+    /// <summary>Times a transition that its file does not.</summary>
+    public void TimeByDefault(NetDraft draft, Excerpt at)
+    {
+        Time("exp", (null, name with { Text = "1" }));
+        draft.Warn(at, "untimed transitions get rate 1 and one server", name.Text);
+    }
 
     /// <summary>Sets the timing to a call. An argument that is null is left out.</summary>
     public void Time(string timing, params IEnumerable<(string? Label, Piece? Value)> arguments)
@@ -66,20 +98,26 @@ internal sealed class DraftTransition(Piece name)
 /// <summary>Another tool's net on its way into the .spn language, so that one binder judges every model.</summary>
 /// <param name="title">The first comment of the text.</param>
 /// <param name="origin">The net's element.</param>
-internal sealed class NetDraft(string title, XmlValue origin)
+internal sealed class NetDraft(string title, Excerpt origin)
 {
     private const int MostListed = 6;
 
-    private readonly OrderedDictionary<string, (XmlValue First, List<string> Subjects)> doubts = [];
+    private readonly OrderedDictionary<string, (Excerpt First, List<string> Subjects)> doubts = [];
 
     public string Title => title;
 
-    public XmlValue Origin => origin;
+    public Excerpt Origin => origin;
 
     /// <summary>Whether we wrote the file, so that it has our meanings.</summary>
     public bool IsOwn { get; set; }
 
+    /// <summary>Comments for the head of the text.</summary>
+    public List<string> Notes { get; } = [];
+
     public List<Definition> Parameters { get; } = [];
+
+    /// <summary>Named expressions that the places need, and so are written before them.</summary>
+    public List<Definition> Constants { get; } = [];
 
     public List<Definition> Places { get; } = [];
 
@@ -130,7 +168,7 @@ internal sealed class NetDraft(string title, XmlValue origin)
         Remedies = [Remedy.Set(ModelFile.ParametersSetting, $"{name.Text}=VALUE")],
     };
 
-    public void Warn(XmlValue at, string message, string? subject = null)
+    public void Warn(Excerpt at, string message, string? subject = null)
     {
         doubts.TryAdd(message, (at, []));
         if (subject is not null)
@@ -140,7 +178,7 @@ internal sealed class NetDraft(string title, XmlValue origin)
     }
 
     /// <summary>Valid and distinct names for the things of the file, each with the letter that goes before a leading digit.</summary>
-    public Piece[] Name(NameTable table, IReadOnlyList<(XmlValue Name, string Prefix)> wanted)
+    public Piece[] Name(NameTable table, IReadOnlyList<(Excerpt Name, string Prefix)> wanted)
     {
         Piece[] names = [.. table.Claim(wanted.Select(item => (item.Name.Text, item.Prefix))).Zip(wanted, (name, item) => new Piece(name, item.Name))];
         foreach (Piece name in names.Where(name => name.Text != name.Origin.Text))

@@ -1,6 +1,5 @@
 using System.Text;
 using SpnToolkit.Formats.Reading;
-using SpnToolkit.Formats.Xml;
 using SpnToolkit.Language.Parsing;
 using SpnToolkit.Nets;
 
@@ -41,7 +40,7 @@ internal static class SpnWriter
     {
         FlatNet flat = Flatten(model, folder);
         (Net net, var writer) = (flat.Net, new ExprWriter(flat.Net));
-        var nowhere = new XmlValue("", new SourceFile("", ""), 0);
+        var nowhere = Excerpt.Of("", "");
         var draft = new NetDraft("A net written out by spn convert.", nowhere);
         draft.Parameters.AddRange(net.Parameters.Select(parameter => Define(parameter.Name, new Constant(parameter.Values[0]))));
         draft.Places.AddRange(net.Places.Select(place => Define(place.Name, place.Initial)));

@@ -1,26 +1,27 @@
+using SpnToolkit.Formats.Reading;
 using SpnToolkit.Language.Parsing;
 
 namespace SpnToolkit.Formats.Xml;
 
 /// <summary>An XML element by its local name, since real files use any namespace or none.</summary>
 /// <param name="tag">The name, where it stands in the start tag.</param>
-internal sealed class Element(XmlValue tag)
+internal sealed class Element(Excerpt tag)
 {
     public string Name => tag.Text;
 
-    public XmlValue Tag => tag;
+    public Excerpt Tag => tag;
 
     public TextSpan Span => tag.Span;
 
-    public List<(string Name, XmlValue Value)> Attributes { get; } = [];
+    public List<(string Name, Excerpt Value)> Attributes { get; } = [];
 
     public List<Element> Children { get; } = [];
 
     /// <summary>The text directly inside, untrimmed; null if there is none.</summary>
-    public XmlValue? Content { get; set; }
+    public Excerpt? Content { get; set; }
 
     /// <summary>An attribute, trimmed; null if it is missing or empty.</summary>
-    public XmlValue? this[string name] => Attributes.Find(attribute => attribute.Name == name).Value?.Trimmed() is { Text.Length: > 0 } value ? value : null;
+    public Excerpt? this[string name] => Attributes.Find(attribute => attribute.Name == name).Value?.Trimmed() is { Text.Length: > 0 } value ? value : null;
 
     public IEnumerable<Element> All(string name) => Children.Where(child => child.Name == name);
 
@@ -32,7 +33,7 @@ internal sealed class Element(XmlValue tag)
         var both => throw both[1].Error($"this <{Name}> has a second <{name}>"),
     };
 
-    public XmlValue Require(string attribute) => this[attribute] ?? throw Error($"this <{Name}> lacks its '{attribute}'");
+    public Excerpt Require(string attribute) => this[attribute] ?? throw Error($"this <{Name}> lacks its '{attribute}'");
 
     public ModelException Error(string message) => tag.Error(message);
 }

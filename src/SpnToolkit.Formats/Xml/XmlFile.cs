@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using System.Text.Unicode;
 using System.Xml;
+using SpnToolkit.Formats.Reading;
 using SpnToolkit.Language.Parsing;
 
 namespace SpnToolkit.Formats.Xml;
@@ -85,7 +86,7 @@ internal sealed partial class XmlFile
 
     private Element ReadTree(XmlReader reader, CancellationToken cancellation)
     {
-        var document = new Element(new XmlValue("", file, start));
+        var document = new Element(new Excerpt("", file, start));
         var open = new Stack<Element>([document]);
         var text = new StringBuilder();
         int count = 0, textStart = 0;
@@ -100,7 +101,7 @@ internal sealed partial class XmlFile
 
             if (text.Length > 0 && text.ToString() is var content && !string.IsNullOrWhiteSpace(content))
             {
-                open.Peek().Content ??= new XmlValue(content, file, textStart);
+                open.Peek().Content ??= new Excerpt(content, file, textStart);
             }
 
             text.Clear();
@@ -133,14 +134,14 @@ internal sealed partial class XmlFile
 
     private Element ReadTag(XmlReader reader)
     {
-        var element = new Element(new XmlValue(reader.LocalName, file, Here(reader)));
+        var element = new Element(new Excerpt(reader.LocalName, file, Here(reader)));
         while (reader.MoveToNextAttribute())
         {
             // Nothing of an arc may go unseen, and xsi:type can make it an inhibitor.
             if (reader.NamespaceURI.Length == 0 || (element.Name == "arc" && reader.Prefix is not ("" or "xmlns" or "xml")))
             {
                 int name = Here(reader);
-                element.Attributes.Add((reader.Name, new XmlValue(reader.Value, file, name + file.Text.AsSpan(name).IndexOfAny('"', '\'') + 1)));
+                element.Attributes.Add((reader.Name, new Excerpt(reader.Value, file, name + file.Text.AsSpan(name).IndexOfAny('"', '\'') + 1)));
             }
         }
 

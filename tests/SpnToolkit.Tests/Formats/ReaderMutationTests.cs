@@ -16,6 +16,8 @@ public partial class ReaderMutationTests
     [TestCase("pipe")]
     [TestCase("pnpro")]
     [TestCase("own")]
+    [TestCase("service.xpn")]
+    [TestCase("claims.pnml")]
     public void Read_MutantGivesADiagnosticOrANet(string kind)
     {
         string original = kind switch
@@ -23,7 +25,8 @@ public partial class ReaderMutationTests
             "pnml" => Files.Pnml,
             "pipe" => Files.Pipe,
             "pnpro" => Files.Pnpro,
-            _ => Files.Write(Repository.Model("tutorial/3-rejuvenation"), ModelFormat.Pnml),
+            "own" => Files.Write(Repository.Model("tutorial/3-rejuvenation"), ModelFormat.Pnml),
+            _ => File.ReadAllText(Files.Sample(kind)),
         };
         var random = new Random(original.Length);
         Match[] words = [.. Word().Matches(original).Cast<Match>()], values = [.. Value().Matches(original).SelectMany(value => Inside(words, value))];
