@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Regenerates the parser from Spn.g4; with --check, changes nothing and fails if the committed parser is stale.
+# Regenerates the parsers from the grammars; with --check, changes nothing and fails if a committed parser is stale.
 # Needs Java, and npm to fetch the ANTLR jar unless ANTLR_JAR names a copy of it.
 set -euo pipefail
 
@@ -15,7 +15,7 @@ esac
 sha256() { if command -v sha256sum >/dev/null; then sha256sum; else shasum -a 256; fi | cut -d ' ' -f 1; }
 
 grammar=$(cd "$(dirname "$0")" && pwd)
-target=$grammar/../src/SpnToolkit/Language/Generated
+mode=${1:-}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -28,24 +28,35 @@ if [ "$(sha256 <"$jar")" != "$jar_sha256" ]; then
     exit 1
 fi
 
-cp "$grammar/Spn.g4" "$scratch"
 jar=$(cd "$(dirname "$jar")" && pwd)/$(basename "$jar")
-(cd "$scratch" && java -jar "$jar" -Dlanguage=CSharp -encoding UTF-8 -no-visitor -no-listener -Werror \
-    -package SpnToolkit.Language.Generated -o raw Spn.g4)
 
-# The parser is no part of the library's public surface. The grammar's hash lets a test notice a stale parser without Java.
-mkdir "$scratch/Generated"
-for file in SpnLexer.cs SpnParser.cs; do
-    {
-        echo "// Spn.g4 sha256 $(sha256 <"$grammar/Spn.g4")"
-        tr -d '\r' <"$scratch/raw/$file" | sed -e '/CLSCompliant(false)/d' -e 's/^public partial class/internal partial class/'
-    } >"$scratch/Generated/$file"
-done
+# generate FOLDER NAMESPACE GRAMMAR...: the parsers of these grammars, in that folder under src.
+generate() {
+    local target=$grammar/../src/$1 package=$2 work=$scratch/$2 source name file
+    shift 2
+    mkdir -p "$work/Generated"
+    for source in "$@"; do
+        name=$(basename "$source" .g4)
+        cp "$source" "$work"
+        (cd "$work" && java -jar "$jar" -Dlanguage=CSharp -encoding UTF-8 -no-visitor -no-listener -Werror -package "$package" -o raw "$name.g4")
 
-if [ "${1:-}" != --check ]; then
-    mkdir -p "$target"
-    cp "$scratch"/Generated/*.cs "$target"
-elif ! diff -rq "$scratch/Generated" "$target" >&2; then
-    echo "The committed parser is stale: run grammar/generate.sh." >&2
-    exit 1
-fi
+        # A parser is no part of the public surface. The grammar's hash lets a test notice a stale parser without Java.
+        for file in "${name}Lexer.cs" "${name}Parser.cs"; do
+            {
+                echo "// $name.g4 sha256 $(sha256 <"$source")"
+                tr -d '\r' <"$work/raw/$file" | sed -e '/CLSCompliant(false)/d' -e 's/^public partial class/internal partial class/'
+            } >"$work/Generated/$file"
+        done
+    done
+
+    if [ "$mode" != --check ]; then
+        mkdir -p "$target"
+        cp "$work"/Generated/*.cs "$target"
+    elif ! diff -rq "$work/Generated" "$target" >&2; then
+        echo "A committed parser is stale: run grammar/generate.sh." >&2
+        exit 1
+    fi
+}
+
+generate SpnToolkit/Language/Generated SpnToolkit.Language.Generated "$grammar/Spn.g4"
+generate SpnToolkit.Formats/Reading/Generated SpnToolkit.Formats.Reading.Generated "$grammar"/formats/*.g4
