@@ -13,7 +13,7 @@ internal sealed class OptimumResult(Optimization request, Optimum optimum) : IRe
     private string Verdict => optimum.Optimality switch
     {
         Optimality.Exhaustive => "global, within the error: every point was solved or ruled out",
-        Optimality.Likely => "likely global: no jump was seen, and each dip of the scan was refined",
+        Optimality.Likely => "likely global: no jump was seen, and the best dips of the scan were refined",
         Optimality.Unfinished => "unfinished: the best point so far",
         _ => "may be local",
     };

@@ -6,7 +6,7 @@ public enum Optimality
     /// <summary>The search saw signs that a better point may lie elsewhere; <see cref="Optimum.Warnings"/> names them.</summary>
     MayBeLocal,
 
-    /// <summary>The search saw no jump and few local optima, and refined each. A dip between the points of the scan is still possible.</summary>
+    /// <summary>The search saw no jump and at most two local optima. A dip between the points of the scan is still possible.</summary>
     Likely,
 
     /// <summary>The parameters are whole numbers, and every point was solved or ruled out.</summary>

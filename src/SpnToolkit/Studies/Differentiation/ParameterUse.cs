@@ -9,6 +9,8 @@ internal sealed record ParameterUse(ParameterScale? Scale, string? Obstacle = nu
 {
     private const double Nudge = 1e-7;
 
+    private static readonly double[] FinerNudges = [1e-10, 1e-13];
+
     public static ParameterUse Of(Model model, NamedValue parameter)
     {
         if (!double.IsFinite(parameter.Value))
@@ -25,7 +27,7 @@ internal sealed record ParameterUse(ParameterScale? Scale, string? Obstacle = nu
 
         // The edges of the valid range, or a threshold in a guard, may be nearer than the nudge.
         string? obstacle = ObstacleAmong(near, model.Net);
-        if (obstacle is not null && !new[] { 1e-10, 1e-13 }.Select(nudge => Beside(model, parameter, nudge * size))
+        if (obstacle is not null && !FinerNudges.Select(nudge => Beside(model, parameter, nudge * size))
             .Any(nearer => Differ(nearer, model.Net) && ObstacleAmong(nearer, model.Net) is null))
         {
             return new ParameterUse(null, obstacle);

@@ -6,6 +6,9 @@ namespace SpnToolkit.Studies.Search;
 /// <summary>Solves the points that the search asks for, each once, remembers them, and counts the work.</summary>
 internal sealed class Evaluator
 {
+    // Less work than this is done sooner than threads are started for it.
+    private const double LeastParallelWork = 4000;
+
     private readonly Formulation problem;
     private readonly SolveOptions options;
     private readonly Model model;
@@ -56,7 +59,7 @@ internal sealed class Evaluator
         // Cancellation loses the batch in hand, so slow points go in small ones. The batches have no effect on the results.
         for (int done = 0; done < fresh.Length;)
         {
-            (long started, int count) = (Stopwatch.GetTimestamp(), Math.Min(batchSize, fresh.Length - done));
+            (long started, int count) = (Stopwatch.GetTimestamp(), fresh.Length * WorkPerPoint < LeastParallelWork ? 1 : Math.Min(batchSize, fresh.Length - done));
             Solve(fresh[done..(done += count)]);
             batchSize = Stopwatch.GetElapsedTime(started).TotalSeconds > 0.5 ? Math.Max(batchSize / 2, Work.Threads) : Math.Max(batchSize, 2 * count);
         }
