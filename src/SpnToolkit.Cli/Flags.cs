@@ -11,6 +11,7 @@ internal static class Flags
         ["Timings"] = "--plugin",
         [Formats.ModelFile.ParametersSetting] = "--set",
         [nameof(Studies.Optimization.ScanPoints)] = "--scan",
+        [nameof(Reports.ReportOptions.TimeForCurves)] = "--curve-seconds",
         [nameof(Model.With)] = "--set",
         [nameof(Model.WithMeasures)] = "--measure",
     };

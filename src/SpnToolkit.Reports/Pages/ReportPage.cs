@@ -87,8 +87,8 @@ internal sealed class ReportPage(Findings findings)
         var writer = new ExprWriter(Net);
         Dictionary<string, Verification> checks = solution.Verification.ToDictionary(check => check.Measure);
         bool isSimulated = solution.Method == Method.Simulate;
-        string meaning = isSimulated ? "is the half-width of a 99% confidence interval" : "estimates the distance from the true value of the model as written";
-        string[] header = ["Measure", "Value", isSimulated ? "Error (99%)" : "Error", .. checks.Count > 0 ? ["Simulated"] : (string[])[]];
+        string meaning = isSimulated ? "is the half-width of a 99% confidence interval" : "bounds or estimates the distance from the true value of the model as written, as its kind says";
+        string[] header = ["Measure", "Value", isSimulated ? "Error (99%)" : "Error", "Kind", .. checks.Count > 0 ? ["Simulated"] : (string[])[]];
         return Join(
             Table("results", header, Net.Measures.Select(measure => Row(measure, solution[measure.Name]))),
             Tag("p.aside", $"Values show only the digits that the error supports. The error {meaning}."));
@@ -104,6 +104,7 @@ internal sealed class ReportPage(Findings findings)
                     estimate.Note is null ? null : Tag("small", Tag("strong", estimate.Note))),
                 Tag("span.value", Numbers.Supported(estimate.Value, estimate.Error)),
                 Tag("span.error", $"± {Numbers.RoundedUp(estimate.Error)}"),
+                Tag("span", EnumNames.Of(estimate.ErrorKind)),
             ];
             return checks.TryGetValue(measure.Name, out Verification? check) ? [.. row, Verdict(check)] : row;
         }

@@ -55,7 +55,7 @@ internal sealed class TimeCurves(Model model, SolveContext solved, Solution solu
 
         Course[] courses = [.. all.Take(MostCharts)];
         List<string> remarks = all.Count > MostCharts
-            ? [$"Only the first {Numbers.Count(MostCharts)} of {Numbers.Count(all.Count)} are drawn; --measure picks others."]
+            ? [$"Only the first {Numbers.Count(MostCharts)} of {Numbers.Count(all.Count)} are drawn; {solved.Options.Wording(nameof(Model.WithMeasures), null)} picks others."]
             : [];
         pass = Solve(courses, Preferred, out string? cause);
         if (pass is null && Preferred != Method.Simulate)
@@ -90,7 +90,7 @@ internal sealed class TimeCurves(Model model, SolveContext solved, Solution solu
         }
         catch (OperationCanceledException) when (!solved.Work.Cancellation.IsCancellationRequested)
         {
-            cause = $"it took longer than {Numbers.Short(patience.TotalSeconds)} s, which --curve-seconds can raise";
+            cause = $"it took longer than {Numbers.Short(patience.TotalSeconds)} s, which {solved.Options.Wording(nameof(ReportOptions.TimeForCurves), null)} can raise";
             return null;
         }
     }

@@ -47,7 +47,8 @@ internal static class MethodSelection
         }
         catch (LimitException limit) when (limit.Kind != LimitKind.Range && chosen.Method != Method.Ctmc)
         {
-            throw limit.With(Alternatives());
+            // No other method gets the digits that an exact one lacks.
+            throw chosen.IsExact && limit.Kind == LimitKind.Accuracy && problem.Options.Tolerance < DefaultAccuracy.Exact ? limit : limit.With(Alternatives());
         }
 
         Remedy[] Alternatives() => [.. solvers.Where(other => other != chosen && CanStart(other)).Take(1).Select(other => Use(other.Method))];

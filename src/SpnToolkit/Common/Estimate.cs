@@ -9,7 +9,7 @@ public enum ErrorKind
     /// <summary>A bound that follows from the method, with an allowance for rounding.</summary>
     Bound,
 
-    /// <summary>The half-width of a 99% confidence interval.</summary>
+    /// <summary>The half-width of a confidence interval; for simulation, of 99%.</summary>
     Confidence,
 }
 
@@ -39,6 +39,12 @@ public readonly record struct Estimate(double Value, double Error)
     /// <summary>The kind of an error that follows from several: a bound only if all are, and a confidence interval if any is.</summary>
     internal static ErrorKind Weakest(IEnumerable<Estimate> terms) => terms.Aggregate(ErrorKind.Bound, (kind, term) =>
         kind == ErrorKind.Confidence || term.ErrorKind == ErrorKind.Bound ? kind : term.ErrorKind);
+
+    /// <summary>Whether the numbers and the note are the same. The kind of the error is left out, so an exact result equals <c>new Estimate(value, 0)</c>.</summary>
+    public bool Equals(Estimate other) => (Value, Error, Note, Magnitude).Equals((other.Value, other.Error, other.Note, other.Magnitude));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Value, Error, Note, Magnitude);
 
     /// <summary>Gives the digits that the error supports, and the error.</summary>
     public override string ToString() => $"{Numbers.Supported(Value, Error)} ± {Numbers.RoundedUp(Error)}";

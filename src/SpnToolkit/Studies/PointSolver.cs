@@ -37,7 +37,7 @@ internal sealed class PointSolver(Model model, SolveOptions options)
             });
             if (!outcome.WasShortOfMemory || !share.TryGrow())
             {
-                return outcome;
+                return outcome with { PointOrigin = model.Settings.Origins.Overrides };
             }
         }
     }
@@ -52,12 +52,16 @@ internal sealed record PointOutcome(Solution? Solution, Exception? Failure)
     /// <summary>Whether more memory could change this.</summary>
     public bool WasShortOfMemory => Solution?.WasShortOfMemory ?? Failure is LimitException { Kind: LimitKind.Memory };
 
-    /// <summary>The cause of the failure in one line, with its place if it has one; null if there is a solution.</summary>
+    /// <summary>What stands for a file in the place of a fault that lies in the point's own values.</summary>
+    public string? PointOrigin { get; init; }
+
+    /// <summary>The cause of the failure in one line, without remedies, and with its place if that is in a file; null if there is a solution.</summary>
     public string? Cause => Failure switch
     {
         ModelException { Diagnostics: [var first, ..] } =>
-            (first.Location is null or { File: "--set" } ? first.Message : $"{first.Location}: {first.Message}").ReplaceLineEndings(" "),
-        _ => Failure?.Message.ReplaceLineEndings(" "),
+            (first.Location is { } place && place.File != PointOrigin ? $"{place}: {first.Message}" : first.Message).ReplaceLineEndings(" "),
+        LimitException limit => limit.Cause,
+        _ => null,
     };
 
     public static PointOutcome Of(Func<Solution> solve)

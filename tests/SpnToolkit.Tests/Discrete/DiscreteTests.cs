@@ -77,8 +77,11 @@ public class DiscreteTests
             """).Solve();
         solution["both"].Matches(0.75 * 0.25, 1e-4);
         Assert.That(solution.Warnings, Is.Empty);
-        Assert.That(solution.Method, Is.EqualTo(phasesSufficeForOne ? Method.Phase : Method.Discrete));
-        Assert.That(solution["both"].Note, phasesSufficeForOne ? Does.Contain("discrete") : Is.Null);
+        Assert.That((solution.Method, solution["both"].Note), Is.EqualTo((Method.Discrete, (string?)null)));
+        if (phasesSufficeForOne)
+        {
+            solution["first"].Matches(1, 1e-4);
+        }
     }
 
     [TestCase(1.05, 1.05, 0.001)]
@@ -139,12 +142,12 @@ public class DiscreteTests
     [Test]
     public void RepeatedClock_IsRefusedWithAPointer() => Assert.That(
         () => Model.Parse(ResumedJob.Replace("det(2)", "uniform(1, 3)", StringComparison.Ordinal).Replace("resume", "repeat", StringComparison.Ordinal)).Solve(ByAges),
-        Throws.TypeOf<ModelException>().With.Message.Contains("--method simulate"));
+        Throws.TypeOf<ModelException>().With.Message.Contains("Method = simulate"));
 
     [Test]
     public void StateLimit_IsNotPassed() => Assert.That(
         () => Model.Parse(TwoMachines).Solve(ByAges with { Step = 0.001, MaxStates = 10_000 }),
-        Throws.TypeOf<LimitException>().With.Message.Contains("longer --step"));
+        Throws.TypeOf<LimitException>().With.Message.Contains("larger Step"));
 
     private static Model He(int example, double period) =>
         Repository.Model("papers/he-2014").With("example", example).With("period", period).WithMeasures("downtime", "cost");

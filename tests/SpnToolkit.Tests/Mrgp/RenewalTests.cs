@@ -183,7 +183,7 @@ public class RenewalTests
     }
 
     [Test]
-    public void Solve_UnreachableToleranceSuggestsOtherMethods() => Assert.That(
+    public void Solve_UnreachableTolerance_AsksForALargerOne() => Assert.That(
         () => Model.Parse("place p = 1 transition t ~ gamma(2, 1) : p -> p measure m = firings(3, t)").Solve(Options with { Tolerance = 1e-16 }),
-        Throws.TypeOf<LimitException>().With.Message.Contains("--method discrete"));
+        Throws.TypeOf<LimitException>().With.Message.EndsWith("try a larger Tolerance"));
 }

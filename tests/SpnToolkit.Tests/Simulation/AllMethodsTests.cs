@@ -10,6 +10,7 @@ internal sealed class AllMethodsTests
     // Every other method that the class of a net allows must answer it.
     private static readonly Dictionary<(RandomClocks Clocks, int Seed, Method Method), string> Refusals = new()
     {
+        [(RandomClocks.Several, 4, Method.Discrete)] = "50,000 states",
     };
 
     [Test]
@@ -38,8 +39,7 @@ internal sealed class AllMethodsTests
                 continue;
             }
 
-            try { results.Add((method, [.. model.Solve(options with { Method = method }).Measures.Values])); }
-            catch (Exception e) { File.AppendAllText("/tmp/refusals.txt", $"{clocks} {seed} {method} {e.Message}\n"); }
+            results.Add((method, [.. model.Solve(options with { Method = method }).Measures.Values]));
         }
 
         Assert.That(results, Is.Not.Empty, "no numerical method applies");

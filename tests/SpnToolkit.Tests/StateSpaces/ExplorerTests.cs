@@ -158,7 +158,7 @@ public sealed class ExplorerTests
     {
         Model model = Repository.Model("classic/fms");
         Assert.That(Explorer.Explore(model.Net, 810, Work.Default).Count, Is.EqualTo(810));
-        Assert.That(() => Explorer.Explore(model.Net, 809, Work.Default), Throws.TypeOf<LimitException>().With.Message.Contains("--max-states"));
+        Assert.That(() => Explorer.Explore(model.Net, 809, Work.Default), Throws.TypeOf<LimitException>().With.Message.Contains("larger MaxStates"));
     }
 
     private static TangibleGraph Explore(Model model, int threads = 2) => Explorer.Explore(model.Net, null, Work.Default with { Threads = threads });

@@ -1,5 +1,3 @@
-using SpnToolkit.Numerics;
-
 namespace SpnToolkit.Solvers.Phase;
 
 /// <summary>The regions of a problem's graph, made on demand. Every expansion of the problem shares them.</summary>
@@ -15,6 +13,6 @@ internal sealed class Regions(Problem problem)
         ? this[only]
         : this[[.. classes.Closed.SelectMany(states => states).Concat(classes.Transient).Order()]];
 
-    /// <summary>The region of one of the lists of a <see cref="CommunicatingClasses"/>.</summary>
+    /// <summary>The region of one of the lists of a <see cref="Numerics.CommunicatingClasses"/>.</summary>
     public Region this[int[] states] => made.TryGetValue(states, out Region? region) ? region : made[states] = new Region(problem.Graph, states, problem.Work);
 }
