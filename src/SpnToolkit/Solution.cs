@@ -54,7 +54,7 @@ public sealed record Solution
     internal string ReductionDetails { get; init; } = "";
 
     /// <summary>What the method chose by itself, if it has such choices.</summary>
-    internal Solvers.Resolution? Resolution { get; init; }
+    internal Resolution? Resolution { get; init; }
 
     /// <summary>The measure with this name.</summary>
     /// <exception cref="KeyNotFoundException">There is none.</exception>

@@ -70,7 +70,7 @@ public sealed record SolveOptions
     internal bool AllowsReductions => Reduce != ReductionMode.None && !Probabilities;
 
     /// <summary>What to take in place of the method's own choices.</summary>
-    internal Solvers.Resolution? Resolution { get; init; }
+    internal Resolution? Resolution { get; init; }
 
     /// <summary>The factor on the default effort of a simulation.</summary>
     internal double EffortShare { get; init; } = 1;

@@ -1,5 +1,3 @@
-using SpnToolkit.Solvers;
-
 namespace SpnToolkit.Analysis;
 
 /// <summary>The measures of a net and how they were found, as the stages of a solve hand them up.</summary>

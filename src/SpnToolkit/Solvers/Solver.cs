@@ -1,5 +1,3 @@
-using SpnToolkit.Numerics;
-
 namespace SpnToolkit.Solvers;
 
 /// <summary>A numerical method at work on one problem. It works in stages, and says beforehand what each will cost.</summary>
@@ -50,13 +48,6 @@ internal sealed record SolverResult(Estimate[] Answers, string Details, double T
     /// <summary>The long-run probability of each state, if <see cref="Problem.WantsDistribution"/>.</summary>
     public double[]? Distribution { get; init; }
 }
-
-/// <summary>How finely a method worked. A study keeps this from point to point, so that its measures do not jump where the method would choose anew.</summary>
-/// <param name="Phases">The phases of each clock, by the name of its transition.</param>
-/// <param name="Formulas">How the phases of fixed delays were extrapolated, by a measure's name and the place of a query in it.</param>
-/// <param name="Step">The finest step of the discrete method.</param>
-internal sealed record Resolution(
-    IReadOnlyDictionary<string, int>? Phases = null, IReadOnlyDictionary<(string Measure, int Place), RichardsonFormula>? Formulas = null, double? Step = null);
 
 /// <summary>The relative accuracies that hold when none is asked for.</summary>
 internal static class DefaultAccuracy

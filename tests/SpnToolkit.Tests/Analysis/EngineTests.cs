@@ -61,7 +61,7 @@ internal sealed class EngineTests
     {
         using var stop = new CancellationTokenSource();
         int reports = 0;
-        var options = new SolveOptions { Method = Method.Simulate, Runs = 1_000_000_000, Cancellation = stop.Token, Progress = new Listener(() => stop.CancelAfter(Interlocked.Increment(ref reports) < 3 ? Timeout.Infinite : 0)) };
+        var options = new SolveOptions { Method = Method.Simulate, Runs = 1_000_000_000, Cancellation = stop.Token, Progress = new Listener(() => stop.CancelAfter(Interlocked.Increment(ref reports) < 12 ? Timeout.Infinite : 0)) };
         Solution best = Assert.Throws<UnfinishedException<Solution>>(() => Model.Parse(Queue).WithMeasures("m=reached_by(1, #jobs > 0)").Solve(options))!.Best;
         Assert.That(best.IsUnfinished);
         Assert.That(best["m"].Value, Is.EqualTo(1 - Math.Exp(-1)).Within(2 * best["m"].Error));

@@ -1,4 +1,5 @@
 using SpnToolkit.Analysis;
+using SpnToolkit.Reports;
 using SpnToolkit.Reports.Pages;
 using SpnToolkit.Reports.Plots;
 
@@ -91,6 +92,6 @@ public sealed class TimeCurvesTests
     {
         CurveSet curves = CurvesOf(Machine + "measure a = at(horizon, #up)", patience: TimeSpan.Zero).Timed();
         Assert.That((curves.IsFailure, curves.Charts.Count), Is.EqualTo((true, 0)));
-        Assert.That(curves.Remarks.Single(), Does.Contain("could not be computed").And.Contain("--curve-seconds"));
+        Assert.That(curves.Remarks.Single(), Does.Contain("could not be computed").And.Contain(nameof(ReportOptions.TimeForCurves)));
     }
 }
