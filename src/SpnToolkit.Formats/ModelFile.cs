@@ -2,14 +2,9 @@ using SpnToolkit.Analysis;
 using SpnToolkit.Distributions;
 using SpnToolkit.Formats.Chains;
 using SpnToolkit.Formats.GreatSpn;
-using SpnToolkit.Formats.Oris;
 using SpnToolkit.Formats.Pnml;
-using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Writing;
-using SpnToolkit.Formats.Xml;
 using SpnToolkit.Language;
-using SpnToolkit.Language.Parsing;
-using SpnToolkit.Nets;
 
 namespace SpnToolkit.Formats;
 
@@ -20,17 +15,22 @@ public static class ModelFile
     internal const string NetSetting = "Net";
     internal const string ParametersSetting = "Parameters";
 
-    /// <summary>Reads a <c>.spn</c> file, PNML, PIPE's XML or a GreatSPN project, recognised by content. Doubts are in <see cref="Model.Warnings"/>.</summary>
+    /// <summary>Reads a <c>.spn</c> file, PNML, or a file of PIPE, ProM, GreatSPN, ORIS or PRISM, recognised by content. Doubts are in <see cref="Model.Warnings"/>.</summary>
     /// <param name="path">The file.</param>
     /// <param name="net">Which net, in a file that holds several.</param>
-    /// <param name="parameters">Values for parameters; each template of a GreatSPN net needs one.</param>
+    /// <param name="parameters">Values for parameters; each template of GreatSPN and each open constant of PRISM needs one.</param>
     /// <param name="timings">The timings that the model may name; those of the language if null.</param>
     /// <exception cref="ModelException">The file cannot be read, is wrong, or holds something that cannot be represented.</exception>
-    public static Model Load(string path, string? net = null, IReadOnlyDictionary<string, double>? parameters = null, TimingRegistry? timings = null) => Load(
-        path,
-        net,
-        new BindSettings(timings ?? TimingRegistry.Default, [.. parameters?.Select(value => (value.Key, Numbers.Exact(value.Value))) ?? []], null),
-        CancellationToken.None);
+    public static Model Load(string path, string? net = null, IReadOnlyDictionary<string, double>? parameters = null, TimingRegistry? timings = null) =>
+        Load(path, new ReadOptions(net), Settings(parameters, timings), CancellationToken.None);
+
+    /// <summary>Reads a <c>ctmc</c> model of PRISM, and makes measures of its properties. <see cref="Model.Warnings"/> names those that are left out.</summary>
+    /// <param name="path">The model.</param>
+    /// <param name="properties">The file of properties.</param>
+    /// <param name="parameters">Values for the constants of both files.</param>
+    /// <exception cref="ModelException">A file cannot be read, is wrong, or holds a model that cannot be represented.</exception>
+    public static Model LoadPrism(string path, string properties, IReadOnlyDictionary<string, double>? parameters = null) =>
+        Load(path, new ReadOptions(null, properties), Settings(parameters, null), CancellationToken.None);
 
     /// <summary>Writes a model, and any files that belong beside it, whole or not at all. Gives the warnings.</summary>
     /// <param name="model">The model.</param>
@@ -84,54 +84,9 @@ public static class ModelFile
         };
     }
 
-    internal static Model Load(string path, string? net, BindSettings settings, CancellationToken cancellation) =>
-        Read(TextFile.ReadBytes(path), path, net, settings, cancellation);
+    internal static Model Load(string path, ReadOptions options, BindSettings settings, CancellationToken cancellation) =>
+        ModelReader.Read(TextFile.ReadBytes(path), path, options, settings, cancellation);
 
-    internal static Model Read(byte[] bytes, string path, string? net, BindSettings settings, CancellationToken cancellation)
-    {
-        string text = TextFile.Decode(bytes);
-        if (XmlFile.IsXml(text))
-        {
-            return Translate(XmlFile.Read(path, bytes, text, cancellation), net, settings);
-        }
-
-        return text.StartsWith("|0|", StringComparison.Ordinal)
-            ? throw new ModelException($"'{path}' is a GreatSPN .net file, which cannot be read; open it in the GreatSPN editor and save it as a project (.PNPRO)")
-            : net is null ? new Model(ModelSource.Parse(text, path), settings)
-            : throw new ModelException($"'{path}' is a single model, with no nets to choose from", null, Remedy.Omit(NetSetting));
-    }
-
-    private static Model Translate(Element root, string? net, BindSettings settings)
-    {
-        if (root.Name == "pnml")
-        {
-            var reader = new PnmlReader(root, net);
-            SourceFile text = reader.Text();
-            return Bind(text, reader.Draft, settings);
-        }
-
-        NetDraft draft = root.Name switch
-        {
-            "project" => PnproReader.Read(root, net, settings.Overrides.Select(value => value.Name).ToHashSet()),
-            "tpn-editor" => OrisReader.Read(root),
-            _ => throw root.Error($"this XML starts with <{root.Name}>, but a net starts with <pnml> (PNML, PIPE), <project> (GreatSPN) or <tpn-editor> (ORIS)"),
-        };
-        return Bind(DraftText.Write(draft), draft, settings);
-    }
-
-    private static Model Bind(SourceFile text, NetDraft draft, BindSettings settings)
-    {
-        var model = new Model(draft.Places.Count > 0 ? ModelSource.Parse(text, draft.Warnings) : throw draft.Origin.Error("this net has no place"), settings);
-
-        // Only the bound net tells a weight that a parameter makes 0.
-        List<Transition> weightless = [.. model.Net.Transitions.Where(transition => transition.Timing is ImmediateTiming timing && timing.Weight.Fold() == Expr.Zero)];
-        if (weightless.Count == 0 || draft.IsOwn)
-        {
-            return model;
-        }
-
-        string names = NetDraft.List(weightless.Select(transition => $"'{transition.Name}'"));
-        var doubt = new Diagnostic($"an immediate of weight 0 never fires here, but Storm takes 0 as no weight and fires it: {names}", weightless[0].Location, IsWarning: true);
-        return new Model(ModelSource.Parse(text, [.. draft.Warnings, doubt]), settings);
-    }
+    private static BindSettings Settings(IReadOnlyDictionary<string, double>? parameters, TimingRegistry? timings) =>
+        new(timings ?? TimingRegistry.Default, [.. parameters?.Select(value => (value.Key, Numbers.Exact(value.Value))) ?? []], null);
 }

@@ -47,6 +47,10 @@ internal record Formula(FormulaKind Kind, string Text, TextSpan Span, params For
 
     public bool Any(Func<Formula, bool> test) => test(this) || Array.Exists(Operands, operand => operand.Any(test));
 
+    /// <summary>Whether it is written the same, wherever it stands.</summary>
+    public bool IsLike(Formula other) => Parts().Select(part => (part.Kind, part.Text, part.Operands.Length))
+        .SequenceEqual(other.Parts().Select(part => (part.Kind, part.Text, part.Operands.Length)));
+
     /// <summary>The formula and all under it.</summary>
     public IEnumerable<Formula> Parts()
     {

@@ -102,7 +102,7 @@ internal sealed class NetDraft(string title, Excerpt origin)
 {
     private const int MostListed = 6;
 
-    private readonly OrderedDictionary<string, (Excerpt First, List<string> Subjects)> doubts = [];
+    private readonly OrderedDictionary<string, (Excerpt First, List<string> Subjects, IReadOnlyList<Remedy> Remedies)> doubts = [];
 
     public string Title => title;
 
@@ -134,7 +134,10 @@ internal sealed class NetDraft(string title, Excerpt origin)
     public IReadOnlyList<Diagnostic> Warnings =>
     [
         .. doubts.Select(doubt => new Diagnostic(
-            doubt.Value.Subjects.Count == 0 ? doubt.Key : $"{doubt.Key}: {List(doubt.Value.Subjects)}", doubt.Value.First.Span.Location, IsWarning: true)),
+            doubt.Value.Subjects.Count == 0 ? doubt.Key : $"{doubt.Key}: {List(doubt.Value.Subjects)}", doubt.Value.First.Span.Location, IsWarning: true)
+        {
+            Remedies = doubt.Value.Remedies,
+        }),
     ];
 
     public static string List(IEnumerable<string> items, int most = MostListed)
@@ -168,9 +171,9 @@ internal sealed class NetDraft(string title, Excerpt origin)
         Remedies = [Remedy.Set(ModelFile.ParametersSetting, $"{name.Text}=VALUE")],
     };
 
-    public void Warn(Excerpt at, string message, string? subject = null)
+    public void Warn(Excerpt at, string message, string? subject = null, IReadOnlyList<Remedy>? remedies = null)
     {
-        doubts.TryAdd(message, (at, []));
+        doubts.TryAdd(message, (at, [], remedies ?? []));
         if (subject is not null)
         {
             doubts[message].Subjects.Add(subject);

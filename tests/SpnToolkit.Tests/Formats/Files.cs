@@ -65,7 +65,7 @@ internal static class Files
     public static Model Read(string text, params (string Name, string Value)[] settings) => Read(Encoding.UTF8.GetBytes(text), settings);
 
     public static Model Read(byte[] bytes, params (string Name, string Value)[] settings) =>
-        ModelFile.Read(bytes, "net.xml", null, new BindSettings(TimingRegistry.Default, [.. settings], null), CancellationToken.None);
+        ModelReader.Read(bytes, "net.xml", new ReadOptions(null), new BindSettings(TimingRegistry.Default, [.. settings], null), CancellationToken.None);
 
     public static Diagnostic Fault(string text) => Assert.Throws<ModelException>(() => Read(text))!.Diagnostics[0];
 
