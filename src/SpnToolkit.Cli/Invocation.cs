@@ -107,7 +107,7 @@ internal sealed class Invocation : IDisposable
         {
             Origins = (SharedOptions.Set.Name, SharedOptions.Measure.Name),
         };
-        var model = ModelFile.Load(path, Get(SharedOptions.Net), settings, Terminal.Cancellation);
+        var model = ModelFile.Load(path, new ReadOptions(Get(SharedOptions.Net), Get(SharedOptions.Properties)), settings, Terminal.Cancellation);
         foreach (Diagnostic warning in model.Warnings)
         {
             Warn(warning);

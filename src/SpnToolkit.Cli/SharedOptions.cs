@@ -6,9 +6,11 @@ namespace SpnToolkit.Cli;
 /// <summary>The options that several commands take.</summary>
 internal static class SharedOptions
 {
-    public static Argument<string> ModelPath { get; } = new("MODEL") { Description = "The model: a .spn file, PNML, or a file of PIPE or GreatSPN." };
+    public static Argument<string> ModelPath { get; } = new("MODEL") { Description = "The model: a .spn file, PNML, or a file of PIPE, ProM, GreatSPN, ORIS or PRISM." };
 
     public static Option<string?> Net { get; } = Text("--net", "NAME", "Which net, in a PNML or GreatSPN file that holds several.");
+
+    public static Option<string?> Properties { get; } = Text("--properties", "FILE", "Makes measures of the properties of a PRISM model.");
 
     public static Option<string[]> Set { get; } = Repeated("--set", "NAME=VALUE", "Replaces a parameter; repeats.");
 
@@ -51,7 +53,7 @@ internal static class SharedOptions
     public static Option<double?> TimeLimit { get; } = Number("--time-limit", "Stops the work after this long, and exits with 3.", "SECONDS");
 
     /// <summary>What <see cref="Invocation.LoadModel"/> and <see cref="Invocation.Work"/> read.</summary>
-    public static Symbol[] ForModel => [ModelPath, Net, Set, Measure, Plugin, Threads, MaxStates];
+    public static Symbol[] ForModel => [ModelPath, Net, Properties, Set, Measure, Plugin, Threads, MaxStates];
 
     /// <summary>What <see cref="Invocation.SolveOptions"/> reads besides.</summary>
     public static Symbol[] ForSolving => [Method, Reduce, Tolerance, Phases, Step, Seed, Runs, Verify];
