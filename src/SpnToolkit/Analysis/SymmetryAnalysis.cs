@@ -1,0 +1,138 @@
+using System.Numerics;
+using SpnToolkit.Nets;
+using SpnToolkit.Numerics;
+using SpnToolkit.Reductions.Symmetry;
+using SpnToolkit.StateSpaces;
+
+namespace SpnToolkit.Analysis;
+
+/// <summary>Solves each measure on the smallest lumped net that it allows. Measures that allow the same are solved together.</summary>
+internal sealed class SymmetryAnalysis(Net net, LikeParts parts, SolveContext context)
+{
+    // A measure over more unlike queries than this, such as a sum of each part's own time to failure, would leave no symmetry as a whole.
+    private const int MostCostsTogether = 2;
+
+    /// <inheritdoc cref="BasicAnalysis.Solve"/>
+    public static AnalysisResult Solve(Net net, SolveContext context) =>
+        LikeParts.Of(net, context.Work) is { } parts ? new SymmetryAnalysis(net, parts, context).Solve() : BasicAnalysis.SolveWholeOrTruncated(net, context);
+
+    /// <summary>The counts of a model, from the whole graph of its lumped net.</summary>
+    public static StateCounts CountsOf(LumpedNet lumped, TangibleGraph graph, Classification classification, Work work)
+    {
+        BigInteger? regeneration = classification.Regeneration is { } isPoint ? CountMarkings(lumped, graph, state => isPoint[state], work) : null;
+        return new StateCounts { Lumped = graph.Count, Regeneration = regeneration <= long.MaxValue ? (long?)regeneration : null }
+            .WithMarkings(CountMarkings(lumped, graph, _ => true, work));
+    }
+
+    public static BigInteger CountMarkings(LumpedNet lumped, TangibleGraph graph, Func<int, bool> counts, Work work)
+    {
+        int[] marking = new int[graph.Net.Places.Count];
+        return lumped.CountMarkings(Enumerable.Range(0, graph.Count).Where(counts).Select(Read), work);
+
+        int[] Read(int state)
+        {
+            graph.Markings.Read(state, marking);
+            return marking;
+        }
+    }
+
+    // Clocks that race or overlap may keep step for ever, whatever the edges between the markings suggest.
+    private static bool StartsInClosedClass(TangibleGraph graph, Classification classification, Work work)
+    {
+        bool takesEveryEdge = classification is { Class: NetClass.Ctmc or NetClass.Mrgp, VaryingClock: null }
+            && Array.TrueForAll(graph.ClockSets, set => set.Running.Count <= 1) && Array.TrueForAll(graph.Clocks, clock => clock.Delay.Cdf(0) < 1);
+        StrongComponents components = StrongComponents.Of(graph.Edges, work);
+        return takesEveryEdge && Array.TrueForAll(graph.Initial, start => components.IsClosed[components.Component[start.State]]);
+    }
+
+    private AnalysisResult Solve()
+    {
+        while (true)
+        {
+            try
+            {
+                return SolveInGroups();
+            }
+            catch (NotAveragedException failure)
+            {
+                parts.KeepAsItIs(failure.Query);
+            }
+        }
+    }
+
+    private HashSet<object> CostsOf(Measure measure) => [.. LikeParts.QueriesOf([measure]).Select(parts.CostOf).OfType<object>()];
+
+    private AnalysisResult SolveInGroups()
+    {
+        var set = new MeasureSet(net.Measures, context.Scale);
+        bool[] isSplit = [.. net.Measures.Select(measure => CostsOf(measure).Count > MostCostsTogether)];
+        Measure[] asked =
+        [
+            .. net.Measures.SelectMany((measure, index) => isSplit[index] ? set.QueriesOf(index).Select(query => measure with { Value = set.Queries[query] }) : [measure]),
+        ];
+        (int[] Members, LumpedNet? Lumped)[] groups =
+        [
+            .. Enumerable.Range(0, asked.Length).GroupBy(index => CostsOf(asked[index]), HashSet<object>.CreateSetComparer())
+                .Select(group => (group.ToArray(), parts.Lump([.. group.Select(index => asked[index])], mayAssumeOneClass: true))),
+        ];
+        int[] flat = [.. groups.Where(group => group.Lumped is null).SelectMany(group => group.Members).Order()];
+        if (flat.Length == asked.Length)
+        {
+            return BasicAnalysis.SolveWholeOrTruncated(net, context);
+        }
+
+        var (found, results) = (new Estimate[asked.Length], new List<AnalysisResult>());
+        foreach ((int[] members, LumpedNet? lumped) in groups.Where(group => group.Lumped is not null).Append((flat, null)).Where(group => group.Item1.Length > 0))
+        {
+            results.Add(Solve([.. members.Select(index => asked[index])], lumped));
+            members.Zip(results[^1].Measures).ToList().ForEach(item => found[item.First] = item.Second);
+        }
+
+        var (next, answers) = (new Queue<Estimate>(found), new Estimate[set.Queries.Count]);
+        Estimate Combined(int measure)
+        {
+            Array.ForEach(set.QueriesOf(measure), query => answers[query] = next.Dequeue());
+            return set.Combine(measure, answers);
+        }
+
+        return AnalysisResult.Join([.. isSplit.Select((split, measure) => split ? Combined(measure) : next.Dequeue())], results);
+    }
+
+    private AnalysisResult Solve(Measure[] measures, LumpedNet? lumped)
+    {
+        if (lumped is null)
+        {
+            return BasicAnalysis.SolveWholeOrTruncated(net with { Measures = [.. measures] }, context);
+        }
+
+        AnalysisResult result;
+        try
+        {
+            result = BasicAnalysis.SolveWholeOrTruncated(lumped.Net, context);
+        }
+        catch (NotApplicableException) when (context.KnownStateSpaceOf(lumped.Net) is { } built)
+        {
+            context.Remember(net, simulated => WithCounts(simulated.On(built), lumped, built) with { Reductions = [] });
+            throw;
+        }
+
+        StateSpace? space = result.States.Kept is null ? context.KnownStateSpaceOf(lumped.Net) : null;
+        if (lumped.AssumesOneClass && (space is null || !StartsInClosedClass(space.Graph, space.Classification, context.Work)))
+        {
+            return Solve(measures, parts.Lump(measures, mayAssumeOneClass: false));
+        }
+
+        return space is null
+            ? result.Using(Reduction.Symmetry, lumped.Finding) with { States = result.States.WithMarkings(null) with { Regeneration = null } }
+            : WithCounts(result with { Warnings = [.. result.Warnings, .. space.VanishingConditions(lumped.Net with { Measures = lumped.Conditions })] }, lumped, space);
+    }
+
+    // Like parts that never differ, or that their clocks keep apart, merge nothing.
+    private AnalysisResult WithCounts(AnalysisResult result, LumpedNet lumped, StateSpace space)
+    {
+        StateCounts counts = CountsOf(lumped, space.Graph, space.Classification, context.Work) with { Expanded = result.States.Expanded };
+        return counts.Markings > counts.Lumped
+            ? result.Using(Reduction.Symmetry, lumped.Finding) with { States = counts }
+            : result with { States = counts with { Lumped = null, Markings = null } };
+    }
+}
