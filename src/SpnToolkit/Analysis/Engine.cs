@@ -76,7 +76,7 @@ internal static class Engine
         AnalysisResult ResultOf(SimulationResult simulated)
         {
             var result = new AnalysisResult(simulated.Measures, Method.Simulate, reason, simulated.Details) { Warnings = simulated.Warnings };
-            return context.KnownStateSpaceOf(net) is { } space ? result.On(space) : result with
+            return context.Described(net, result) ?? result with
             {
                 Class = net.Transitions.Any(transition => transition.Timing is GeneralTiming) ? NetClass.Unknown : NetClass.Ctmc,
                 ClassReason = "simulation builds no reachability graph",

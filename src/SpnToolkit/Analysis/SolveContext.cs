@@ -15,6 +15,7 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
     private const int MostKept = 2;
 
     private readonly List<StateSpace> recent = [];
+    private readonly List<(Net Net, Func<AnalysisResult, AnalysisResult> Describe)> described = [];
     private readonly FitCache ownFits = new();
 
     public SolveContext(SolveOptions options)
@@ -43,7 +44,17 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
     public double? Scale { get; init; }
 
     /// <summary>The state space of a net, if this solve has built it.</summary>
-    public StateSpace? KnownStateSpaceOf(Net net) => recent.Find(space => space.Graph.Net.Places.Equals(net.Places) && space.Graph.Net.Transitions.Equals(net.Transitions));
+    public StateSpace? KnownStateSpaceOf(Net net) => recent.Find(space => AreOneProcess(space.Graph.Net, net));
+
+    /// <summary>Whether this solve has built any graph, of its net or of a reduced one.</summary>
+    public bool HasStateSpace => recent.Count > 0;
+
+    /// <summary>Keeps how to give a result the class and the counts of a net, where those come from the graph of a reduced one.</summary>
+    public void Remember(Net net, Func<AnalysisResult, AnalysisResult> describe) => described.Add((net, describe));
+
+    /// <summary>A result with the class and the counts of its net; null if this solve has not found them.</summary>
+    public AnalysisResult? Described(Net net, AnalysisResult result) =>
+        KnownStateSpaceOf(net) is { } space ? result.On(space) : described.Find(known => AreOneProcess(known.Net, net)).Describe?.Invoke(result);
 
     /// <exception cref="ModelException">A fault shows in some marking.</exception>
     /// <exception cref="LimitException">The net is unbounded or has too many markings.</exception>
@@ -59,6 +70,8 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
         recent.Add(new StateSpace(graph, classification ?? Classifier.Classify(graph, Work), Work));
         return recent[^1];
     }
+
+    private static bool AreOneProcess(Net one, Net other) => one.Places.Equals(other.Places) && one.Transitions.Equals(other.Transitions) && one.Symmetry == other.Symmetry;
 }
 
 /// <summary>What the solves of one study hand on to each other. It never changes a result. Several threads use it at once.</summary>

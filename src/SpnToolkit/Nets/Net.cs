@@ -15,12 +15,23 @@ internal sealed record Net(
     /// <summary>The parts that the model declares, each after the one that holds it. Whoever renumbers places or transitions must drop them.</summary>
     public ValueList<Part> Parts { get; init; } = [];
 
+    /// <summary>If set, the net's states are the orbits of its markings under this group, which its measures must be blind to.</summary>
+    public MarkingSymmetry? Symmetry { get; init; }
+
+    /// <summary>Set if a reduction made its places, which the user then does not know.</summary>
+    public INetOrigin? Origin { get; init; }
+
     public int[] InitialMarking() => [.. Places.Select(place => place.InitialTokens)];
 
     /// <summary>The marked places, as messages show them: <c>{up, load=3}</c>.</summary>
     public string Describe(ReadOnlySpan<int> marking)
     {
         const int MostShown = 40;
+        if (Origin is not null)
+        {
+            return Origin.Describe(marking, null);
+        }
+
         var marked = new List<string>();
         for (int place = 0; place < Places.Count; place++)
         {
@@ -35,7 +46,7 @@ internal sealed record Net(
 
     /// <summary>A fault of a transition that shows only in some marking.</summary>
     public ModelException Fault(Transition transition, ReadOnlySpan<int> marking, string cause) =>
-        new($"transition '{transition.Name}' in marking {Describe(marking)}: {cause}", transition.Location);
+        new($"transition '{transition.Name}' in marking {Origin?.Describe(marking, transition) ?? Describe(marking)}: {cause}", transition.Location);
 }
 
 /// <param name="Name">The name.</param>

@@ -29,6 +29,8 @@ internal static class Traps
         transition.Location,
         IsWarning: true);
 
+    public static bool IsCondition(Expr expr) => expr.Fold() is Binary { Operator: <= BinaryOperator.GreaterOrEqual } or Unary { Operator: UnaryOperator.Not };
+
     public static Diagnostic VanishingCondition(Net net, Expr condition, int[] marking)
     {
         Measure? measure = net.MeasureThatReads(condition);

@@ -8,7 +8,7 @@ internal static class GraphReuse
 {
     /// <summary>Equal for nets whose graphs differ only by a factor on each exponential's rates and by the distributions of their clocks.</summary>
     public static object StructureOf(Net net) =>
-        new Structure([.. net.Places.Select(place => place with { Initial = place.Initial.Fold(), Location = null })], [.. net.Transitions.Select(StructureOf)]);
+        new Structure([.. net.Places.Select(place => place with { Initial = place.Initial.Fold(), Location = null })], [.. net.Transitions.Select(StructureOf)], net.Symmetry);
 
     /// <summary>The net of this structure whose exponential rates have no constant factors.</summary>
     public static Net WithUnitRates(Net net) => net with
@@ -73,7 +73,7 @@ internal static class GraphReuse
         return rate is Constant { Value: > 1e-50 and < 1e50 } constant ? (constant.Value, Expr.One) : (1, rate);
     }
 
-    private sealed record Structure(ValueList<Place> Places, ValueList<Transition> Transitions);
+    private sealed record Structure(ValueList<Place> Places, ValueList<Transition> Transitions, MarkingSymmetry? Symmetry);
 
     private sealed record AnyClock(bool CanFire) : TransitionTiming
     {

@@ -23,7 +23,7 @@ internal sealed class Pumping(PackedNet net, Work work)
 
     public static Pump? Find(Net net, MarkingStore store, Work work)
     {
-        var search = new Pumping(new PackedNet(net, FieldWidths.Unlimited(net)), work);
+        var search = new Pumping(new PackedNet(net with { Symmetry = null }, FieldWidths.Unlimited(net)), work);
         try
         {
             return search.From(store[store.Count - 1]) ?? search.From(store[store.Count / 8 * 7]) ?? search.From(store[0]);

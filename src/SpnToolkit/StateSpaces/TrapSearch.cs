@@ -123,6 +123,6 @@ internal static class TrapSearch
     {
         BasicQuery basic when basic.ConditionOrNull() is { } condition => [condition],
         BasicQuery basic when basic.RewardOrNull() is FiringReward => [],
-        _ => query.Expressions.Where(expr => expr.Fold() is Binary { Operator: <= BinaryOperator.GreaterOrEqual } or Unary { Operator: UnaryOperator.Not }),
+        _ => query.Expressions.Where(Traps.IsCondition),
     };
 }

@@ -13,6 +13,10 @@ internal sealed record Family(int[][] Blocks, bool IsRing, Family[] Inner)
 
     public IEnumerable<int> Leaves => Blocks.SelectMany(block => block);
 
+    public ValueList<int> StateOf(int block, int[] marking) => new(Array.ConvertAll(Blocks[block], leaf => marking[leaf]));
+
+    public bool IsEvenIn(int[] marking) => Enumerable.Range(0, Count).DistinctBy(block => StateOf(block, marking)).Count() == 1;
+
     /// <summary>The families directly within every block.</summary>
     public IEnumerable<Family> InnerOfAll() => Inner.Length == 0 ? [] : Blocks.SelectMany(block =>
     {

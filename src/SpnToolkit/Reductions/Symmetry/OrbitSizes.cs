@@ -41,10 +41,10 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
         List<Factor> group = [.. counted.Select(family => new Factor(Factor.Factorial, family.Blocks.Length)), .. (symmetry?.Families ?? []).SelectMany(OrderOf)];
         int largest = group.Max(factor => factor.Number);
         (BigInteger sum, BigInteger modulus) = (0, 1);
-        for (int prime = int.MaxValue, bits = Bits(group, largest); modulus.GetBitLength() <= bits + 1; prime -= 2)
+        for (int prime = int.MaxValue, bits = Bits(group); modulus.GetBitLength() <= bits + 1; prime -= 2)
         {
             work.Check();
-            if (MathNet.Numerics.Euclid.IsOdd(prime) && IsPrime(prime))
+            if (IsPrime(prime))
             {
                 ulong residue = Residue(group, largest, (ulong)prime), step = (residue + (ulong)prime - (ulong)(sum % prime)) % (ulong)prime;
                 (sum, modulus) = (sum + (modulus * (step * Inverse((ulong)(modulus % prime), (ulong)prime) % (ulong)prime)), modulus * prime);
@@ -149,7 +149,7 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
     }
 
     // At least the bits of the sum.
-    private int Bits(List<Factor> group, int largest)
+    private int Bits(List<Factor> group)
     {
         double Log(Factor factor) => factor.Place == Factor.Plain ? Math.Log(factor.Number) : MathNet.Numerics.SpecialFunctions.FactorialLn(factor.Number)
             + (factor.Place < 0 ? 0 : factor.Number * places[factor.Place].InnerCounts.Sum(MathNet.Numerics.SpecialFunctions.FactorialLn));

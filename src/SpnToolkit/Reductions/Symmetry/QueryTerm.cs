@@ -35,6 +35,8 @@ internal sealed record QueryTerm(BasicQuery Query, Term[] Terms, Averaging Avera
         return new(query, read, read.Length == 1 ? averaging : Averaging.Never);
     }
 
+    public bool IsKeptBy(Permutation[] generators) => Array.TrueForAll(generators, generator => Array.TrueForAll(Terms, generator.Keeps));
+
     /// <summary>The same question as arithmetic over queries of the written net.</summary>
     public Expr Write(Func<Term, Expr> write, Func<Term, int> indexOfTransition)
     {

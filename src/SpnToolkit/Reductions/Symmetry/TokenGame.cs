@@ -7,6 +7,16 @@ internal sealed class TokenGame(TermNet net, Work work)
 {
     private const int MostImmediates = 200;
 
+    /// <summary>The markings in which some transitions fire, one after another.</summary>
+    public static IEnumerable<int[]> Replay(int[] marking, IEnumerable<TransitionTerm> firings)
+    {
+        foreach (TransitionTerm transition in firings)
+        {
+            yield return marking;
+            marking = TryFire(transition, Evaluator(marking))!.From(marking);
+        }
+    }
+
     /// <summary>The tangible marking that the net starts in, with the immediates that fire on the way; null if there is a choice among those.</summary>
     public (int[] Marking, List<TransitionTerm> Fired)? SettledStart()
     {

@@ -53,6 +53,9 @@ internal sealed class FiringRule
     /// <summary>The only immediates that can be enabled after it fires, if no other was enabled before.</summary>
     public FiringRule[] Wakes { get; set; } = [];
 
+    /// <summary>Whether the marking after its firing is a state only once it is in canonical form.</summary>
+    public bool IsUpToSymmetry { get; init; }
+
     public WordTest[] Tests => tests;
 
     /// <summary>Whether a firing may change neither the marking nor a clock.</summary>
@@ -65,7 +68,7 @@ internal sealed class FiringRule
     public double Strength(PackedMarking marking, int testsPassed = 0) =>
         !ArcsAllow(marking.Words, testsPassed) ? 0 : fixedStrength >= 0 ? fixedStrength : Logic.Strength(marking.Tokens);
 
-    /// <summary>False if the marking after its firing is sure to be tangible.</summary>
+    /// <summary>False if the marking after its firing is sure to be a state as it is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MayWake(ReadOnlySpan<ulong> after)
     {
@@ -77,7 +80,7 @@ internal sealed class FiringRule
             }
         }
 
-        return false;
+        return IsUpToSymmetry;
     }
 
     /// <summary>Writes the marking after the firing.</summary>

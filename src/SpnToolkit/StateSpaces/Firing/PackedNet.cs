@@ -14,7 +14,11 @@ internal sealed class PackedNet
         Readings = previous?.Readings ?? new ClockReadings(net);
         NoEffect = previous?.NoEffect ?? ItemSet.NewFamily();
         NoReadings = previous?.NoReadings ?? ItemSet.NewFamily();
-        Rules = [.. net.Transitions.Select((_, index) => new FiringRule(previous?.Rules[index].Logic ?? new TransitionLogic(net, index), layout, EffectOf(index)))];
+        Rules =
+        [
+            .. net.Transitions.Select((_, index) =>
+                new FiringRule(previous?.Rules[index].Logic ?? new TransitionLogic(net, index), layout, EffectOf(index)) { IsUpToSymmetry = net.Symmetry is not null }),
+        ];
         Immediates = Array.FindAll(Rules, rule => rule.Logic.Transition.Timing is ImmediateTiming);
         Timed = Array.FindAll(Rules, rule => rule.Logic.Transition.Timing is not ImmediateTiming);
         Sieve = new ArcSieve(Timed);

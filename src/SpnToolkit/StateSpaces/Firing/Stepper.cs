@@ -9,6 +9,7 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
     private readonly double[] weights = new double[net.Timed.Length];
     private readonly ulong[] next = new ulong[net.Layout.Words];
     private readonly VanishingWalk walk = new(net, work) { Earn = earn };
+    private readonly CanonicalOutcomes? canonical = net.Net.Symmetry is { } symmetry ? new(net, symmetry) : null;
 
     public PackedNet Net => net;
 
@@ -30,7 +31,7 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
     {
         walk.Choices.Running.Clear();
         walk.Resolve(net.Pack(net.Net.InitialMarking()).Words, net.Immediates, net.NoEffect);
-        return walk.Outcomes;
+        return Reached();
     }
 
     /// <summary>Makes a tangible marking the source.</summary>
@@ -73,8 +74,11 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
     {
         walk.Choices.Fired = rule.Index;
         walk.Resolve(after, rule.Wakes, rule.Effect);
-        return walk.Outcomes;
+        return Reached();
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Outcomes Reached() => canonical is null ? walk.Outcomes : canonical.Of(walk.Outcomes, walk.Choices.Running);
 
     // Returns whether the clock can run out.
     private bool StartClock(FiringRule rule)

@@ -67,7 +67,7 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
         }));
 
         // The graph is the same for them all, and so is a failure to build it.
-        if (!isShared || (outcome.Solution is null && context!.KnownStateSpaceOf(net) is null && plan.Options.Method != Method.Simulate))
+        if (!isShared || (outcome.Solution is null && !context!.HasStateSpace && plan.Options.Method != Method.Simulate))
         {
             return members.Select(member => plan.RowOf(member.Point, outcome));
         }
