@@ -52,6 +52,18 @@ internal sealed class SquareMatrix
 
     public void Add(SquareMatrix other) => Vectors.AddScaled(entries, 1.0, other.entries);
 
+    /// <summary>The matrix times a column vector.</summary>
+    public double[] Before(ReadOnlySpan<double> vector)
+    {
+        double[] product = new double[vector.Length];
+        for (int row = 0; row < vector.Length; row++)
+        {
+            product[row] = Vectors.Dot(this[row], vector);
+        }
+
+        return product;
+    }
+
     /// <summary>A row vector times the matrix. A shorter vector leaves out the last rows and columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] After(ReadOnlySpan<double> vector)

@@ -23,6 +23,7 @@ internal sealed class Synchrony
         {
             CommunicatingClasses? reach = classes.Edges is null ? null : CommunicatingClasses.Of(classes.Edges, classes.Starts, _ => false, problem.Work);
             Calls = CallsThatMatter(classes, reach);
+            ClosestCall = classes.Calls.Select(call => call.Gap).Where(gap => gap > 0).Append(ClosestCall).Min();
             HasTies = classes.Calls.Any(call => call.Gap == 0);
             (Drift, string? effect) = ImpossibleFiring(classes) ?? (HasLongRun ? Lockstep(classes, reach) : null) ?? default;
             Obstacle = Tie() ?? (Drift is null ? null : $"{Drift}, but phases would {effect}");
@@ -33,6 +34,9 @@ internal sealed class Synchrony
 
     /// <summary>The clocks that run out a fixed time apart and whose order matters, the closest first.</summary>
     public IEnumerable<(int State, Clock First, Clock Second, double Gap)> Calls { get; } = [];
+
+    /// <summary>The least time above 0 that two clocks are bound to run out apart, even if their order does not matter.</summary>
+    public double ClosestCall { get; } = double.PositiveInfinity;
 
     /// <summary>Whether two clocks can run out at the same instant, even if their order does not matter.</summary>
     public bool HasTies { get; }

@@ -1,15 +1,21 @@
+using System.Runtime.CompilerServices;
+
 namespace SpnToolkit.Numerics.Stationary;
 
 /// <summary>The expected time in each state before a stop, from the stationary distribution of an excursion.</summary>
 internal static class Occupancy
 {
+    // Elimination is as quick up to here, cycles or none.
+    private const int LargestEliminated = 500;
+
     /// <param name="excursion">From <see cref="ChainPart.Excursion"/>; every one of its states must lead to a stop.</param>
     /// <param name="count">The number of states of the whole chain.</param>
     /// <param name="shortfall">By what factor the errors of the times, given for the whole chain, are too large.</param>
     /// <param name="work">The means allowed.</param>
     public static WeightsResult Of(ChainPart excursion, int count, Func<StateWeights, double> shortfall, Work work)
     {
-        WeightsResult result = IrreducibleSolver.Solve(excursion.Chain, shares => shortfall(Times(excursion, count, shares)), work);
+        WeightsResult result = (excursion.States.Length > LargestEliminated ? BySubstitution(excursion.Chain, work) : null)
+            ?? IrreducibleSolver.Solve(excursion.Chain, shares => shortfall(Times(excursion, count, shares)), work);
         return result with { Weights = Times(excursion, count, result.Weights) };
     }
 
@@ -27,6 +33,52 @@ internal static class Occupancy
         }
 
         return rates;
+    }
+
+    // Where no state is met twice, as when clocks only grow older, the flow is passed on in topological order (Kahn, 1962). Null if there is a cycle.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static WeightsResult? BySubstitution(SparseChain chain, Work work)
+    {
+        int[] waiting = new int[chain.Count];
+        for (int state = 0; state < chain.Count; state++)
+        {
+            foreach (int target in chain.Rows[state].Targets)
+            {
+                waiting[target] += target == state ? 0 : 1;
+            }
+        }
+
+        double[] flows = new double[chain.Count], roundings = new double[chain.Count];
+        var ready = new Stack<int>([0]);
+        int done = 0;
+        for (flows[0] = 1; ready.TryPop(out int state); done++)
+        {
+            work.Check();
+            SparseRow row = chain.Rows[state];
+            double exit = 0;
+            for (int edge = 0; edge < row.Length; edge++)
+            {
+                exit += row.Targets[edge] == state ? 0 : chain.Rates[row.Label(edge)];
+            }
+
+            flows[state] /= exit;
+            for (int edge = 0; edge < row.Length; edge++)
+            {
+                if (row.Targets[edge] is not 0 and int target && target != state)
+                {
+                    flows[target] += flows[state] * chain.Rates[row.Label(edge)];
+                    roundings[target] = Math.Max(roundings[target], roundings[state] + row.Length + 2) + 1;
+                    if (--waiting[target] == 0)
+                    {
+                        ready.Push(target);
+                    }
+                }
+            }
+        }
+
+        return done == chain.Count && double.IsFinite(Vectors.Sum(flows))
+            ? new WeightsResult(new StateWeights(flows, StateWeights.Roundoff * roundings.Max()), "forward substitution")
+            : null;
     }
 
     private static StateWeights Times(ChainPart excursion, int count, StateWeights shares)

@@ -32,10 +32,10 @@ internal struct CurveWindow()
 
     /// <summary>Takes in the middle step, up to a share of it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly CurveMinimum Lowest(double share, CurveMinimum known) => start - Math.Abs(rise) - Math.Abs(riseAfter - rise) >= known.AtTicks ? known : new(
+    public readonly CurveMinimum Lowest(double share, CurveMinimum known) => start - Math.Abs(rise) - Math.Abs(riseAfter - rise) >= known.Ceiling ? known : new(
         Math.Min(known.Value, Least(share, Bend)),
         Math.Min(known.Floor, Least(share, Bend + Math.Abs(Bend))),
-        Math.Min(known.AtTicks, share == 1 ? start + Math.Min(0, rise) : start));
+        Math.Min(known.Ceiling, share == 1 ? start + Math.Min(0, rise) : start));
 
     private readonly double Least(double share, double bend)
     {
@@ -47,8 +47,8 @@ internal struct CurveWindow()
 /// <summary>The least value of a curve so far.</summary>
 /// <param name="Value">The best guess.</param>
 /// <param name="Floor">What it would be if the curve sagged twice as much between ticks.</param>
-/// <param name="AtTicks">The least at the ticks themselves.</param>
-internal readonly record struct CurveMinimum(double Value, double Floor, double AtTicks)
+/// <param name="Ceiling">A value that it is known to reach.</param>
+internal readonly record struct CurveMinimum(double Value, double Floor, double Ceiling)
 {
     public static CurveMinimum None { get; } = new(double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
 }

@@ -17,6 +17,12 @@ internal readonly record struct FiringChances(double Fires, double Passes, doubl
     public static FiringChances Of(double fires, double passes) => fires + passes > 0 ? new(fires / (fires + passes), passes / (fires + passes)) : new(1, 0);
 }
 
+/// <summary>How far the tails of unbounded delays are followed.</summary>
+/// <param name="Chance">The probability of the longest delays, whose ages are lumped.</param>
+/// <param name="Hazard">The most cumulative hazard in one span of a heavy tail before that chance is reached; infinite for a few wide spans.</param>
+/// <param name="StartTogether">Whether clocks that run together have always started together.</param>
+internal sealed record Tails(double Chance, double Hazard, bool StartTogether);
+
 /// <summary>
 /// A delay on a lattice, worked out as far as ages are reached. A delay between two ticks goes to each in proportion to its nearness, which keeps
 /// the mean and makes the miss of second order. In an unbounded tail the ages stand for ever longer spans, each with its true chance and mean time.
@@ -32,18 +38,19 @@ internal sealed class DelayTable
     private readonly double[] fromAtom;
     private readonly bool hasDensity;
     private readonly double tailStart;
-    private readonly double tailChance;
+    private readonly Tails tails;
     private readonly List<FiringChances> turns = [FiringChances.Quiet];
     private int nextAtom;
     private double tailTime;
 
     /// <param name="delay">The delay.</param>
     /// <param name="step">The step.</param>
-    /// <param name="tailChance">The probability of the longest delays, whose ages are lumped.</param>
+    /// <param name="tails">How its tail is followed.</param>
+    /// <param name="oldest">An age below which nothing is lumped; may be 0.</param>
     /// <param name="work">For cancellation.</param>
-    public DelayTable(Distribution delay, double step, double tailChance, Work work)
+    public DelayTable(Distribution delay, double step, Tails tails, double oldest, Work work)
     {
-        (this.delay, this.step, this.tailChance, this.work, atoms) = (delay, step, tailChance, work, [.. delay.Atoms]);
+        (this.delay, this.step, this.tails, this.work, atoms) = (delay, step, tails, work, [.. delay.Atoms]);
         fromAtom = new double[atoms.Length + 1];
         for (int atom = atoms.Length - 1; atom >= 0; atom--)
         {
@@ -51,12 +58,15 @@ internal sealed class DelayTable
         }
 
         hasDensity = fromAtom[0] < 1 - 1e-9;
-        tailStart = double.IsFinite(delay.Maximum) ? double.PositiveInfinity : TailStart(delay, tailChance);
+        tailStart = double.IsFinite(delay.Maximum) ? double.PositiveInfinity : Math.Max(TailStart(delay, tails.Chance), oldest > 0 ? oldest + (2 * step) : 0);
         Fresh = Tidy(Counter.Fresh);
     }
 
     /// <summary>The counter of a clock that has just started.</summary>
     public int Fresh { get; }
+
+    /// <summary>The probability of reaching a span that is too wide for the tail's shape, among the ages met so far.</summary>
+    public double Unresolved { get; private set; }
 
     public FiringChances ChancesOf(int counter) => TurnAt(Counter.NextTurnNumber(counter));
 
@@ -74,9 +84,14 @@ internal sealed class DelayTable
 
     private static double TailStart(Distribution delay, double chance)
     {
-        // A heavy tail reaches a small chance only very far out.
-        double bulk = Math.Max(delay.Quantile(0.9), delay.Minimum) * -1.5 * Math.Log10(chance);
-        return delay.Atoms.Select(atom => atom.Time).Concat(delay.Kinks).Append(Math.Min(delay.Quantile(1 - chance), bulk)).Max();
+        // A heavy tail reaches a small chance only very far out. The search is on the survival function, since 1 - chance may round to 1.
+        double low = 0, high = Math.Max(delay.Quantile(0.9), delay.Minimum) * 1.5 * Math.Min(20, -Math.Log10(chance));
+        for (int round = 0; round < 50; round++)
+        {
+            (low, high) = delay.Survival((low + high) / 2) > chance ? ((low + high) / 2, high) : (low, (low + high) / 2);
+        }
+
+        return delay.Atoms.Select(atom => atom.Time).Concat(delay.Kinks).Append(high).Max();
     }
 
     private FiringChances TurnAt(int number)
@@ -165,9 +180,19 @@ internal sealed class DelayTable
     private void AddTailSpan(double from)
     {
         double alive = delay.Survival(from), start = Math.Max(tailStart, step);
-        double width = 2 * step * Math.Max(Math.Pow(from / start, 1.5), Math.Sqrt(tailChance / alive));
+        double width = 2 * step * Math.Max(Math.Pow(from / start, 1.5), Math.Sqrt(tails.Chance / alive));
+        bool isFollowed = double.IsFinite(tails.Hazard) && alive > tails.Chance && from < 1e100 * step;
+        if (isFollowed)
+        {
+            for (width = Math.Min(width, tails.Hazard * from); width > step && delay.Survival(from + width) < alive * Math.Exp(-tails.Hazard);)
+            {
+                width /= 2;
+            }
+        }
+
         double to = from + Math.Min(width, from), passes = alive > 0 ? delay.Survival(to) / alive : 0;
-        bool isLast = passes < 1e-30 || alive < 1e-200 || (width > from && (double.IsFinite(delay.Mean) || from > start * Math.Pow(start / step, 4)));
+        bool isLast = passes < 1e-30 || alive < 1e-200 || (width > from && (double.IsFinite(delay.Mean) || double.IsFinite(tails.Hazard) || from > start * Math.Pow(start / step, 4)));
+        Unresolved = Math.Max(Unresolved, isLast || (!isFollowed && passes < 0.3) ? alive : 0);
         double[] breaks = isLast && double.IsFinite(delay.Mean) ? [from, to, double.PositiveInfinity] : [from, to];
         double steps = alive > 0 ? Math.Max(1, Quadrature.Integrate(delay.Survival, breaks, 1e-9, splits: 400).Value / alive / step) : 1;
         passes = isLast ? 0 : passes;

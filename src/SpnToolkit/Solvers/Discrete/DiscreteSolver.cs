@@ -64,7 +64,7 @@ internal sealed class DiscreteSolver(Problem problem) : Solver
     }
 
     private static LimitException LimitOf(StepRefinement refinement, int index) =>
-        refinement.Sequences[index].IsSettled ? new LimitException(LimitKind.Accuracy, "the step that was given is too long", Remedy.Lower(nameof(SolveOptions.Step)), Remedy.Omit(nameof(SolveOptions.Step)))
+        double.IsFinite(refinement.Sequences[index].Limit.Error) ? new LimitException(LimitKind.Accuracy, "the step that was given is too long", Remedy.Lower(nameof(SolveOptions.Step)), Remedy.Omit(nameof(SolveOptions.Step)))
         : refinement.Sequences[index].LongestStep == 0 ? new LimitException("a fixed delay that no step divides makes it jump at just that time")
         : refinement.Limits.GetValueOrDefault(index) ?? new LimitException("its time is too short for any step");
 
@@ -84,10 +84,11 @@ internal sealed class DiscreteSolver(Problem problem) : Solver
 
     private Estimate Answer(StepRefinement refinement, int index, double? given)
     {
-        Estimate limit = refinement.Sequences[index].IsSettled ? refinement.Sequences[index].Limit : Unsettled(refinement, index);
+        Estimate limit = double.IsFinite(refinement.Sequences[index].Limit.Error) ? refinement.Sequences[index].Limit : Unsettled(refinement, index);
         if (given is null)
         {
-            return limit;
+            // What is left of the deepest tails is no reason to distrust a 0.
+            return limit is { Value: 0, Error: > 0 and < 1e-25 } ? limit with { Magnitude = problem.Queries[index].Reward.Size(), Note = "too small to tell from 0" } : limit;
         }
 
         Estimate answer = refinement.Results.First(result => result.Answers.ContainsKey(index)).Answers[index];

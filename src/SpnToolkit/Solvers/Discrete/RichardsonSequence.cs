@@ -12,17 +12,24 @@ internal sealed class RichardsonSequence(double longestStep, double fastest, dou
 
     // The finest first.
     private readonly List<(double Step, Estimate Answer)> counted = [];
+    private Estimate earlier = new(0, double.PositiveInfinity);
 
     /// <summary>The answer at the finest step, whether or not it counts.</summary>
     public Estimate? Latest { get; private set; }
 
     /// <summary>Its error is infinite until three answers count, and while they show no sign of settling.</summary>
-    public Estimate Limit { get; private set; } = new(0, double.PositiveInfinity);
+    public Estimate Limit => StepLimit with { Error = StepLimit.Error + TailError } is var own && own.Error <= earlier.Error ? own : earlier;
 
-    public bool IsSettled => double.IsFinite(Limit.Error);
+    /// <summary>The same with no regard to the tails.</summary>
+    public Estimate StepLimit { get; private set; } = new(0, double.PositiveInfinity);
+
+    /// <summary>See <see cref="TailCheck"/>.</summary>
+    public double TailError { get; set; }
+
+    public bool IsSettled => double.IsFinite(StepLimit.Error);
 
     /// <summary>Whether the step no longer shows beside the errors of solving.</summary>
-    public bool IsFlat => IsSettled && (!double.IsFinite(Limit.Value) || Limit.Error <= 16 * Noise);
+    public bool IsFlat => IsSettled && (!double.IsFinite(StepLimit.Value) || StepLimit.Error <= 16 * Noise);
 
     public int Count => counted.Count;
 
@@ -46,7 +53,14 @@ internal sealed class RichardsonSequence(double longestStep, double fastest, dou
             counted.Insert(0, (step, answer));
         }
 
-        Limit = counted.Count < 3 ? answer with { Error = double.PositiveInfinity } : double.IsFinite(answer.Value) ? Extrapolate(answer) : answer;
+        StepLimit = counted.Count < 3 ? answer with { Error = double.PositiveInfinity } : double.IsFinite(answer.Value) ? Extrapolate(answer) : answer;
+    }
+
+    /// <summary>Starts again on other chains. The limit so far stands until they give a better one.</summary>
+    public void Restart()
+    {
+        (earlier, StepLimit, TailError) = (Limit, StepLimit with { Error = double.PositiveInfinity }, 0);
+        counted.Clear();
     }
 
     private static bool IsLike(double one, double other) => (double.IsFinite(one) && double.IsFinite(other)) || one.Equals(other);
@@ -62,6 +76,12 @@ internal sealed class RichardsonSequence(double longestStep, double fastest, dou
         if (fastest * levels[2].Step <= 1 && Extrapolation.Limit(counts, values, Noise, Size) is var linear && linear.Error < error)
         {
             (value, error) = linear;
+        }
+
+        // Answers that differ only by their own errors show no trend, and need none.
+        if (double.IsInfinity(error) && levels.Take(3).All(level => Math.Abs(level.Answer.Value - finest.Value) <= level.Answer.Error + finest.Error))
+        {
+            (value, error) = (finest.Value, values.Take(3).Max(other => Math.Abs(other - finest.Value)));
         }
 
         return finest with { Value = value, Error = error + finest.Error };

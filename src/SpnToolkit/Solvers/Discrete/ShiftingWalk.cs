@@ -63,6 +63,18 @@ internal sealed class ShiftingWalk
         sums.Compute(window, next);
     }
 
+    /// <summary>Sets the probability of each marking, given the marking of each row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Project(int[] markingOf, double[] markings)
+    {
+        Array.Clear(markings);
+        Span<double> window = Window;
+        for (int place = 0; place < window.Length; place++)
+        {
+            markings[markingOf[lines.RowAt[place]]] += window[place] * lines.ShareAt[place];
+        }
+    }
+
     /// <summary>The mean of a reading now, plus that of another added up over all the steps before; and the size of the terms.</summary>
     /// <param name="now">The first reading.</param>
     /// <param name="past">The second; null for none.</param>

@@ -1,12 +1,13 @@
 using SpnToolkit.Numerics;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Discrete;
 
 /// <summary>How finely a chain is built.</summary>
 /// <param name="Step">The time between ticks.</param>
 /// <param name="Negligible">The chance of further exponential firings in a step below which they are put off to the next.</param>
-/// <param name="TailChance">The probability of the longest values of an unbounded delay, whose ages are lumped.</param>
-internal sealed record Mesh(double Step, double Negligible, double TailChance);
+/// <param name="Tails">How the unbounded delays end.</param>
+internal sealed record Mesh(double Step, double Negligible, Tails Tails);
 
 /// <summary>What a chain may take.</summary>
 /// <param name="States">The most states.</param>
@@ -48,7 +49,7 @@ internal sealed class StepChain
     {
         (this.model, readings) = (model, new double[model.Readings]);
         arrangements = new Arrangements(model.Graph, model.Stops, mesh.Step);
-        tables = [.. model.Graph.Clocks.Select(clock => new DelayTable(clock.Delay, mesh.Step, mesh.TailChance, work))];
+        tables = [.. model.Graph.Clocks.Select(clock => new DelayTable(clock.Delay, mesh.Step, mesh.Tails, mesh.Tails.StartTogether ? OldestAge(model.Graph, clock) : 0, work))];
         tick = new Tick(model, arrangements, tables, work);
         flows = new StepFlows(model, new FlowGraph(model, arrangements, tables, tick), mesh, keepsTimes, work);
         (states, busy, Rows, ticks) = (new(arrangements), new(arrangements), new(model.Readings), new(model.Readings));
@@ -78,6 +79,12 @@ internal sealed class StepChain
     /// <summary>About how many nanoseconds it took to build.</summary>
     public double Cost => flows.Cost + (300.0 * states.Count) + (60.0 * flowEnds) + (15.0 * Rows.Entries) + (80.0 * tick.Branches);
 
+    /// <inheritdoc cref="DelayTable.Unresolved"/>
+    public double Unresolved => tables.Sum(table => table.Unresolved);
+
+    /// <summary>The marking of each row but the first, in a chain that never stops.</summary>
+    public int[] Markings() => [0, .. Enumerable.Range(0, states.Count).Select(state => states[state].Arrangement.Marking)];
+
     /// <summary>For each row, whether the process has stopped there.</summary>
     public bool[] Stopped() => [false, .. Enumerable.Range(0, states.Count).Select(state => states[state].Arrangement == arrangements.Stopped)];
 
@@ -96,6 +103,10 @@ internal sealed class StepChain
         Vectors.Normalise(times);
         return times;
     }
+
+    // Clocks that start together have one age. Lumping one of them below the end of another would only multiply the states.
+    private static double OldestAge(TangibleGraph graph, Clock clock) => graph.ClockSets.Where(set => set.Running.Contains(clock))
+        .Select(set => set.Running.Min(rival => rival.Delay.Maximum)).Where(double.IsFinite).DefaultIfEmpty().Max();
 
     private void Check(Mesh mesh, ChainBudget budget, Work work)
     {

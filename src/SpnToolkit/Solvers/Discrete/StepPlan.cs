@@ -10,6 +10,9 @@ namespace SpnToolkit.Solvers.Discrete;
 /// </summary>
 internal sealed class StepPlan
 {
+    // Beyond this many steps, looking inside each costs more than halving them.
+    private const double MostExactSteps = 1e5;
+
     private readonly Problem problem;
     private readonly TangibleGraph graph;
     private readonly double steepestStart;
@@ -53,6 +56,11 @@ internal sealed class StepPlan
     /// <summary>The greatest rate at which exponential transitions leave a marking.</summary>
     public double Fastest { get; }
 
+    /// <summary>The clocks that can fire between two ticks: those with other delays, those that are held, and those that such a firing or an exponential one starts.</summary>
+    public IReadOnlySet<Clock> OffLattice => field ??= FindOffLattice();
+
+    private bool HasSubsteps => graph.Count <= SubstepCurve.MostMarkings;
+
     /// <summary>
     /// About the nanoseconds of the third step, the first that can tell an error. The ages of random delays that run together are taken to be
     /// independent, and those of fixed delays to keep step.
@@ -74,12 +82,21 @@ internal sealed class StepPlan
         {
             // What fast rates do after a jump is over before the next tick.
             double sinceJump = double.IsFinite(Lattice.Unit) ? time % Lattice.Unit : time;
-            longest = Math.Min(longest, Math.Min(time / 2, Math.Max(sinceJump / 2, 2 / Fastest)));
+            longest = Math.Min(longest, Math.Min(time / 2, IsExactBetweenTicks(query) ? time : Math.Max(sinceJump / 2, 2 / Fastest)));
         }
 
-        double[]? levels = query is MinimumReward && time > 0 ? query.Reward.Rates : null;
-        return levels is null ? longest : Math.Min(longest, 4 / FastestRate((from, _, to) => levels[to] > levels[from]));
+        return query is MinimumReward && time > 0 && !HasSubsteps ? Math.Min(longest, LongestStepForDips(query.Reward.Rates)) : longest;
     }
+
+    /// <summary>Whether a query is read off a <see cref="SubstepCurve"/> at this step, since the first ticks are too far apart for its fast rates.</summary>
+    public bool NeedsSubsteps(Primitive query, double step) => query.Time > 0 && query switch
+    {
+        MinimumReward => IsExactBetweenTicks(query) || (HasSubsteps && Lattice.Coarsest > LongestStepForDips(query.Reward.Rates)),
+        _ => !Lattice.Divides(step, query.Time) && IsExactBetweenTicks(query),
+    };
+
+    private bool IsExactBetweenTicks(Primitive query) =>
+        query is InstantReward or MinimumReward && HasSubsteps && Fastest * Lattice.Coarsest > 1 && query.Time <= MostExactSteps * Lattice.Coarsest && OffLattice.Count == 0;
 
     // A clock whose density falls steeply from 0 can win against a fast rate more often than a long step shows.
     private double LongestStepForStart(Clock clock)
@@ -101,23 +118,40 @@ internal sealed class StepPlan
         return step;
     }
 
-    private double FastestRate(Func<int, EdgeKind, int, bool> counts)
-    {
-        double fastest = 0;
-        for (int state = 0; state < graph.Count; state++)
-        {
-            problem.Work.Check();
-            SparseRow row = graph.Edges[state];
-            double rate = 0;
-            for (int edge = 0; edge < row.Length; edge++)
-            {
-                rate += graph.Kinds[row.Label(edge)] is { IsClock: false } kind && counts(state, kind, row.Targets[edge]) ? kind.Weight : 0;
-            }
+    private double FastestRate(Func<int, EdgeKind, int, bool> counts) => graph.FastestRate(counts, problem.Work);
 
-            fastest = Math.Max(fastest, rate);
+    private bool Starts(Clock clock, int from, EdgeKind kind, int to) =>
+        !(graph.ClocksOf(from).Running.Contains(clock) && kind.Carries(clock.Transition, graph.ClocksOf(from), graph.ClocksOf(to)));
+
+    // A dip is ended by an exponential firing that raises the level, or that starts a fixed delay and so shifts its end a little past a tick.
+    public double LongestStepForDips(double[] levels) => 4 / FastestRate((from, kind, to) =>
+        levels[to] > levels[from] || graph.ClocksOf(to).Running.Any(clock => clock.Delay.Variance == 0 && Starts(clock, from, kind, to)));
+
+    private HashSet<Clock> FindOffLattice()
+    {
+        HashSet<Clock> off =
+        [
+            .. graph.Clocks.Where(clock => clock.Delay.Atoms.Sum(atom => atom.Probability) < 1 - 1e-9 || !Lattice.Holds(clock)),
+            .. graph.ClockSets.SelectMany(set => set.Held),
+        ];
+        for (int known = -1; known < off.Count;)
+        {
+            known = off.Count;
+            for (int from = 0; from < graph.Count; from++)
+            {
+                SparseRow row = graph.Edges[from];
+                for (int edge = 0; edge < row.Length; edge++)
+                {
+                    (int source, EdgeKind kind, int target) = (from, graph.Kinds[row.Label(edge)], row.Targets[edge]);
+                    if (!kind.IsClock || off.Contains(graph.ClocksOf(from).Find(kind.Transition)!))
+                    {
+                        off.UnionWith(graph.ClocksOf(target).Running.Where(clock => Starts(clock, source, kind, target)));
+                    }
+                }
+            }
         }
 
-        return fastest;
+        return off;
     }
 
     // A tie or a jump that is still there when these delays are left to chance does not depend on them.

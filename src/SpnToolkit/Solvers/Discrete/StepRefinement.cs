@@ -1,3 +1,5 @@
+using SpnToolkit.Nets;
+
 namespace SpnToolkit.Solvers.Discrete;
 
 /// <summary>Richardson extrapolation over halved steps, for each query until it is accurate enough or the next step would take more than the effort allowed.</summary>
@@ -15,21 +17,22 @@ internal sealed class StepRefinement
 
     // A neighbourhood that holds up more firings than this is too small for its step.
     private const double MostHeldUp = 0.05;
-    private const int MostHalvings = 1100;
 
     private readonly Problem problem;
     private readonly StepPlan plan;
     private readonly QueryGroup[] groups;
     private readonly Dictionary<QueryGroup, List<StepResult>> results;
+    private readonly Dictionary<QueryGroup, TailCheck> tails;
     private readonly HashSet<int> open;
     private readonly Dictionary<QueryGroup, StepResult> given = [];
     private double spent;
 
     public StepRefinement(Problem problem, StepPlan plan)
     {
-        (this.problem, this.plan, groups) = (problem, plan, QueryGroup.Of(problem));
+        (this.problem, this.plan, groups) = (problem, plan, QueryGroup.Of(problem, plan));
         Sequences = [.. problem.Queries.Select((_, index) => new RichardsonSequence(plan.LongestStep(index), plan.Fastest, Negligible))];
         (results, open) = (groups.ToDictionary(group => group, _ => new List<StepResult>()), [.. Enumerable.Range(0, Sequences.Length)]);
+        tails = groups.ToDictionary(group => group, _ => new TailCheck(problem, Aim, plan.Lattice.Coarsest));
     }
 
     public double Aim => problem.Options.Tolerance ?? DefaultAccuracy.Approximate;
@@ -55,7 +58,7 @@ internal sealed class StepRefinement
         {
             try
             {
-                given[group] = group.Solve(group.Members, MeshOf(step), BudgetOf(EffortForGivenStep));
+                given[group] = group.Solve(group.Members, MeshOf(group, step), BudgetOf(EffortForGivenStep));
             }
             catch (LimitException reached)
             {
@@ -72,24 +75,26 @@ internal sealed class StepRefinement
     /// <inheritdoc cref="Solver.Stages"/>
     public IEnumerable<double> Stages()
     {
-        QueryGroup[] active = groups;
-        double step = plan.Lattice.Coarsest;
-        for (int halvings = 0; active.Length > 0 && halvings < MostHalvings && step > 1e-290; halvings++, step /= 2)
+        for (List<QueryGroup> active = [.. groups]; active.Count > 0;)
         {
-            foreach (double cost in active.SelectMany(group => Descend(group, step, share: 1 / Math.Sqrt(active.Length))))
+            double share = 1 / Math.Sqrt(active.Count);
+            foreach (QueryGroup group in active.ToArray())
             {
-                yield return spent + cost;
-            }
+                int halvings = results[group].Count;
+                double step = Math.ScaleB(plan.Lattice.Coarsest, -halvings);
+                foreach (double cost in step > 1e-290 ? Descend(group, step, share).Concat(CheckTails(group, halvings, share)) : [])
+                {
+                    yield return spent + cost;
+                }
 
-            active = Array.FindAll(active, group => results[group].Count > halvings);
+                active.RemoveAll(other => other == group && results[group].Count == halvings);
+            }
         }
     }
 
     private static double Distance(StepResult one, StepResult other) => one.Distribution!.Zip(other.Distribution!, (a, b) => Math.Abs(a - b)).Sum();
 
-    // Few states are saved by lumping the tail of a clock that runs alone, so there it is kept for the sake of rare events.
-    private Mesh MeshOf(double step) =>
-        new(step, Negligible, Math.Clamp(2 * Aim, 1e-9, 1e-4) * (problem.Classification.Class == NetClass.NonMarkovian ? 1 : 1e-4));
+    private Mesh MeshOf(QueryGroup group, double step) => new(step, Negligible, tails[group].TailsAt(step));
 
     private ChainBudget BudgetOf(double cost) => new(problem.Options.MaxStates ?? double.PositiveInfinity, cost);
 
@@ -102,7 +107,7 @@ internal sealed class StepRefinement
         int[] wanted = [.. efforts.Keys.Where(index => Predicted(past, problem.Queries[index].Time, step) <= efforts[index])];
         bool goesOn = wanted.Length > 0 || (group.GivesDistribution && Predicted(past, double.PositiveInfinity, step) <= EffortForDistribution(group, share));
         var limit = new LimitException(LimitKind.Work, $"a step of {Numbers.Short(step)} would take more than the effort allowed");
-        StepResult? result = given.GetValueOrDefault(group) is { } known && Math.Abs((known.Step / step) - 1) < 1e-12 ? known : null;
+        StepResult? result = given.GetValueOrDefault(group) is { } known && !tails[group].IsDeep && Math.Abs((known.Step / step) - 1) < 1e-12 ? known : null;
         double expected = wanted.Select(index => Predicted(past, problem.Queries[index].Time, step)).Append(Predicted(past, double.PositiveInfinity, step)).Max();
         for (double trial = past.Count < 2 ? Math.Max(TrialEffort, TrialGrowth * expected) : 2 * effort; goesOn && result is null; (expected, trial) = (2 * trial, TrialGrowth * trial))
         {
@@ -110,11 +115,11 @@ internal sealed class StepRefinement
             goesOn = trial < effort && problem.Options.Method != Method.Discrete;
             try
             {
-                result = group.Solve(wanted, MeshOf(step), BudgetOf(goesOn ? trial : 2 * effort));
+                result = group.Solve(wanted, MeshOf(group, step), BudgetOf(goesOn ? trial : 2 * effort));
                 spent += result.Cost + TimedCost(result, result.Answers.Keys);
                 result = goesOn && result.Answers.Count < wanted.Length ? null : result;
             }
-            catch (LimitException reached) when (past.Count > 0 || (goesOn && reached.Kind == LimitKind.Work))
+            catch (LimitException reached) when (past.Count > 0 || tails[group].IsDeep || (goesOn && reached.Kind == LimitKind.Work))
             {
                 (limit, goesOn, spent) = (reached, goesOn && reached.Kind == LimitKind.Work, spent + Math.Min(trial, 2 * effort));
             }
@@ -133,6 +138,50 @@ internal sealed class StepRefinement
             if (efforts[index] > FreeEffort)
             {
                 Limits[index] = limit;
+            }
+        }
+    }
+
+    /// <summary>After a further step, sets the errors of the tails. While the step needs halving anyway, deeper ones are tried two halvings behind, where they cost little.</summary>
+    private IEnumerable<double> CheckTails(QueryGroup group, int halvings, double share)
+    {
+        (List<StepResult> past, TailCheck check) = (results[group], tails[group]);
+        while (past.Count > halvings)
+        {
+            StepResult finest = past[^1];
+            int[] asked = [.. finest.Answers.Keys.Where(open.Contains)];
+            Array.ForEach(asked, index => Sequences[index].TailError = check.ErrorOf(index, finest));
+            int[] doubtful = Array.FindAll(asked, index => check.IsInDoubt(index, finest, Sequences[index].StepLimit.Error));
+            int next = check.NextToCompare(past);
+            bool mayWait = next > past.Count - 3 && !doubtful.Any(index => MeasureSet.Shortfall(Sequences[index].StepLimit, Aim) <= 1 || Sequences[index].IsFlat);
+            if (doubtful.Length == 0 || next < 0 || past.Count < 3 || mayWait)
+            {
+                yield break;
+            }
+
+            (StepResult shallow, StepResult neighbour, StepResult? deep) = (past[next], past[next + 1 < past.Count ? next + 1 : next - 1], null);
+            yield return 3 * (shallow.Cost + TimedCost(shallow, doubtful));
+            try
+            {
+                deep = check.Deeper(doubtful, finest, shallow.Step) is { } deeper ? group.Solve(doubtful, new(shallow.Step, Negligible, deeper), BudgetOf(Effort(group, share))) : null;
+                spent += deep is null ? 0 : deep.Cost + TimedCost(deep, doubtful);
+            }
+            catch (LimitException reached)
+            {
+                spent += Effort(group, share);
+                Array.ForEach(doubtful, index => Limits[index] = new LimitException(reached.Kind, $"it rests on the far tail of a delay, and {reached.Cause}", reached.Remedies));
+            }
+
+            if (deep is null)
+            {
+                check.Compared = 0;
+            }
+            else if (check.Compare(deep, shallow, neighbour))
+            {
+                Array.ForEach(asked, index => Sequences[index].TailError = check.ErrorOf(index, finest));
+                Array.ForEach(asked, index => Sequences[index].Restart());
+                check.Deepen();
+                past.Clear();
             }
         }
     }
@@ -161,7 +210,7 @@ internal sealed class StepRefinement
 
     private bool IsAccurate(int index, QueryGroup group)
     {
-        Estimate[] limits = Array.ConvertAll(Sequences, sequence => sequence.Limit);
+        Estimate[] limits = Array.ConvertAll(Sequences, sequence => tails[group].Compared == 0 ? sequence.StepLimit : sequence.Limit);
         bool meetsAim = Enumerable.Range(0, problem.Measures.Count)
             .All(measure => !problem.Measures.QueriesOf(measure).Contains(index) || problem.Measures.Shortfall(measure, limits, Aim) <= 0.9);
         double finest = results[group][^1].Step;

@@ -1,5 +1,19 @@
 namespace SpnToolkit.Solvers.Discrete;
 
+/// <summary>A level that is followed between the ticks.</summary>
+/// <param name="Curve">Its course.</param>
+/// <param name="Queries">Those that are read off it.</param>
+/// <param name="Level">Its own channel.</param>
+/// <param name="Hidden">The channel of its <see cref="SubstepCurve.HiddenEffect"/>.</param>
+internal sealed record Substeps(SubstepCurve Curve, HashSet<Primitive> Queries, Channel Level, Channel Hidden)
+{
+    /// <summary>Whether clocks fire only at ticks.</summary>
+    public bool IsExact { get; init; }
+
+    /// <summary>Whether the step is short enough for the ticks alone to show every dip.</summary>
+    public bool TicksShowDips { get; init; }
+}
+
 /// <summary>Answers the queries about times, all in one walk along a chain.</summary>
 internal sealed class TimedPass
 {
@@ -12,16 +26,27 @@ internal sealed class TimedPass
 
     // The channels whose least value is wanted, and so are read at every tick.
     private readonly int[] followed;
+    private readonly Substeps[] substeps;
+    private readonly int[] markingOf;
+    private readonly double[] markings;
 
-    public TimedPass(RewardModel model, WeightedRows rows, (Primitive Query, int Channel)[] queries, Mesh mesh, Work work)
+    // For each of the substeps, the level and the hidden effect at the last tick.
+    private readonly (double Level, double Hidden)[] last;
+
+    public TimedPass(RewardModel model, StepChain chain, (Primitive Query, int Channel)[] queries, Substeps[] substeps, Mesh mesh, Work work)
     {
         (this.model, this.queries, step, tolerance, this.work) = (model, queries, mesh.Step, mesh.Negligible, work);
         followed = [.. queries.Where(item => item.Query is MinimumReward).Select(item => item.Channel).Distinct()];
-        walk = new ShiftingWalk(rows, [.. followed.SelectMany(channel => (int[])[model.Before(channel), model.After(channel)])], tolerance, work);
+        (this.substeps, last) = (substeps, new (double, double)[substeps.Length]);
+        (markingOf, markings) = substeps.Length == 0 ? ([], []) : (chain.Markings(), new double[model.Graph.Count]);
+        IEnumerable<int> between = substeps.SelectMany(each => (int[])[.. BothSides(Array.IndexOf(model.Channels, each.Level)), Array.IndexOf(model.Channels, each.Hidden)]);
+        walk = new ShiftingWalk(chain.Rows, [.. followed.SelectMany(BothSides), .. between], tolerance, work);
+
+        int[] BothSides(int channel) => [model.Before(channel), model.After(channel)];
     }
 
     /// <summary>About how many nanoseconds a step takes.</summary>
-    public double Cost => walk.Cost + (10 * followed.Length);
+    public double Cost => walk.Cost + (10 * followed.Length) + (2 * markingOf.Length) + substeps.Sum(each => each.Curve.CostOfStep);
 
     /// <summary>The last tick that must be seen to answer for a time.</summary>
     public static double LastTick(double time, double step) => Lattice.Divides(step, time) ? Math.Round(time / step) + 1 : Math.Floor(time / step) + 2;
@@ -85,21 +110,43 @@ internal sealed class TimedPass
             least[curve] = tick > 2 ? curves[curve].Lowest(1, least[curve]) : least[curve];
             curves[curve].Add(walk.Watched(2 * curve), walk.Watched((2 * curve) + 1));
         }
+
+        if (substeps.Length > 0)
+        {
+            walk.Project(markingOf, markings);
+        }
+
+        for (int each = 0, first = 2 * curves.Length; each < substeps.Length; each++, first += 3)
+        {
+            if (tick > 0)
+            {
+                substeps[each].Curve.Add(markings, last[each].Level, walk.Watched(first), last[each].Hidden + walk.Watched(first + 2));
+            }
+
+            last[each] = (walk.Watched(first + 1), walk.Watched(first + 2));
+        }
     }
 
     private Estimate Answer(int index, CurveWindow window, CurveMinimum least)
     {
         double time = TimeOf(index), share = Lattice.Divides(step, time) ? 1 : (time / step) - Math.Floor(time / step);
-        Estimate now = share == 1 ? new Estimate(window.End, 0) : window.At(share);
+        Substeps? between = Array.Find(substeps, each => each.Queries.Contains(queries[index].Query));
+        Estimate now = share == 1 ? new Estimate(window.End, 0) : between is { IsExact: true } ? between.Curve.At(share) : window.At(share);
         if (queries[index].Query is not MinimumReward || time == 0)
         {
             return now;
         }
 
-        least = window.Lowest(share, least);
-        double bottom = model.Channels[queries[index].Channel].Reward.Rates.Min(), value = Math.Max(bottom, Math.Min(least.Value, now.Value));
-        double floor = Math.Max(bottom, Math.Min(least.Floor, now.Value - now.Error)), ceiling = Math.Min(least.AtTicks, now.Value + now.Error);
-        return new Estimate(value, Math.Max(value - floor, ceiling - value));
+        Estimate byTicks = Least(window.Lowest(share, least), now);
+        Estimate? bySubsteps = between is null ? null : Least(between.Curve.Lowest(share), now with { Error = now.Error + between.Curve.Slack });
+        return bySubsteps is { } finer && (between!.IsExact || !between.TicksShowDips || finer.Error < byTicks.Error) ? finer : byTicks;
+
+        Estimate Least(CurveMinimum before, Estimate last)
+        {
+            double bottom = queries[index].Query.Reward.Rates.Min(), value = Math.Max(bottom, Math.Min(before.Value, last.Value));
+            double floor = Math.Max(bottom, Math.Min(before.Floor, last.Value - last.Error)), ceiling = Math.Min(before.Ceiling, last.Value + last.Error);
+            return new Estimate(value, Math.Max(value - floor, ceiling - value));
+        }
     }
 
     private Estimate WithRounding(Estimate answer, int channel, double size, long steps)

@@ -70,12 +70,27 @@ internal sealed class ErrorEstimator(Regions regions, Fits fits, Family[] famili
             Blame(shares, Math.Abs(unexplained), family => !family.AreFixed);
             Blame(shares, Math.Abs(tailed.Answers[query].Value - ValueAt(coarse)), family => family.Clocks.Any(clock => tails[clock.Id] is not null));
             Blame(shares, main.Roughness[query], family => family.Clocks.Any(clock => Fits.Blurs(clock, choice[clock])));
-            return new Assessment(answer with { Value = value, Error = answer.Error + shares.Sum() }, shares);
+            return new Assessment(WithinRange(problem.Queries[query], answer with { Value = value, Error = answer.Error + shares.Sum() }, main.Roughness[query]), shares);
 
             double ValueAt(PhaseChoice step) => At(step).Answers[query].Value;
         }
 
         PhaseChoice Finest(Family family, PhaseChoice step) => isWorthTrying(family, step.Doubled(family)) ? Finest(family, step.Doubled(family)) : step;
+    }
+
+    // A level lies within the range of its reward. Blurring can only raise a least value, so a rough one is given from the low end.
+    private static Estimate WithinRange(Primitive query, Estimate answer, double roughness)
+    {
+        if (!query.IsLevel || !query.IsTransient || !double.IsFinite(answer.Error))
+        {
+            return answer;
+        }
+
+        double least = query.Reward.Rates.Min(), most = query.Reward.Rates.Max();
+        double low = Math.Clamp(answer.Value - answer.Error, least, most), high = Math.Clamp(answer.Value + answer.Error, least, most);
+        return query is MinimumReward && roughness > DefaultAccuracy.ThreeDigits * answer.Size
+            ? answer with { Value = low, Error = high - low, Note = "phases blur the dips of the curve, so this is the lowest that it may be" }
+            : answer with { Error = Math.Min(answer.Error, Math.Max(answer.Value - least, most - answer.Value) + (1e-15 * answer.Size)) };
     }
 
     private ExpansionSolution Solve(PhaseAxis[] axes, bool findsRoughness)

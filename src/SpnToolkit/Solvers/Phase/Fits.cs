@@ -13,8 +13,12 @@ internal sealed class Fits(Problem problem)
     /// <summary>About how many nanoseconds the fits for a choice would take that are not made yet.</summary>
     public double CostOf(PhaseChoice choice) => Unmade(choice).Sum(clock => CostOfPhase * choice[clock]);
 
-    /// <summary>Whether so few phases must spread a delay much wider than it is: no form has a variance below Erlang's.</summary>
-    public static bool Blurs(Clock clock, int phases) => clock.Delay.PhaseType is null && phases * clock.Delay.Variance < 0.7 * clock.Delay.Mean * clock.Delay.Mean;
+    public static bool Blurs(Clock clock, int phases) => BlurredTimes(clock, phases).Any();
+
+    /// <summary>The values of a delay that so few phases must spread much wider than they are: no form has a variance below Erlang's.</summary>
+    public static IEnumerable<double> BlurredTimes(Clock clock, int phases) => clock.Delay.PhaseType is not null ? []
+        : StateClasses.AtomsOf(clock.Delay).Select(atom => atom.Time).Where(time => time > 0)
+            .Union(phases * clock.Delay.Variance < 0.7 * clock.Delay.Mean * clock.Delay.Mean ? [clock.Delay.Mean] : []);
 
     public PhaseAxis[] AxesOf(PhaseChoice choice)
     {

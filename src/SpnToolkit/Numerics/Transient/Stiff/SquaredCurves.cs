@@ -204,12 +204,10 @@ internal sealed class SquaredCurves : ITransientCurves
         double[][] settled = NewVectors(), earned = NewVectors();
         for (int reward = 0; reward < largest.Count; reward++)
         {
-            for (int state = 0; state < chain.Count; state++)
-            {
-                double first = half.Settled[reward][state];
-                settled[reward][state] = first + Vectors.Dot(half.Matrix[state], half.Settled[reward]);
-                earned[reward][state] = half.Earned[reward][state] + (half.Length * first) + Vectors.Dot(half.Matrix[state], half.Earned[reward]);
-            }
+            (settled[reward], earned[reward]) = (half.Matrix.Before(half.Settled[reward]), half.Matrix.Before(half.Earned[reward]));
+            Vectors.AddScaled(settled[reward], 1.0, half.Settled[reward]);
+            Vectors.AddScaled(earned[reward], 1.0, half.Earned[reward]);
+            Vectors.AddScaled(earned[reward], half.Length, half.Settled[reward]);
         }
 
         return new Power(2 * half.Length, half.Matrix.Squared(work), settled, earned);
