@@ -139,7 +139,7 @@ internal sealed class TimedPass
 
         Estimate byTicks = Least(window.Lowest(share, least), now);
         Estimate? bySubsteps = between is null ? null : Least(between.Curve.Lowest(share), now with { Error = now.Error + between.Curve.Slack });
-        return bySubsteps is { } finer && (between!.IsExact || !between.TicksShowDips || finer.Error < byTicks.Error) ? finer : byTicks;
+        return bySubsteps is { } finer && (between!.IsExact || !between.TicksShowDips || Math.Abs(finer.Value - byTicks.Value) + byTicks.Error > finer.Error) ? finer : byTicks;
 
         Estimate Least(CurveMinimum before, Estimate last)
         {

@@ -87,6 +87,9 @@ internal sealed class RacePiece(double start, double end, double[] offsets, doub
     /// <summary>Whether no clock can run out here.</summary>
     public bool IsFlat { get; } = Array.TrueForAll(shapes, shape => shape.Length == 1);
 
+    /// <summary>The rounding error of a clock's density anywhere on the piece, however small the density is there.</summary>
+    public double Rounding(int clock) => 1e-15 * slopes[clock].Sum(Math.Abs) / (end - start);
+
     /// <summary>Whether a density may jump or bend at the start, rather than the piece before having been long enough.</summary>
     public bool StartsAtKink { get; init; }
 

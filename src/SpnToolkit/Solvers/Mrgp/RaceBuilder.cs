@@ -67,7 +67,8 @@ internal sealed class RaceBuilder
         {
             for (bool first = true; time < mark.First; first = false)
             {
-                double to = Math.Min(mark.First, Math.Max(2 * time, scale));
+                // A piece far longer than the horizon would leave no digits for a density that starts from 0.
+                double to = Math.Min(mark.First, Math.Max(2 * time, Math.Min(scale, (1.5 + (0.1 * level)) * horizon)));
                 to = mark.First < 1.3 * to || IsFlat(time, mark.First) ? mark.First : to;
                 time = Cover(time, to, to == mark.First && mark.Chances is not null, first, double.PositiveInfinity);
                 if (time < mark.First && IsOver(time))

@@ -110,21 +110,29 @@ internal sealed class KernelBuilder
         while (true)
         {
             double end = limit - age < 1.2 * width ? limit : age + width, survival = 0, worst = 0;
-            double[] moved = (double[])distributions.Clone();
+            double[] moved = (double[])distributions.Clone(), densities = new double[clocks];
             double[][] series = Array.ConvertAll(kernels, kernel => new double[kernel.RowOf.Length * Terms]);
             for (int node = 0; node < Terms; node++)
             {
                 Move(moved, node == 0 ? 0 : (end - age) * (Chebyshev.Points[node] - Chebyshev.Points[node - 1]));
                 survival = piece.Evaluate((age - piece.Start + ((end - age) * Chebyshev.Points[node])) / (piece.End - piece.Start), wins);
+                Vectors.AddScaled(densities, 1.0 / Terms, wins);
                 for (int table = 0; table < kernels.Length; table++)
                 {
                     AddOutflow(table, moved, survival, wins, series[table], node, Terms);
                 }
             }
 
+            // No narrower panel would remove the rounding of a density near its foot.
+            double attainable = tolerance;
+            for (int clock = 0; clock < clocks; clock++)
+            {
+                attainable = Math.Max(attainable, densities[clock] > 0 ? Math.Min(1e-6, survival * piece.Rounding(clock) / densities[clock]) : 0);
+            }
+
             for (int table = 0; table < kernels.Length; table++)
             {
-                worst = Math.Max(worst, Fit(table, series[table], end - age));
+                worst = Math.Max(worst, Fit(table, series[table], end - age, attainable));
             }
 
             if (worst > 1 && end - age > 1e-13 * end)
@@ -173,7 +181,7 @@ internal sealed class KernelBuilder
 
     // Turns values into series, and gives the worst error as a share of what is allowed.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Fit(int table, double[] series, double span)
+    private double Fit(int table, double[] series, double span, double attainable)
     {
         Span<double> values = stackalloc double[Terms];
         double worst = 0;
@@ -190,7 +198,7 @@ internal sealed class KernelBuilder
             {
                 Chebyshev.Fit(values, own);
                 double floor = IsFlow(table, link) ? budget.Floor / span : budget.Floor;
-                worst = Math.Max(worst, Legendre.Tail(own) / ((tolerance * (size + floor)) + 1e-300));
+                worst = Math.Max(worst, Legendre.Tail(own) / ((attainable * size) + (tolerance * floor) + 1e-300));
                 double negligible = size * (IsFlow(table, link) ? Math.Max(2e-15, tolerance / 30) : 1e-15);
                 for (int n = Terms - 1; n > 0 && Math.Abs(own[n]) <= negligible; n--)
                 {
