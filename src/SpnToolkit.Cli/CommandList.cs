@@ -13,10 +13,9 @@ internal static class CommandList
 
         new SweepCommand(),
 
-        // optimize, sensitivity
-
         new OptimizeCommand(),
         new SensitivityCommand(),
+        new UncertaintyCommand(),
 
         new DrawCommand(),
         new ReportCommand(),

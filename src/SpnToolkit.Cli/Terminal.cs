@@ -24,5 +24,6 @@ internal static class ExitCode
     public const int Wrong = 2;
     public const int Limit = 3;
     public const int Disagrees = 4;
+    public const int NotMet = 5;
     public const int Interrupted = 130;
 }

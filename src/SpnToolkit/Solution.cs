@@ -35,6 +35,9 @@ public sealed record Solution
     /// <summary>The measures by name, in the model's order.</summary>
     public IReadOnlyDictionary<string, Estimate> Measures { get; internal init; } = new Dictionary<string, Estimate>();
 
+    /// <summary>The verdict on each <c>require</c> of the model.</summary>
+    public IReadOnlyList<RequirementVerdict> Requirements { get; internal init; } = [];
+
     /// <summary>The simulation's view of each measure, if <see cref="SolveOptions.Verify"/> was set; else empty.</summary>
     public IReadOnlyList<Verification> Verification { get; internal init; } = [];
 

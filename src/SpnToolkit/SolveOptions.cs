@@ -75,6 +75,8 @@ public sealed record SolveOptions
     /// <summary>The factor on the default effort of a simulation.</summary>
     internal double EffortShare { get; init; } = 1;
 
+    internal RequirementUse Requirements { get; init; }
+
     /// <summary>How warnings and failures name a setting.</summary>
     internal SettingWording Wording { get; init; } = Remedy.AsProperty;
 

@@ -42,7 +42,7 @@ internal sealed class SolveCommand : SpnCommand
         {
             var result = new SolutionResult(model, solution);
             call.Write(result);
-            return result.Conclude(call);
+            return result.Conclude(call) is not ExitCode.Done and int failure ? failure : result.ConcludeRequirements(call);
         }
     }
 

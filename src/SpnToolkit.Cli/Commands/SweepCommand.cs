@@ -12,10 +12,6 @@ internal sealed class SweepCommand : SpnCommand
     private readonly Option<bool> resume = new("--resume") { Description = "Goes on with the sweep that was writing --output." };
     private readonly Option<string?> plotAgainst =
         SharedOptions.Text("--plot-x", "NAME", "The parameter along the plot's horizontal axis; by default, the one with most values.");
-    private readonly Option<string?> executor = SharedOptions.Choice("--executor", "Where the points are solved: here, or as a job array.", "local", "slurm");
-    private readonly Option<string[]> sbatch =
-        SharedOptions.Repeated("--sbatch", "OPTIONS", "Options for sbatch, such as '--partition=short --time=30'; repeats.");
-    private readonly Option<long?> tasks = SharedOptions.Whole("--tasks", "How many Slurm tasks share the points; at most 32 by default.", 1, int.MaxValue);
     private readonly Option<string?> task = new(SlurmFolder.TaskOption) { Hidden = true };
 
     public SweepCommand()
@@ -27,11 +23,12 @@ internal sealed class SweepCommand : SpnCommand
             "spn sweep model.spn --points design.csv --output results.csv --resume --executor slurm --sbatch '--time=30'")
     {
         AddAll([.. SharedOptions.ForModel, .. SweepGridOptions.All, .. SharedOptions.ForSolving, .. SharedOptions.ForOutput]);
-        AddAll(resume, SharedOptions.Plot, plotAgainst, executor, sbatch, tasks, task);
+        AddAll(resume, SharedOptions.Plot, plotAgainst, SlurmOptions.Executor, SlurmOptions.Sbatch, SlurmOptions.Tasks, task);
     }
 
     public override int Run(Invocation call)
     {
+        bool usesSlurm = call.UsesSlurm(call.Get(SweepGridOptions.Points));
         CheckOptions(call);
         (Model model, SweepGrid grid) = call.LoadSweep();
         SolveOptions options = call.Get(task) is null ? call.SolveOptions : SlurmFolder.WithinAllocation(call.SolveOptions);
@@ -46,7 +43,7 @@ internal sealed class SweepCommand : SpnCommand
         call.Target(output);
         string? plot = call.Target(SharedOptions.Plot), target = SavedTarget(call);
         SweepCharts? charts = plot is null ? null : new SweepCharts(grid, call.Get(plotAgainst));
-        SlurmJob? job = call.Get(executor) == "slurm" ? Job(call) : null;
+        SlurmJob? job = usesSlurm ? call.SlurmJob([plotAgainst, resume]) : null;
         if (call.Get(resume))
         {
             SweepFiles.CheckResumable(target!);
@@ -128,22 +125,10 @@ internal sealed class SweepCommand : SpnCommand
         }
     }
 
-    private SlurmJob Job(Invocation call) => new(
-        call.GivenOptions(output, SharedOptions.Format, SharedOptions.Plot, SharedOptions.TimeLimit, SharedOptions.Progress, plotAgainst, resume, executor, sbatch, tasks),
-        call.Get(SharedOptions.ModelPath),
-        call.Get(sbatch) ?? [],
-        (int?)call.Get(tasks),
-        call.Terminal.Cancellation);
-
     private void CheckOptions(Invocation call)
     {
-        string?[] inputs = [call.Get(SharedOptions.ModelPath), call.Get(SweepGridOptions.Points), .. call.Get(SharedOptions.Plugin) ?? []];
-        bool usesSlurm = call.Get(executor) == "slurm";
         string? fault = call.Get(resume) && SavedTarget(call) is null ? "--resume needs the --output file of the sweep to go on with"
-            : !usesSlurm && (call.Get(sbatch) is { Length: > 0 } || call.Get(tasks) is not null) ? "--sbatch and --tasks need --executor slurm"
             : call.Get(plotAgainst) is not null && call.Get(SharedOptions.Plot) is null ? "--plot-x needs --plot FILE.svg"
-            : usesSlurm && inputs.FirstOrDefault(path => path is { Length: > 0 } && FileIdentity.IsStream(path)) is { } pipe
-                ? $"Slurm's tasks cannot read '{pipe}'; save it in a file that the cluster's nodes can read"
             : null;
         if (fault is not null)
         {

@@ -42,6 +42,11 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
         writer.WriteLine();
         string[] header = ["Measure", "Value", solution.Method == Method.Simulate ? "Error (99%)" : "Error", "Kind", .. solution.Verification.Count > 0 ? ["Simulated"] : (string[])[]];
         writer.WriteColumns([header, .. solution.Measures.Select(measure => Row(measure.Key, measure.Value))]);
+        if (solution.Requirements.Count > 0)
+        {
+            writer.WriteLine();
+            writer.WriteColumns([["Requirement", "Verdict", "Value"], .. solution.Requirements.Select(verdict => new[] { verdict.Text, verdict.Word, verdict.Value?.ToString() ?? "" })]);
+        }
     }
 
     public void WriteJson(Utf8JsonWriter json) => SolutionJson.Write(json, solution, () => WriteParameters(json, model));
@@ -72,6 +77,20 @@ internal sealed class SolutionResult(Model model, Solution solution) : IResult
         }
 
         return failed.Length > 0 ? ExitCode.Disagrees : ExitCode.Done;
+    }
+
+    /// <summary>Names the requirements that are not met or not settled on standard error; gives the exit code.</summary>
+    public int ConcludeRequirements(Invocation call)
+    {
+        foreach (RequirementVerdict verdict in solution.Requirements.Where(verdict => verdict.IsMet != true))
+        {
+            string cause = verdict.IsMet is null ? "is undecided, since the error straddles the limit" : "is not met";
+            call.Terminal.Error.WriteLine(TextTable.Printable($"error: the requirement '{verdict.Text}' {cause}{(verdict.Value is { } value ? $": the value is {value}" : "")}"));
+        }
+
+        return solution.Requirements.Any(verdict => verdict.IsMet == false) ? ExitCode.NotMet
+            : solution.Requirements.Any(verdict => verdict.IsMet is null) ? ExitCode.Limit
+            : ExitCode.Done;
     }
 
     private string[] Row(string name, Estimate estimate)

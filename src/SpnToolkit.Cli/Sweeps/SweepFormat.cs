@@ -24,6 +24,11 @@ internal abstract class SweepFormat
     private static Estimate? Find(SweepRow row, string measure) =>
         row.Solution?.Measures.TryGetValue(measure, out Estimate estimate) == true ? estimate : null;
 
+    private static string[] RequirementsOf(SweepPlan plan) => [.. plan.Model.Net.Requirements.Select(requirement => requirement.Text).Distinct()];
+
+    private static IEnumerable<RequirementVerdict?> Verdicts(SweepPlan plan, SweepRow row) =>
+        RequirementsOf(plan).Select(text => row.Solution?.Requirements.FirstOrDefault(verdict => verdict.Text == text));
+
     private static Verification? CheckOf(SweepRow row, string measure) => row.Solution?.Verification.FirstOrDefault(check => check.Measure == measure);
 
     private sealed class Json(SweepPlan plan) : SweepFormat
@@ -58,7 +63,7 @@ internal abstract class SweepFormat
         {
             List<string> names = [.. plan.Grid.Parameters, .. plan.Measures.SelectMany(measure => new[] { measure, $"{measure}_error" })];
             IEnumerable<string> checks = Verified.SelectMany(measure => new[] { $"{measure}_simulated", $"{measure}_simulated_error", $"{measure}_agrees" });
-            foreach (string added in checks.Append("failure"))
+            foreach (string added in checks.Concat(RequirementsOf(plan)).Append("failure"))
             {
                 names.Add(Enumerable.Range(0, int.MaxValue).Select(marks => added + new string('_', marks)).First(name => !names.Contains(name)));
             }
@@ -72,6 +77,7 @@ internal abstract class SweepFormat
             .. plan.Measures.Select(measure => Find(row, measure)).SelectMany(estimate => new object?[] { estimate?.Value, estimate?.Error }),
             .. Verified.Select(measure => CheckOf(row, measure))
                 .SelectMany(check => new object?[] { check?.Simulated.Value, check?.Simulated.Error, check?.Agrees }),
+            .. Verdicts(plan, row).Select(verdict => (object?)verdict?.IsMet),
             row.Failure,
         ]) + "\n";
     }
@@ -87,6 +93,7 @@ internal abstract class SweepFormat
         {
             string[] parameters = [.. row.Parameters.Values.Select(Numbers.Exact)];
             string[] measures = [.. plan.Measures.Select(measure => Find(row, measure)?.ToString() ?? "")];
+            string[] verdicts = [.. Verdicts(plan, row).Select(verdict => verdict?.Word ?? "")];
             string header = "";
             if (widths is null)
             {
@@ -94,13 +101,14 @@ internal abstract class SweepFormat
                 [
                     .. parameters.Select((_, index) => plan.Grid.ValuesOf(index).Max(value => Numbers.Exact(value).Length)),
                     .. measures.Select(cell => cell.Length == 0 ? UsualWidth : cell.Length + Slack),
+                    .. verdicts.Select(_ => new RequirementVerdict("", null).Word.Length),
                     Enum.GetValues<Method>().Max(method => EnumNames.Of(method).Length),
                 ];
-                header = Line([.. plan.Grid.Parameters, .. plan.Measures, "Method"], "Kind");
+                header = Line([.. plan.Grid.Parameters, .. plan.Measures, .. RequirementsOf(plan), "Method"], "Kind");
             }
 
             return header + (row.Solution is { } solution
-                ? Line([.. parameters, .. measures, EnumNames.Of(solution.Method)], string.Join("  ", Remarks(solution).Prepend(KindsOf(solution))))
+                ? Line([.. parameters, .. measures, .. verdicts, EnumNames.Of(solution.Method)], string.Join("  ", Remarks(solution).Prepend(KindsOf(solution))))
                 : Line(parameters, $"failed: {row.Failure}"));
         }
 

@@ -1,7 +1,9 @@
 using SpnToolkit.Analysis;
 using SpnToolkit.Reports.Drawings;
 using SpnToolkit.Reports.Drawings.Layout;
+using SpnToolkit.Reports.Plots;
 using SpnToolkit.Structure;
+using SpnToolkit.Studies;
 using SpnToolkit.Studies.Sweeps;
 
 namespace SpnToolkit.Reports.Pages;
@@ -29,6 +31,7 @@ internal sealed class Findings
         {
             var curves = new TimeCurves(model, context, Solution, options.TimeForCurves);
             (Timed, TowardsLimits) = (curves.Timed(), curves.TowardsLimits());
+            Uncertainty = model.Net.Parameters.Any(parameter => parameter.Uncertainty is not null) ? Spread(options.TimeForCurves) : null;
         }
 
         Rows = [.. Sweep?.SolveInOrder() ?? []];
@@ -54,6 +57,8 @@ internal sealed class Findings
 
     public CurveSet? TowardsLimits { get; }
 
+    public CurveSet? Uncertainty { get; }
+
     public SweepPlan? Sweep { get; }
 
     public IReadOnlyList<SweepRow> Rows { get; }
@@ -65,6 +70,7 @@ internal sealed class Findings
         States?.Failure is null ? null : $"the reachability graph is not drawn: {States.Failure}",
         Timed is { IsFailure: true } ? Timed.Remarks[0] : null,
         TowardsLimits is { IsFailure: true } ? TowardsLimits.Remarks[0] : null,
+        Uncertainty is { IsFailure: true } ? Uncertainty.Remarks[0] : null,
         Rows.FirstOrDefault(row => row.Failure is not null) is { } first
             ? $"{Numbers.Count(Rows.Count(row => row.Failure is not null))} of {Numbers.Count(Rows.Count)} points failed, "
                 + $"the first at {first.Label}: {first.Failure}"
@@ -72,6 +78,25 @@ internal sealed class Findings
     }.OfType<string>();
 
     public string Word(LimitException limit) => Remedy.Append(limit.Cause, limit.Remedies, Options.Wording);
+
+    private CurveSet Spread(TimeSpan patience)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(Options.Cancellation);
+        stop.CancelAfter(patience.TotalDays < 20 ? patience : Timeout.InfiniteTimeSpan);
+        try
+        {
+            return Shown(new UncertaintyAnalysis().Run(Model, Options with { Verify = false, Cancellation = stop.Token }));
+        }
+        catch (Exception failure) when (failure is OperationCanceledException or LimitException or ModelException && !Options.Cancellation.IsCancellationRequested)
+        {
+            string cause = failure is OperationCanceledException ? $"it took longer than {Numbers.Short(patience.TotalSeconds)} s" : failure.Message;
+            return failure is UnfinishedException<UncertaintyReport> partial ? Shown(partial.Best) : new CurveSet([], [$"The spread could not be computed: {cause}."], IsFailure: true);
+        }
+
+        static CurveSet Shown(UncertaintyReport report) => new(
+            [.. Histograms.Of(report)],
+            [.. report.Requirements.Select(item => $"The requirement {item.Text} is met with probability {item.Probability}."), .. report.Warnings]);
+    }
 
     private Picture Draw(Func<Figure> figure, Work work)
     {

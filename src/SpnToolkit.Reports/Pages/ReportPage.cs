@@ -19,6 +19,7 @@ internal sealed class ReportPage(Findings findings)
         + "A guard stands in brackets. An arc that ends in a circle inhibits, and one with a zigzag takes every token.";
 
     private const string AboutTimed = "Each curve joins 100 computed points. A swing that is over between two of them does not show.";
+    private const string AboutUncertainty = "How each measure spreads when the uncertain parameters follow their distributions.";
     private const string AboutLimits = "Each measure with the average from the start up to a time t in place of every long-run average and throughput.";
 
     private Net Net => findings.Model.Net;
@@ -31,6 +32,8 @@ internal sealed class ReportPage(Findings findings)
         (string Id, string Title, Markup? Body)[] all =
         [
             ("results", "Results", Results()),
+            ("requirements", "Requirements", Requirements()),
+            ("uncertainty", "Uncertain parameters", findings.Uncertainty is { } spread ? CurveSections.OverTime(spread, AboutUncertainty) : null),
             ("warnings", "Warnings", Warnings()),
             ("method", "Class and method", ClassAndMethod()),
             ("parameters", "Parameters", Parameters()),
@@ -112,6 +115,11 @@ internal sealed class ReportPage(Findings findings)
         static Markup Verdict(Verification check) =>
             Join(Tag("span.error", check.Simulated.ToString()), Tag("small", check.Agrees ? check.Simulated.Note ?? "agrees" : Tag("strong", "DISAGREES")));
     }
+
+    private Markup? Requirements() => Solution is not { Requirements.Count: > 0 } solution ? null : Table(
+        "results",
+        ["Requirement", "Verdict", "Value"],
+        solution.Requirements.Select(verdict => new object?[] { Tag("code", verdict.Text), verdict.IsMet == true ? verdict.Word : Tag("strong", verdict.Word), verdict.Value?.ToString() }));
 
     private Markup? Warnings()
     {

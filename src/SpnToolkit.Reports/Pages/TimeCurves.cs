@@ -79,7 +79,7 @@ internal sealed class TimeCurves(Model model, SolveContext solved, Solution solu
                 null))));
         using var timer = new CancellationTokenSource(patience.TotalDays < 20 ? patience : Timeout.InfiniteTimeSpan);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(solved.Work.Cancellation, timer.Token);
-        SolveOptions options = solved.Options with { Method = method, Tolerance = ToleranceOf(method), Verify = false, Cancellation = stop.Token };
+        SolveOptions options = solved.Options with { Method = method, Tolerance = ToleranceOf(method), Verify = false, Requirements = RequirementUse.Ignore, Cancellation = stop.Token };
         Net asking = model.Net with { Measures = [.. points] };
         SolveContext context = solved with { Options = options, Work = solved.Work with { Cancellation = stop.Token }, AllowsUndefined = true };
         try

@@ -13,7 +13,13 @@ internal static class Engine
     /// <exception cref="ModelException">A fault shows in some marking, or the method asked for does not apply.</exception>
     /// <exception cref="LimitException">A limit was reached, or the accuracy was not.</exception>
     /// <exception cref="UnfinishedException{Solution}">A simulation was cancelled.</exception>
-    public static Solution Solve(Net net, SolveContext context)
+    public static Solution Solve(Net net, SolveContext context) => net.Requirements.Count == 0 || context.Options.Requirements == RequirementUse.Ignore
+        ? SolveMeasures(net, context)
+        : Requirements.Solve(net, context, SolveMeasures);
+
+    public static ModelException Undefined(Measure measure) => new($"measure '{measure.Name}' has no value: it comes to 0/0, inf - inf or the like", measure.Location);
+
+    private static Solution SolveMeasures(Net net, SolveContext context)
     {
         if (net.Measures.Count == 0 && !context.Options.Probabilities)
         {
@@ -34,8 +40,6 @@ internal static class Engine
             throw new UnfinishedException<Solution>(SolutionOf(net, context with { AllowsUndefined = true }, stop.Best) with { IsUnfinished = true }, stop);
         }
     }
-
-    public static ModelException Undefined(Measure measure) => new($"measure '{measure.Name}' has no value: it comes to 0/0, inf - inf or the like", measure.Location);
 
     private static AnalysisResult Analyse(Net net, SolveContext context)
     {

@@ -98,6 +98,12 @@ internal sealed record Measure(string Name, Expr Value, SourceLocation? Location
 /// <param name="Location">The condition.</param>
 internal sealed record Requirement(string Text, Expr Condition, SourceLocation? Location)
 {
+    /// <summary>The condition without the indices.</summary>
+    public string Written { get; init; } = Text;
+
+    /// <summary>The indices of the loops around it.</summary>
+    public ValueList<(string Name, double Value)> Indices { get; init; } = [];
+
     /// <summary>The comment on its declaration; null if there is none.</summary>
     public string? Description { get; init; }
 }

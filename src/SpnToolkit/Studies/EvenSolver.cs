@@ -15,6 +15,8 @@ internal sealed class EvenSolver
     /// <param name="pattern">The solution whose choices to keep; null to keep none.</param>
     public EvenSolver(Model model, SolveOptions options, Solution? pattern)
     {
+        // An optimisation has made constraints of the requirements, and a derivative has no use for them.
+        options = options with { Requirements = RequirementUse.Ignore };
         (free, this.pattern) = (new PointSolver(model, options), pattern);
         if (pattern?.Resolution is { } resolution)
         {

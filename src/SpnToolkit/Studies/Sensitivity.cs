@@ -41,7 +41,7 @@ public sealed class Sensitivity
             throw new ModelException("there is no parameter to vary; give the numbers of interest names, as in 'param mttf = 1000'");
         }
 
-        Solution solution = model.Solve(options);
+        Solution solution = model.Solve(options with { Requirements = RequirementUse.Ignore });
         Work work = options.CreateWork();
         var uses = new ParameterUse[values.Length];
         work.For(values.Length, index => uses[index] = ParameterUse.Of(model, values[index]));

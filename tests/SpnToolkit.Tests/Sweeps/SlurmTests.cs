@@ -54,6 +54,20 @@ public sealed class SlurmTests : IDisposable
     }
 
     [Test]
+    public void Uncertainty_GivesTheDigitsOfALocalRun()
+    {
+        using var folder = new TemporaryFolder();
+        string model = folder.Write("m.spn", "param r = 1 ~ lognormal(0, 1) place s = 1 transition t ~ exp(r) : s -> measure m = mean_time_to(#s == 0) require m < 2");
+        string[] command = ["uncertainty", model, "--max-points", "32", "--format", "json"];
+        using Child run = Cluster.Launch(folder.Path, [.. Child.SpnCommand, .. command, .. Slurm("uncertain", 2)]);
+        run.RunUntil(() => Queue("uncertain").Length == 2);
+        Release(Queue("uncertain"));
+        Outcome outcome = run.Finish();
+        Assert.That((outcome.ExitCode, outcome.Out), Is.EqualTo((0, Spn.Run(command).Out)), outcome.Error);
+        Assert.That(Directory.GetFileSystemEntries(folder.Path), Is.EqualTo([model]));
+    }
+
+    [Test]
     public void Sweep_CtrlCThenAKill_CancelsAndThenAdoptsItsTasks()
     {
         using var folder = new TemporaryFolder();

@@ -90,14 +90,15 @@ internal sealed class Binder
             diagnostics.Error(span, $"a requirement compares a measure with a limit, as in 'require {span.Text} >= 0.999'");
         }
 
-        List<string> indices = [];
+        List<(string Name, double Value)> indices = [];
         for (Local? local = symbol.Locals; local is not null; local = local.Outer)
         {
-            indices.Insert(0, $"{local.Name} = {Numbers.Exact(local.Value.Value)}");
+            indices.Insert(0, (local.Name, local.Value.Value));
         }
 
-        string text = ((RequirementDeclaration)symbol.Declaration).Text + (indices.Count == 0 ? "" : $" for {string.Join(", ", indices)}");
-        return new Requirement(text, condition.Expr, span.Location) { Description = symbol.Declaration.Description };
+        string written = ((RequirementDeclaration)symbol.Declaration).Text;
+        string text = written + (indices.Count == 0 ? "" : $" for {string.Join(", ", indices.Select(index => $"{index.Name} = {Numbers.Exact(index.Value)}"))}");
+        return new Requirement(text, condition.Expr, span.Location) { Written = written, Indices = [.. indices], Description = symbol.Declaration.Description };
     }
 
     // The places and transitions of a part stand where it is declared.

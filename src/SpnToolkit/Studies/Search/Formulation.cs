@@ -40,7 +40,16 @@ internal sealed class Formulation
         {
             Syntax syntax = Parse(option, "condition=", condition).Value!;
             _ = Bind(option, Unused("condition") + "=", condition);
-            Add(syntax);
+            Add(syntax, side => side, "");
+        }
+
+        // A sum of one term gives the index of a loop its value.
+        foreach (Requirement requirement in model.Net.Requirements)
+        {
+            Add(
+                Parse("require", "condition=", requirement.Written).Value!,
+                side => requirement.Indices.Aggregate(side, (inner, index) => $"sum({index.Name} in {Numbers.Exact(index.Value)}..{Numbers.Exact(index.Value)}, {inner})"),
+                requirement.Text[requirement.Written.Length..]);
         }
     }
 
@@ -158,17 +167,17 @@ internal sealed class Formulation
     private string Unused(string name) => taken.Contains(name) ? Unused(name + "_") : name;
 
     // The search needs to know by how much a comparison holds, so each is taken apart.
-    private void Add(Syntax condition)
+    private void Add(Syntax condition, Func<string, string> inScope, string suffix)
     {
         if (condition is ChainSyntax { Operators: [BinaryOperator.And, ..] } all)
         {
-            Array.ForEach(all.Operands, Add);
+            Array.ForEach(all.Operands, operand => Add(operand, inScope, suffix));
             return;
         }
 
         (Relation relation, string left, string right) = Comparison(condition)
             ?? (SlackOf(condition) is { } slack ? (Relation.Either, TextOf(condition), slack) : (Relation.Holds, TextOf(condition), "0"));
         string number = Numbers.Exact(constraints.Count + 1), leftName = Unused($"constraint{number}"), rightName = Unused($"limit{number}");
-        constraints.Add(new Constraint(TextOf(condition), relation, leftName, rightName, [$"{leftName}={left}", $"{rightName}={right}"]));
+        constraints.Add(new Constraint(TextOf(condition) + suffix, relation, leftName, rightName, [$"{leftName}={inScope(left)}", $"{rightName}={inScope(right)}"]));
     }
 }

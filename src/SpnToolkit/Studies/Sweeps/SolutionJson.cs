@@ -41,6 +41,13 @@ internal static class SolutionJson
             json.WriteEndObject();
         }
 
+        json.WriteStartArray("requirements");
+        foreach (RequirementVerdict verdict in solution.Requirements)
+        {
+            WriteVerdict(json, verdict);
+        }
+
+        json.WriteEndArray();
         json.WriteStrings("warnings", solution.Warnings);
         if (solution.IsUnfinished)
         {
@@ -74,6 +81,7 @@ internal static class SolutionJson
             Measures = new OrderedDictionary<string, Estimate>(
                 json.GetProperty("measures").EnumerateObject().Select(measure => KeyValuePair.Create(measure.Name, ReadEstimate(measure.Value, usual)))),
             Verification = json.TryGetProperty("verification", out JsonElement checks) ? [.. checks.EnumerateObject().Select(ReadVerification)] : [],
+            Requirements = json.TryGetProperty("requirements", out JsonElement verdicts) ? [.. verdicts.EnumerateArray().Select(ReadVerdict)] : [],
             Warnings = [.. json.GetProperty("warnings").EnumerateArray().Select(warning => warning.ToString())],
         };
     }
@@ -82,6 +90,41 @@ internal static class SolutionJson
 
     // Infinity is a string.
     public static double Real(JsonElement json, string name) => double.Parse(Text(json, name), CultureInfo.InvariantCulture);
+
+    private static void WriteVerdict(Utf8JsonWriter json, RequirementVerdict verdict)
+    {
+        json.WriteStartObject();
+        json.WriteString("text", verdict.Text);
+        json.WritePropertyName("met");
+        json.WriteRawValue(verdict.IsMet switch { true => "true", false => "false", null => "null" });
+        if (verdict.IsMet is null)
+        {
+            json.WriteBoolean("seemsMet", verdict.SeemsMet);
+        }
+
+        if (verdict.Value is { } value)
+        {
+            json.WriteEstimate("side", value);
+        }
+
+        if (verdict.Threshold is var (limit, isUpper))
+        {
+            json.WriteReal(isUpper ? "upperLimit" : "lowerLimit", limit);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static RequirementVerdict ReadVerdict(JsonElement json)
+    {
+        bool? isMet = json.GetProperty("met") is { ValueKind: not JsonValueKind.Null } met ? met.GetBoolean() : null;
+        return new RequirementVerdict(Text(json, "text"), isMet)
+        {
+            SeemsMet = isMet ?? json.GetProperty("seemsMet").GetBoolean(),
+            Value = json.TryGetProperty("side", out JsonElement side) ? ReadEstimate(side, ErrorKind.Estimate) : null,
+            Threshold = json.TryGetProperty("upperLimit", out _) ? (Real(json, "upperLimit"), true) : json.TryGetProperty("lowerLimit", out _) ? (Real(json, "lowerLimit"), false) : null,
+        };
+    }
 
     private static Verification ReadVerification(JsonProperty check) =>
         new(check.Name, ReadEstimate(check.Value.GetProperty("simulated"), ErrorKind.Confidence), check.Value.GetProperty("agrees").GetBoolean());

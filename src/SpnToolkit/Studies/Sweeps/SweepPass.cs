@@ -37,7 +37,7 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
                 (process, members, rewards) = (null, [], []);
             }
 
-            members.Add(new Member(point, net.Measures));
+            members.Add(new Member(point, net.Measures, net.Requirements));
             rewards.UnionWith(
                 points.Length == 1 ? [] : net.Measures.SelectMany(measure => measure.Value.Nodes()).OfType<Query>().Select(query => query.AtTime(0)));
             (process, mostRewards) = process is null ? (net, rewards.Count + MostAddedRewards) : (process, mostRewards);
@@ -56,7 +56,7 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
     {
         bool isShared = members.Length > 1;
         IEnumerable<Measure> tagged = members.SelectMany(member => member.Measures.Select(measure => measure with { Name = measure.Name + Tag(member) }));
-        Net net = process with { Measures = isShared ? [.. tagged] : members[0].Measures };
+        Net net = process with { Measures = isShared ? [.. tagged] : members[0].Measures, Requirements = [.. members.SelectMany(member => member.Requirements)] };
         SolveContext? context = null;
         PointOutcome outcome = solve(offered => (net, context = offered with
         {
@@ -78,7 +78,9 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
         }
 
         Dictionary<string, Verification> checks = whole.Verification.ToDictionary(check => check.Measure);
-        return members.Select(member => plan.RowOf(member.Point, PartOf(whole, checks, member, members.Length)));
+        var verdicts = new Queue<RequirementVerdict>(whole.Requirements);
+        return [.. members.Select(member => plan.RowOf(
+            member.Point, PartOf(whole with { Requirements = [.. member.Requirements.Select(_ => verdicts.Dequeue())] }, checks, member, members.Length)))];
     }
 
     private static PointOutcome PartOf(Solution whole, Dictionary<string, Verification> checks, Member member, int sharing)
@@ -99,5 +101,5 @@ internal sealed class SweepPass(SweepPlan plan, Func<Pose, PointOutcome> solve, 
         return new PointOutcome(part, null);
     }
 
-    private sealed record Member(int Point, ValueList<Measure> Measures);
+    private sealed record Member(int Point, ValueList<Measure> Measures, ValueList<Requirement> Requirements);
 }
