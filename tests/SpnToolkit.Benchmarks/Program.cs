@@ -17,6 +17,7 @@ using SpnToolkit.Benchmarks.Cases;
     ("fits", AgainstOthers.Fits),
     ("start", Growth.Start),
     ("sweep", Growth.Sweep),
+    ("uncertainty", Growth.Uncertainty),
     ("phases", Growth.Phases),
     ("horizon", Growth.Horizon),
     ("sizes", Growth.Sizes),
@@ -39,6 +40,10 @@ foreach (var (name, run) in cases.Where(item => args.Length == 0 || args.Contain
         foreach (Row row in run(bench))
         {
             Console.WriteLine(row);
+            if (row.MissesTarget)
+            {
+                Console.Error.WriteLine($"{name}: '{row.Work}' misses its target");
+            }
         }
     }
     catch (BenchmarkException failure)

@@ -7,6 +7,8 @@ internal sealed record Row(string Work, object Ours, string Other = "", double? 
 
     public double? AtMost { get; init; }
 
+    public bool MissesTarget => Ratio < AtLeast || Ratio > AtMost;
+
     /// <summary>How many times as fast as a peer we are, if the peer is there.</summary>
     public static Row Faster(string work, Run ours, string peer, Run? theirs, double? target) =>
         new(work, ours, $"{peer}: {theirs?.ToString() ?? "absent"}", theirs?.Seconds / ours.Seconds) { AtLeast = target };
@@ -14,8 +16,7 @@ internal sealed record Row(string Work, object Ours, string Other = "", double? 
     public override string ToString()
     {
         string target = AtLeast is not null ? $"≥ {AtLeast}" : AtMost is not null ? $"≤ {AtMost}" : "";
-        string verdict = target == "" || Ratio is null ? "" : Ratio < AtLeast || Ratio > AtMost ? ", **missed**" : ", met";
-        return $"| {Work} | {Ours} | {Other} | {(Ratio is { } ratio ? Numbers.Short(ratio, 3) : "")} | {target}{verdict} |";
+        return $"| {Work} | {Ours} | {Other} | {(Ratio is { } ratio ? Numbers.Short(ratio, 3) : "")} | {target} |";
     }
 }
 

@@ -18,6 +18,12 @@ internal static class Growth
         return [new Row("Zheng's Tables 6 and 7, 100 points", all, $"one cold solve: {one}", all.Seconds / one.Seconds) { AtMost = 10 }];
     }
 
+    public static IEnumerable<Row> Uncertainty(Bench bench)
+    {
+        Run run = bench.Spn("uncertainty", bench.Model("systems/garg-uncertain"), "--accuracy", "0.01", "--format", "json");
+        return [new Row($"Uncertainty of Garg's net to 1% ({run.Json("points"):N0} points); seconds", run, "", run.Seconds) { AtMost = 10 }];
+    }
+
     // Erlang clocks stand in for the fitted ones, so that the time is the expansion's alone.
     public static IEnumerable<Row> Phases(Bench bench)
     {
@@ -42,14 +48,14 @@ internal static class Growth
 
     public static IEnumerable<Row> Sizes(Bench bench)
     {
-        double? costOfFive = null;
-        for (int size = 3; size <= 7; size++)
+        double? costOfFour = null;
+        foreach (int size in (int[])[4, 6, 7])
         {
             Run run = bench.Solve(bench.Model("classic/kanban"), "--set", $"t={size}", "--measure", "input_throughput");
             double states = run.Json("states.tangible"), sweeps = run.Find(@"([\d,]+) sweeps"), cost = run.Seconds / states / sweeps;
             string work = $"Kanban {size} ({states:N0} states, {sweeps} sweeps)", each = $"{Numbers.Short(cost * 1e9, 3)} ns a state and sweep";
-            yield return new Row(work, $"{run}; {each}", costOfFive is null ? "" : "kanban 5, a state and sweep", cost / costOfFive) { AtMost = size == 7 ? 2 : null };
-            costOfFive ??= size == 5 ? cost : null;
+            yield return new Row(work, $"{run}; {each}", costOfFour is null ? "" : "kanban 4, a state and sweep", cost / costOfFour) { AtMost = size == 7 ? 2 : null };
+            costOfFour ??= cost;
             if (size == 7)
             {
                 yield return new Row("Kanban 7; GB of memory", "", "", run.Megabytes / 1024) { AtMost = 6 };
