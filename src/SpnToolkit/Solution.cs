@@ -26,6 +26,9 @@ public sealed record Solution
     /// <summary>What the method did, in a line: algorithm, iterations, phases, step or runs.</summary>
     public string Details { get; internal init; } = "";
 
+    /// <summary>The same as numbers, with a record for each algorithm that the answers came from.</summary>
+    public IReadOnlyList<WorkRecord> Work { get; internal init; } = [];
+
     /// <summary>The sizes of what was built.</summary>
     public StateCounts States { get; internal init; } = new();
 

@@ -27,8 +27,9 @@ internal static class Acceptance
 
         bool isRough = !isRequired && !acceptsAnyError && found.Limit is not null && (solver.Method != Method.Discrete || !solver.HasGivenResolution)
             && set.Shortfall(answers, DefaultAccuracy.ThreeDigits) > 1;
-        return new AnalysisResult(measures, solver.Method, "", found.Details)
+        return new AnalysisResult(measures, solver.Method, "", WorkText.Of(found.Records))
         {
+            Work = found.Records,
             States = new StateCounts { Expanded = found.ExpandedStates },
             Warnings = isRough
                 ? [new Diagnostic($"fewer than three digits are assured: {found.Limit!.Cause}", IsWarning: true) { Remedies = [.. found.Limit.Remedies, .. MoreEffort(problem, found)] }]

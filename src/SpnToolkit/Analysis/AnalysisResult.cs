@@ -7,6 +7,8 @@ namespace SpnToolkit.Analysis;
 /// <param name="Details">What it did, in a line without a full stop.</param>
 internal sealed record AnalysisResult(Estimate[] Measures, Method Method, string MethodReason, string Details)
 {
+    public IReadOnlyList<WorkRecord> Work { get; init; } = [];
+
     public NetClass Class { get; init; }
 
     public string ClassReason { get; init; } = "";
@@ -43,6 +45,7 @@ internal sealed record AnalysisResult(Estimate[] Measures, Method Method, string
             Class = widest.Class,
             ClassReason = widest.ClassReason,
             Details = string.Join("; ", parts.Select(part => part.Details).Distinct().Take(MostDetails)),
+            Work = [.. parts.SelectMany(part => part.Work).Distinct()],
             Warnings = [.. parts.SelectMany(part => part.Warnings).Distinct()],
             Probabilities = parts.Select(part => part.Probabilities).FirstOrDefault(found => found is not null),
             Resolution = parts is [var only] ? only.Resolution : null,

@@ -108,6 +108,7 @@ internal static class Engine
             Method = result.Method,
             MethodReason = result.MethodReason,
             Details = result.Details,
+            Work = result.Work,
             States = result.States,
             Reductions = result.Reductions.Count == 0 ? [] : [.. result.Reductions.Select(used => used.Kind).Distinct().Order()],
             ReductionDetails = result.Reductions.Count == 0 ? "" : Describe(result.Reductions),

@@ -9,14 +9,13 @@ internal sealed class AnswerSheet(Problem problem)
     private const double Margin = 0.01;
 
     private readonly bool[] known = new bool[problem.Queries.Count];
-    private readonly List<string> details = [];
 
     public Estimate[] Answers { get; } = new Estimate[problem.Queries.Count];
 
     /// <summary>The relative accuracy wanted of the measures of the present group.</summary>
     public required double Tolerance { get; set; }
 
-    public string Details => details.Count > 0 ? string.Join("; ", details.Distinct()) : "no measure depends on the process";
+    public List<WorkRecord> Records { get; } = [];
 
     public int[] Transient => Find(query => query.IsTransient);
 
@@ -50,11 +49,11 @@ internal sealed class AnswerSheet(Problem problem)
     }
 
     /// <summary>Keeps the final answers to a group of queries, and how they were found.</summary>
-    public void Record(int[] group, IReadOnlyList<Estimate> final, string how)
+    public void Record(int[] group, IReadOnlyList<Estimate> final, params WorkRecord[] how)
     {
         Write(group, final);
         Array.ForEach(group, query => known[query] = true);
-        details.Add(how);
+        Records.AddRange(how);
     }
 
     private int[] Find(Func<Primitive, bool> isWanted) => [.. Enumerable.Range(0, known.Length).Where(query => isWanted(this[query]))];

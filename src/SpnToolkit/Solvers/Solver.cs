@@ -30,9 +30,9 @@ internal abstract class Solver
 
 /// <summary>The best answers that a method reached. Whether they are good enough is not for the method to say.</summary>
 /// <param name="Answers">One for each primitive problem; an error that cannot be told is infinite.</param>
-/// <param name="Details">What was done, in a line without a full stop.</param>
+/// <param name="Records">What was done.</param>
 /// <param name="Tolerance">The relative accuracy that it aimed at.</param>
-internal sealed record SolverResult(Estimate[] Answers, string Details, double Tolerance)
+internal sealed record SolverResult(Estimate[] Answers, IReadOnlyList<WorkRecord> Records, double Tolerance)
 {
     /// <summary>The aim for answers about a finite time.</summary>
     public double TransientTolerance { get; init; } = Tolerance;

@@ -17,7 +17,7 @@ internal static class MrgpSolving
         Problem problem = context.StateSpaceOf(model.Net).ProblemOf(model.Net, context);
         var solver = new MrgpSolver(problem) { Embedding = embedding };
         _ = solver.Stages().Last();
-        return (Acceptance.Judge(problem, solver, acceptsAnyError: false).Measures, solver.Result!.Details, solver.Result.Distribution!);
+        return (Acceptance.Judge(problem, solver, acceptsAnyError: false).Measures, WorkText.Of(solver.Result!.Records), solver.Result.Distribution!);
     }
 
     /// <summary>The distribution function of a sum of gamma delays of rate 1, which is a step at 0 if there are none.</summary>

@@ -83,7 +83,7 @@ internal sealed class IrreducibleSolverTests
         PassageResult result = FirstPassage.Solve(
             chain, Chains.FromFirst, [.. codes.Select(code => code % 10 == 9)], [Chains.Values(chain.Count, _ => 1)], trial => Chains.Shortfall(trial.Rewards), Work.Default);
         result.Rewards[0].Matches(Enumerable.Range(1, 9).Sum(k => (Math.Pow(100, k) - 1) / 99), 1e-8);
-        Assert.That(result.Details, Does.Not.Contain("GTH"));
+        Assert.That(result.Records[0].Algorithm, Is.Not.EqualTo(WorkNames.Elimination));
     }
 
     [Test]
@@ -96,7 +96,7 @@ internal sealed class IrreducibleSolverTests
 
         static IrreducibleSolver Near(double rate) => SolverOf(Chains.Product(Chains.BirthDeath(12, _ => rate, _ => 1), Chains.Random(30, 2, 1, 1)).Chain);
 
-        static int SweepsOf(WeightsResult result) => int.Parse(result.Details.Split(' ')[^2], System.Globalization.CultureInfo.InvariantCulture);
+        static long SweepsOf(WeightsResult result) => result.Records[0].Iterations!.Value;
     }
 
     [Test]
@@ -112,7 +112,7 @@ internal sealed class IrreducibleSolverTests
     private static Estimate[] Solve(SparseChain chain, Work work, string method, params double[][] rewards)
     {
         WeightsResult result = LongRunSolver.Distribution(chain, Chains.FromFirst, trial => Chains.Shortfall(trial.Sums(rewards)), work);
-        Assert.That(result.Details, Does.StartWith(method));
+        Assert.That(SpnToolkit.Analysis.WorkText.Of(result.Records), Does.StartWith(method));
         return result.Weights.Sums(rewards);
     }
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using SpnToolkit.Studies.Sweeps;
 using SpnToolkit.Tests.Support;
 
@@ -91,7 +90,7 @@ public sealed class SweepTests
         Assert.That(warm.Value, Is.EqualTo(cold["input_throughput"].Value).Within(warm.Error + cold["input_throughput"].Error));
         Assert.That(Iterations(rows[5].Solution!), Is.LessThan(Iterations(cold)));
 
-        static int Iterations(Solution solution) => int.Parse(solution.Details.Split(' ')[^2], CultureInfo.InvariantCulture);
+        static long Iterations(Solution solution) => solution.Work[^1].Iterations!.Value;
     }
 
     [TestCase(false)]

@@ -52,7 +52,7 @@ internal sealed class StiffTests
         result.Answers[0].Matches(mean, Tolerance);
         result.Answers[1].Matches(4e7 - (1e6 * mean), Tolerance);
         result.Answers[2].Matches(Math.Exp((70 * Math.Log(mean)) - mean - SpecialFunctions.GammaLn(71)), Tolerance, 1e-12);
-        Assert.That(result.Details, Does.Contain("sparse elimination"));
+        Assert.That(result.Records[0].Variant, Is.EqualTo(WorkNames.Elimination));
     }
 
     [Test]
@@ -111,7 +111,7 @@ internal sealed class StiffTests
         result.Answers[1].Matches(Chains.Down(parts[0], time), Tolerance);
         double x = 1.1e-6 * time;
         result.Answers[2].Matches(time / 11 * (x < 1e-4 ? x / 2 * (1 - (x / 3) + (x * x / 12)) : 1 - (Chains.Risen(x) / x)), Tolerance);
-        Assert.That(result.Details, Does.Contain(method));
+        Assert.That(SpnToolkit.Analysis.WorkText.Of(result.Records), Does.Contain(method));
     }
 
     private static TransientResult Solve(SparseChain chain, params TransientQuery[] queries) =>

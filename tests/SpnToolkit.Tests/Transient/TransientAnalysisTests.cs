@@ -64,7 +64,7 @@ internal sealed class TransientAnalysisTests(bool asOperator)
         SparseChain chain = Chains.Parts([.. Enumerable.Repeat((0.3, 1.0), 9), (1e-6, 0)]);
         TransientResult result = Solve(chain, ReachedBy(1e4, Chains.Where(1024, state => state >= 512)));
         result.Answers[0].Matches(Chains.Risen(0.01), 1e-9);
-        Assert.That(result.Details, Does.Contain("ended early"));
+        Assert.That(result.Records[0].Variant, Is.EqualTo(WorkNames.EndedEarly));
     }
 
     [Test]
@@ -94,7 +94,7 @@ internal sealed class TransientAnalysisTests(bool asOperator)
     {
         double[] down = [0, 1];
         TransientResult result = Solve(Chains.Parts((0.01, 2)), [.. Enumerable.Range(1, 1000).Select(i => At(i / 100.0, down))]);
-        Assert.That(result.Details, Does.Match(@"^uniformisation in \d\d steps$"));
+        Assert.That(result.Records.Single(), Has.Property("Algorithm").EqualTo(WorkNames.Uniformisation).And.Property("Variant").Null.And.Property("Steps").InRange(10L, 99L));
         for (int i = 1; i <= 1000; i++)
         {
             result.Answers[i - 1].Matches(Chains.Down((0.01, 2), i / 100.0), 1e-9);

@@ -16,7 +16,7 @@ internal sealed class SeriesTransient(double[] initial, double[] rates)
     private double[]? reached;
 
     // The upper triangle of the exponential over 1, 2, 4, ... mean steps; the last column is the end.
-    private double[][][] powers = [];
+    private SquareMatrix[] powers = [];
 
     public (double Cdf, double Survival, double Density) At(double time)
     {
@@ -80,7 +80,7 @@ internal sealed class SeriesTransient(double[] initial, double[] rates)
     private (double, double, double) Squared(double count)
     {
         int highest = Math.ILogB(count);
-        double[][][] known = powers.Length > highest ? powers : Square(highest);
+        SquareMatrix[] known = powers.Length > highest ? powers : Square(highest);
         double[] vector = Advance([.. initial, 0], count - Math.Floor(count));
         count = Math.Floor(count);
         for (int bit = highest; bit >= 0; bit--)
@@ -88,26 +88,28 @@ internal sealed class SeriesTransient(double[] initial, double[] rates)
             if (count >= Math.ScaleB(1, bit))
             {
                 count -= Math.ScaleB(1, bit);
-                vector = Multiply(vector, known[bit]);
+                vector = known[bit].After(vector);
             }
         }
 
         return Summary(vector);
     }
 
-    private double[][][] Square(int highest)
+    private SquareMatrix[] Square(int highest)
     {
         lock (gate)
         {
-            List<double[][]> more = [.. powers];
+            List<SquareMatrix> more = [.. powers];
             while (more.Count <= highest)
             {
-                double[][] power = new double[rates.Length + 1][];
-                for (int i = 0; i < power.Length; i++)
+                SquareMatrix power = more.Count == 0 ? new(rates.Length + 1) : more[^1].Times(more[^1], new Work(1, long.MaxValue, null, default));
+                for (int i = 0; i < power.Size; i++)
                 {
-                    double[] unit = new double[power.Length];
-                    unit[i] = 1;
-                    power[i] = more.Count == 0 ? Advance(unit, 1) : Multiply(more[^1][i], more[^1]);
+                    if (more.Count == 0)
+                    {
+                        power[i][i] = 1;
+                        Advance(power[i].ToArray(), 1).CopyTo(power[i]);
+                    }
 
                     // An exact diagonal stops the rounding of slow phases from doubling with each squaring (Al-Mohy and Higham, 2009).
                     power[i][i] = i == rates.Length ? 1 : Math.Exp(-Math.ScaleB(rates[i] / fastest, more.Count));
@@ -137,20 +139,6 @@ internal sealed class SeriesTransient(double[] initial, double[] rates)
         }
 
         return sum;
-    }
-
-    private static double[] Multiply(double[] vector, double[][] matrix)
-    {
-        double[] product = new double[vector.Length];
-        for (int i = 0; i < vector.Length; i++)
-        {
-            for (int j = i; j < vector.Length && vector[i] > 0; j++)
-            {
-                product[j] += vector[i] * matrix[i][j];
-            }
-        }
-
-        return product;
     }
 
     private void Step(double[] vector)

@@ -47,7 +47,7 @@ internal static class ClosedClasses
         }
 
         return new WeightsResult(
-            new StateWeights(values, 4 * StateWeights.Roundoff, errors), $"{Numbers.Count(classes)} closed class{(classes == 1 ? "" : "es")}: {details}");
+            new StateWeights(values, 4 * StateWeights.Roundoff, errors), [new(WorkNames.ClosedClasses) { Parts = classes, States = largest }, .. details]);
 
         double Shortfall(StateWeights trial) => trial.WorstError() / accuracy;
     }

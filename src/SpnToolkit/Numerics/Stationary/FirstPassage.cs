@@ -5,8 +5,8 @@ namespace SpnToolkit.Numerics.Stationary;
 /// The expected integral of each reward until then. A path that never reaches the target earns for ever, so the result is infinite unless the
 /// reward is 0 wherever such paths end up, and NaN if it has no sign there.
 /// </param>
-/// <param name="Details">The algorithm and its iterations, in a phrase.</param>
-internal sealed record PassageResult(Estimate Reached, Estimate[] Rewards, string Details);
+/// <param name="Records">How it was found.</param>
+internal sealed record PassageResult(Estimate Reached, Estimate[] Rewards, params WorkRecord[] Records);
 
 /// <summary>
 /// The first passage of any chain into a set of states. A result is the best that was reached and may fall short, for the caller to judge.
@@ -14,8 +14,6 @@ internal sealed record PassageResult(Estimate Reached, Estimate[] Rewards, strin
 /// </summary>
 internal static class FirstPassage
 {
-    private const string ByGraph = "graph search";
-
     /// <param name="chain">The chain, which is left as it is. The rows of the target do not matter.</param>
     /// <param name="initial">Where it starts.</param>
     /// <param name="target">Whether each state is in the set.</param>
@@ -28,7 +26,7 @@ internal static class FirstPassage
         ChainPart excursion = ChainPart.Excursion(chain, initial, state => target[state], work);
         if (excursion.States.Length == 1)
         {
-            return new PassageResult(Estimate.Bounded(1), [.. rewards.Select(_ => Estimate.Bounded(0))], ByGraph);
+            return new PassageResult(Estimate.Bounded(1), [.. rewards.Select(_ => Estimate.Bounded(0))], new WorkRecord(WorkNames.GraphSearch));
         }
 
         // What the paths that never arrive add to each reward: 0, an infinity or NaN.
@@ -54,13 +52,13 @@ internal static class FirstPassage
         double[]? arrivals = certain || !possible ? null : Occupancy.RatesInto(chain, target);
         if (arrivals is null && !endless.Contains(0))
         {
-            return Result(null, ByGraph);
+            return Result(null, new WorkRecord(WorkNames.GraphSearch));
         }
 
-        var (times, details) = Occupancy.Of(excursion, chain.Count, trial => shortfall(Result(trial, "")), work);
+        var (times, details) = Occupancy.Of(excursion, chain.Count, trial => shortfall(Result(trial)), work);
         return Result(times, details);
 
-        PassageResult Result(StateWeights? times, string details)
+        PassageResult Result(StateWeights? times, params WorkRecord[] details)
         {
             Estimate later = arrivals is null ? Estimate.Bounded(0) : times!.Sum(arrivals);
             return new PassageResult(

@@ -32,7 +32,7 @@ internal static class FixedPoint
         }
 
         return result is not null && Returns(map, result, work)
-            ? new WeightsResult(result, $"Anderson iteration, {Numbers.Count(map.Products)} products")
+            ? new WeightsResult(result, new WorkRecord(WorkNames.BlockGaussSeidel) { States = start.Length, Iterations = map.Products, Residual = iteration.Residual })
             : throw new LimitException("the iteration for the long-run distribution does not settle, since parts of the chain exchange probability very slowly");
     }
 

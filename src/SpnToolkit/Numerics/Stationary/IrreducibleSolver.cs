@@ -40,7 +40,7 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
     /// <summary>Null if it takes more operations or bytes than allowed.</summary>
     public WeightsResult? ByElimination(double operations, long bytes) =>
         Elimination.TrySolve(matrix, operations, Math.Min(bytes, work.MemoryBytes / 2), work) is { } weights
-            ? new WeightsResult(weights, "subtraction-free elimination (GTH)")
+            ? new WeightsResult(weights, new WorkRecord(WorkNames.Elimination) { States = matrix.Count })
             : null;
 
     /// <summary>Null if the sweeps converge slowly, or the chain has a nearly closed set.</summary>
@@ -49,16 +49,16 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         RequireMemory(0);
         WarmStart.Iterate? last = start?.Last is { } kept && kept.Waiting.Length == matrix.Count ? kept : null;
         point = last is null ? FirstGuess() : [.. last.Waiting];
-        var (weights, steps, amplification, final) = Iterate(new GaussSeidel(Sweeper, SweepsInStep), DepthFor(4), 40, last?.Amplification ?? 0);
+        var (weights, iteration, final) = Iterate(new GaussSeidel(Sweeper, SweepsInStep), DepthFor(4), 40, last?.Amplification ?? 0);
         if (weights is null)
         {
             Sweeper.ToTimes(point);
             return null;
         }
 
-        WarmStart.Iterate? reached = start is null ? null : new([.. point], amplification);
+        WarmStart.Iterate? reached = start is null ? null : new([.. point], iteration.Amplification);
         bool trusted = NearlyClosedSets.AllDrain(matrix, weights.Values, Sweeper.Stays, point, work);
-        var result = new WeightsResult(weights, $"Gauss-Seidel with Anderson acceleration, {Numbers.Count(steps * SweepsInStep)} sweeps");
+        var result = new WeightsResult(weights, new WorkRecord(WorkNames.GaussSeidel) { States = matrix.Count, Iterations = iteration.Steps * SweepsInStep, Residual = iteration.Residual });
         best = trusted ? result : null;
         if (trusted && final)
         {
@@ -83,14 +83,14 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
         Vectors.Normalise(point, Sweeper.Total);
         var multilevel = new Multilevel(matrix, Sweeper, sweeps, work);
         multilevel.RaiseSunkenBasins(point);
-        var (weights, steps, _, final) = Iterate(multilevel, DepthFor(10), 60, 0);
+        var (weights, iteration, final) = Iterate(multilevel, DepthFor(10), 60, 0);
         if (weights is null || !NearlyClosedSets.AreLinked(matrix.Rows, weights.Values, work))
         {
             point = [];
             return null;
         }
 
-        var result = new WeightsResult(weights, $"multilevel aggregation with Anderson acceleration, {multilevel.Levels} levels, {Numbers.Count(steps)} cycles");
+        var result = new WeightsResult(weights, new WorkRecord(WorkNames.Multilevel) { States = matrix.Count, Parts = multilevel.Levels, Iterations = iteration.Steps, Residual = iteration.Residual });
         best = best is null || shortfall(weights) < shortfall(best.Weights) ? result : best;
         return final ? result : null;
     }
@@ -104,12 +104,12 @@ internal sealed class IrreducibleSolver(RateMatrix matrix, Func<StateWeights, do
     }
 
     // A result is final if it meets the criterion, or is so near the rounding error that no other iteration would do better.
-    private (StateWeights? Weights, int Steps, double Amplification, bool Final) Iterate(IStationaryMap map, int depth, int patience, double amplification)
+    private (StateWeights? Weights, Iteration Iteration, bool Final) Iterate(IStationaryMap map, int depth, int patience, double amplification)
     {
         var iteration = new Iteration(map, point, depth, work);
         iteration.Amplification = Math.Max(iteration.Amplification, amplification);
         StateWeights? weights = iteration.Run(shortfall, patience);
-        return (weights, iteration.Steps, iteration.Amplification, iteration.Succeeded || weights?.WorstError() < 1e-13);
+        return (weights, iteration, iteration.Succeeded || weights?.WorstError() < 1e-13);
     }
 
     // Each step of history takes eight bytes a state; a huge chain does with less.

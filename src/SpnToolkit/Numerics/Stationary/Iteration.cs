@@ -36,6 +36,8 @@ internal sealed class Iteration(IStationaryMap map, double[] point, int depth, W
 
     public int Steps => history.Count;
 
+    public double Residual => history[^1].Residual.Weighted;
+
     public double Amplification { get; set; } = 2;
 
     /// <summary>Whether the last result met the caller's criterion.</summary>

@@ -25,7 +25,7 @@ internal static class LongRunSolver
         ChainPart part = ChainPart.ClassOf(chain, Array.FindIndex(components.Component, component => components.IsClosed[component]), new int[chain.Count], work);
         var (shares, details) = IrreducibleSolver.Solve(part.Chain, trial => shortfall(Spread(part, trial, chain.Count)), work, start);
         return new WeightsResult(Spread(part, shares, chain.Count), components.Count == 1 ? details
-            : part.States.Length == 1 ? "one absorbing state" : $"one closed class of {Numbers.Count(part.States.Length)} states: {details}");
+            : [new(WorkNames.ClosedClasses) { Parts = 1, States = part.States.Length }, .. part.States.Length == 1 ? [] : details]);
     }
 
     private static StateWeights Spread(ChainPart part, StateWeights shares, int count)

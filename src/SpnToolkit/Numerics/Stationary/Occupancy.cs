@@ -77,7 +77,7 @@ internal static class Occupancy
         }
 
         return done == chain.Count && double.IsFinite(Vectors.Sum(flows))
-            ? new WeightsResult(new StateWeights(flows, StateWeights.Roundoff * roundings.Max()), "forward substitution")
+            ? new WeightsResult(new StateWeights(flows, StateWeights.Roundoff * roundings.Max()), new WorkRecord(WorkNames.Substitution) { States = chain.Count })
             : null;
     }
 

@@ -69,5 +69,5 @@ internal sealed class StateWeights(double[] values, double commonError, float[]?
     public Estimate[] Sums(IReadOnlyList<double[]> rewards) => [.. rewards.Select(Sum)];
 }
 
-/// <summary>Weights, and how they were found, in a phrase.</summary>
-internal sealed record WeightsResult(StateWeights Weights, string Details);
+/// <summary>Weights, and how they were found.</summary>
+internal sealed record WeightsResult(StateWeights Weights, params WorkRecord[] Records);

@@ -24,7 +24,7 @@ internal static class MethodChoice
     {
         if (chain.Count == 0)
         {
-            return new TransientResult(batch.Answer(new SettledCurves(chain), 1 / batch.Horizon), "");
+            return new TransientResult(batch.Answer(new SettledCurves(chain), 1 / batch.Horizon));
         }
 
         var matrix = new StepMatrix(chain);
@@ -66,7 +66,7 @@ internal static class MethodChoice
             var squared = new SquaredCurves(chain, batch, work);
             SplicedCurves curves = Splice(SquaredCurves.Earliest(chain));
             curves.Late = squared;
-            Consider(new TransientResult(batch.Answer(curves, chain.Rate), $"matrix exponential in {squared.Squarings} squarings"));
+            Consider(new TransientResult(batch.Answer(curves, chain.Rate), new WorkRecord(WorkNames.Squaring) { States = chain.Count, Iterations = squared.Squarings }));
         }
 
         if (!IsGood(best) && !pass.IsDone)

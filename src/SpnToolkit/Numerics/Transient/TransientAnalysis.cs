@@ -35,23 +35,19 @@ internal static class TransientAnalysis
         StateProbability[] initial, IReadOnlyList<TransientQuery> queries, double tolerance, Work work, Func<QueryBatch, bool[]?, TransientResult> pass)
     {
         var answers = new Estimate[queries.Count];
-        var details = new List<string>();
+        var records = new List<WorkRecord>();
         foreach (IGrouping<bool[]?, int> group in Enumerable.Range(0, queries.Count).GroupBy(i => queries[i].Target))
         {
             var batch = new QueryBatch([.. group.Select(i => queries[i])], initial, tolerance, work);
-            TransientResult result = batch.Horizon == 0 ? new TransientResult(batch.Answer(null, 0), "") : pass(batch, group.Key);
+            TransientResult result = batch.Horizon == 0 ? new TransientResult(batch.Answer(null, 0)) : pass(batch, group.Key);
             foreach (var (query, answer) in group.Zip(result.Answers))
             {
                 answers[query] = answer;
             }
 
-            if (result.Details != "" && !details.Contains(result.Details))
-            {
-                details.Add(result.Details);
-            }
+            records.AddRange(result.Records);
         }
 
-        string more = details.Count > 3 ? "; and further passes" : "";
-        return new TransientResult(answers, details.Count == 0 ? "no time steps needed" : string.Join("; ", details.Take(3)) + more);
+        return new TransientResult(answers, records.For(WorkNames.Transient));
     }
 }

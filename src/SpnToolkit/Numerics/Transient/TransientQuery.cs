@@ -32,5 +32,5 @@ internal sealed class TransientQuery
 }
 
 /// <param name="Answers">One for each query, in order.</param>
-/// <param name="Details">What was done, in a line without a full stop.</param>
-internal sealed record TransientResult(Estimate[] Answers, string Details);
+/// <param name="Records">What was done.</param>
+internal sealed record TransientResult(Estimate[] Answers, params WorkRecord[] Records);

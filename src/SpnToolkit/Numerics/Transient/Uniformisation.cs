@@ -50,8 +50,7 @@ internal sealed class Uniformisation
             if (Curves.Steps >= nextLook && Look() is { } answers)
             {
                 IsDone = true;
-                string early = Curves.Tail is null ? "" : ", ended early on a bound for the rest";
-                return new TransientResult(answers, $"uniformisation in {Numbers.Count(Curves.Steps)} steps{early}");
+                return new TransientResult(answers, new WorkRecord(WorkNames.Uniformisation) { Variant = Curves.Tail is null ? null : WorkNames.EndedEarly, Steps = Curves.Steps });
             }
         }
 

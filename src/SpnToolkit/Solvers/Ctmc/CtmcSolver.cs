@@ -38,7 +38,7 @@ internal sealed class CtmcSolver(Problem problem) : Solver
         }
 
         double[]? distribution = sheet.SteadyState.Length > 0 || problem.WantsDistribution ? SolveSteadyState(sheet.SteadyState) : null;
-        Result = new SolverResult(sheet.Answers, sheet.Details, sheet.Tolerance) { Distribution = distribution };
+        Result = new SolverResult(sheet.Answers, sheet.Records, sheet.Tolerance) { Distribution = distribution };
     }
 
     private static Estimate Sum(StateWeights weights, GraphReward reward) => reward.Terms is { } terms
@@ -48,7 +48,7 @@ internal sealed class CtmcSolver(Problem problem) : Solver
     private double[]? SolveSteadyState(int[] group)
     {
         var (weights, details) = LongRunSolver.Distribution(Graph.AsChain(), Graph.Initial, Shortfall, problem.Work, problem.Neighbour);
-        sheet.Record(group, Sums(weights), $"long run: {details}");
+        sheet.Record(group, Sums(weights), details.For(WorkNames.LongRun));
         return problem.WantsDistribution ? weights.Values : null;
 
         Estimate[] Sums(StateWeights trial) => Array.ConvertAll(group, query => Sum(trial, sheet[query].Reward));
@@ -61,7 +61,7 @@ internal sealed class CtmcSolver(Problem problem) : Solver
         double[][] rewards = [.. group.Select(query => sheet[query]).OfType<PassageReward>().Select(query => query.Reward.Rates)];
         PassageResult result = FirstPassage.Solve(
             Graph.AsChain(), Graph.Initial, sheet[group[0]].Target.Holds!, rewards, trial => sheet.Shortfall(group, [.. trial.Rewards, trial.Reached]), problem.Work);
-        sheet.Record(group, [.. result.Rewards, result.Reached], $"first passage: {result.Details}");
+        sheet.Record(group, [.. result.Rewards, result.Reached], result.Records.For(WorkNames.FirstPassage));
     }
 
     private void SolveTransient(int[] group)
@@ -84,7 +84,7 @@ internal sealed class CtmcSolver(Problem problem) : Solver
             result = finer with { Answers = [.. finer.Answers.Zip(result.Answers, (fresh, old) => fresh.Error <= old.Error ? fresh : old)] };
         }
 
-        sheet.Record(group, result.Answers, $"transient: {result.Details}");
+        sheet.Record(group, result.Answers, result.Records);
 
         TransientResult Pass()
         {

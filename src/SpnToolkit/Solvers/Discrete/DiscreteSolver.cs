@@ -54,7 +54,7 @@ internal sealed class DiscreteSolver(Problem problem) : Solver
         StepResult[] results = [.. refinement.Results];
         Estimate[] answers = [.. problem.Queries.Select((_, index) => Answer(refinement, index, given))];
         int open = Array.FindIndex(answers, answer => !double.IsFinite(answer.Error));
-        Result = new SolverResult(answers, Describe(results, problem.Options.Step, given), refinement.Aim)
+        Result = new SolverResult(answers, RecordsOf(results, given, refinement.Cost), refinement.Aim)
         {
             Limit = open >= 0 ? LimitOf(refinement, open) : refinement.Limits.Values.FirstOrDefault() ?? new LimitException("a finer step would not help"),
             ExpandedStates = results.Select(result => (long)result.States).DefaultIfEmpty().Max(),
@@ -68,19 +68,17 @@ internal sealed class DiscreteSolver(Problem problem) : Solver
         : refinement.Sequences[index].LongestStep == 0 ? new LimitException("a fixed delay that no step divides makes it jump at just that time")
         : refinement.Limits.GetValueOrDefault(index) ?? new LimitException("its time is too short for any step");
 
-    private static string Describe(StepResult[] results, double? asked, double? given)
-    {
-        if (results.Length == 0)
+    private WorkRecord[] RecordsOf(StepResult[] results, double? given, double cost) => results.Length == 0 ? [] :
+    [
+        new(WorkNames.DiscreteTime)
         {
-            return "no measure depends on the process";
-        }
-
-        string step = Numbers.Short(results.Min(result => result.Step));
-        string how = given is null ? $"steps down to {step}, extrapolated"
-            : step == Numbers.Short(asked!.Value) ? $"step {step}"
-            : $"step {step}, which divides the delays";
-        return string.Join("; ", [how, .. results.Select(result => result.Details).Distinct().Take(3)]);
-    }
+            Variant = given is not { } step ? WorkNames.Extrapolated : Numbers.Short(step) == Numbers.Short(problem.Options.Step!.Value) ? null : WorkNames.Shortened,
+            States = results.Max(result => result.States),
+            StepLength = results.Min(result => result.Step),
+            Operations = (long)cost,
+        },
+        .. results.SelectMany(result => result.Records),
+    ];
 
     private Estimate Answer(StepRefinement refinement, int index, double? given)
     {

@@ -9,8 +9,8 @@ namespace SpnToolkit.Solvers.Discrete;
 /// <param name="Answers">By the index of the query; those that could not be afforded are left out.</param>
 /// <param name="States">The markings with their ages.</param>
 /// <param name="Cost">About how many nanoseconds it took, without any walk in time.</param>
-/// <param name="Details">How it was solved, in a phrase.</param>
-internal sealed record StepResult(double Step, Dictionary<int, Estimate> Answers, int States, double Cost, string Details)
+/// <param name="Records">How it was solved.</param>
+internal sealed record StepResult(double Step, Dictionary<int, Estimate> Answers, int States, double Cost, params WorkRecord[] Records)
 {
     /// <summary>The nanoseconds for each step of the walk in time.</summary>
     public double CostOfStep { get; init; }
@@ -48,7 +48,7 @@ internal sealed class QueryGroup(Problem problem, StepPlan plan, TargetSet targe
         int[] channels = Array.ConvertAll(asked, channel => Array.IndexOf(model.Channels, channel));
         double depth = isTimed ? TimedPass.LastTick(queries.Max(query => query.Time), mesh.Step) : double.PositiveInfinity;
         var chain = new StepChain(model, mesh, depth, GivesDistribution, budget, problem.Work);
-        var result = new StepResult(mesh.Step, [], chain.States, chain.Cost, "") { HeldUp = chain.HeldUp, Unresolved = chain.Unresolved };
+        var result = new StepResult(mesh.Step, [], chain.States, chain.Cost) { HeldUp = chain.HeldUp, Unresolved = chain.Unresolved };
         Estimate?[] answers;
 
         // An elimination that fills more memory than this would take far more than the effort allowed.
@@ -58,13 +58,14 @@ internal sealed class QueryGroup(Problem problem, StepPlan plan, TargetSet targe
             var pass = new TimedPass(model, chain, [.. queries.Zip(channels)], substeps, mesh, problem.Work);
             answers = pass.Run(horizon: mesh.Step * Math.Max(4, budget.Cost / pass.Cost));
             double steps = queries.Where((_, index) => answers[index] is not null).Select(query => query.Time).DefaultIfEmpty().Max() / mesh.Step;
-            result = result with { Cost = chain.Cost + (40.0 * chain.Rows.Entries) + substeps.Sum(each => each.Curve.Cost), CostOfStep = pass.Cost, Details = $"{Numbers.Count((long)Math.Round(steps))} steps" };
+            WorkRecord walked = new(WorkNames.TimeSteps) { Problem = WorkNames.Transient, States = chain.States, Steps = (long)Math.Round(steps) };
+            result = result with { Cost = chain.Cost + (40.0 * chain.Rows.Entries) + substeps.Sum(each => each.Curve.Cost), CostOfStep = pass.Cost, Records = [walked] };
         }
         else
         {
-            (Estimate[] found, string details, double[]? distribution) = target == TargetSet.None ? LongRun(chain, channels, mesh, solving) : Passage(chain, queries, channels, mesh, solving);
+            (Estimate[] found, WorkRecord[] details, double[]? distribution) = target == TargetSet.None ? LongRun(chain, channels, mesh, solving) : Passage(chain, queries, channels, mesh, solving);
             answers = [.. found];
-            result = result with { Cost = chain.Cost + (60.0 * chain.Rows.Entries) + (600.0 * chain.States), Details = details, Distribution = distribution };
+            result = result with { Cost = chain.Cost + (60.0 * chain.Rows.Entries) + (600.0 * chain.States), Records = details, Distribution = distribution };
         }
 
         // Firings that were put off to the next step blur the answers a little, in a way that halving the step does not show.
@@ -93,7 +94,7 @@ internal sealed class QueryGroup(Problem problem, StepPlan plan, TargetSet targe
         };
     }
 
-    private (Estimate[], string, double[]?) LongRun(StepChain chain, int[] channels, Mesh mesh, Work work)
+    private (Estimate[], WorkRecord[], double[]?) LongRun(StepChain chain, int[] channels, Mesh mesh, Work work)
     {
         double[][] rewards = [.. channels.Select(channel => Array.ConvertAll(chain.Rows.Column(channel), gain => gain / mesh.Step))];
         var (weights, details) = LongRunSolver.Distribution(
@@ -101,16 +102,16 @@ internal sealed class QueryGroup(Problem problem, StepPlan plan, TargetSet targe
             [new(0, 1)],
             trial => Math.Max(Shortfall(trial.Sums(rewards), mesh), GivesDistribution ? trial.WorstError() / (100 * mesh.Negligible) : 0),
             work);
-        return (weights.Sums(rewards), $"long run: {details}", GivesDistribution ? chain.Distribution(weights.Values) : null);
+        return (weights.Sums(rewards), details.For(WorkNames.LongRun), GivesDistribution ? chain.Distribution(weights.Values) : null);
     }
 
-    private static (Estimate[], string, double[]?) Passage(StepChain chain, Primitive[] queries, int[] channels, Mesh mesh, Work work)
+    private static (Estimate[], WorkRecord[], double[]?) Passage(StepChain chain, Primitive[] queries, int[] channels, Mesh mesh, Work work)
     {
         // The move out of row 0 is the tick at time 0, which gains nothing that a passage counts.
         int[] summed = [.. channels.Where((_, index) => queries[index] is PassageReward)];
         PassageResult result = FirstPassage.Solve(
             chain.Rows.AsChain(), [new(0, 1)], chain.Stopped(), Array.ConvertAll(summed, chain.Rows.Column), trial => Shortfall(AnswersOf(trial), mesh), work);
-        return (AnswersOf(result), $"first passage: {result.Details}", null);
+        return (AnswersOf(result), result.Records.For(WorkNames.FirstPassage), null);
 
         Estimate[] AnswersOf(PassageResult found) =>
         [

@@ -25,7 +25,6 @@ internal sealed class StepRefinement
     private readonly Dictionary<QueryGroup, TailCheck> tails;
     private readonly HashSet<int> open;
     private readonly Dictionary<QueryGroup, StepResult> given = [];
-    private double spent;
 
     public StepRefinement(Problem problem, StepPlan plan)
     {
@@ -34,6 +33,9 @@ internal sealed class StepRefinement
         (results, open) = (groups.ToDictionary(group => group, _ => new List<StepResult>()), [.. Enumerable.Range(0, Sequences.Length)]);
         tails = groups.ToDictionary(group => group, _ => new TailCheck(problem, Aim, plan.Lattice.Coarsest));
     }
+
+    /// <summary>About how many nanoseconds all the steps have taken.</summary>
+    public double Cost { get; private set; }
 
     public double Aim => problem.Options.Tolerance ?? DefaultAccuracy.Approximate;
 
@@ -84,7 +86,7 @@ internal sealed class StepRefinement
                 double step = Math.ScaleB(plan.Lattice.Coarsest, -halvings);
                 foreach (double cost in step > 1e-290 ? Descend(group, step, share).Concat(CheckTails(group, halvings, share)) : [])
                 {
-                    yield return spent + cost;
+                    yield return Cost + cost;
                 }
 
                 active.RemoveAll(other => other == group && results[group].Count == halvings);
@@ -116,12 +118,12 @@ internal sealed class StepRefinement
             try
             {
                 result = group.Solve(wanted, MeshOf(group, step), BudgetOf(goesOn ? trial : 2 * effort));
-                spent += result.Cost + TimedCost(result, result.Answers.Keys);
+                Cost += result.Cost + TimedCost(result, result.Answers.Keys);
                 result = goesOn && result.Answers.Count < wanted.Length ? null : result;
             }
             catch (LimitException reached) when (past.Count > 0 || tails[group].IsDeep || (goesOn && reached.Kind == LimitKind.Work))
             {
-                (limit, goesOn, spent) = (reached, goesOn && reached.Kind == LimitKind.Work, spent + Math.Min(trial, 2 * effort));
+                (limit, goesOn, Cost) = (reached, goesOn && reached.Kind == LimitKind.Work, Cost + Math.Min(trial, 2 * effort));
             }
         }
 
@@ -164,11 +166,11 @@ internal sealed class StepRefinement
             try
             {
                 deep = check.Deeper(doubtful, finest, shallow.Step) is { } deeper ? group.Solve(doubtful, new(shallow.Step, Negligible, deeper), BudgetOf(Effort(group, share))) : null;
-                spent += deep is null ? 0 : deep.Cost + TimedCost(deep, doubtful);
+                Cost += deep is null ? 0 : deep.Cost + TimedCost(deep, doubtful);
             }
             catch (LimitException reached)
             {
-                spent += Effort(group, share);
+                Cost += Effort(group, share);
                 Array.ForEach(doubtful, index => Limits[index] = new LimitException(reached.Kind, $"it rests on the far tail of a delay, and {reached.Cause}", reached.Remedies));
             }
 

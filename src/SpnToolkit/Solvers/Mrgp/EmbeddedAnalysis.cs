@@ -20,7 +20,7 @@ internal sealed class EmbeddedAnalysis(Problem problem, AnswerSheet answers, Emb
         foreach (int[] sharing in answers.Passages)
         {
             Trial passage = Solve(sharing, answers[sharing[0]].Target.Holds);
-            answers.Record(sharing, passage.Answers, $"first passage: {passage.Details}");
+            answers.Record(sharing, passage.Answers, passage.Records.For(WorkNames.FirstPassage));
         }
 
         int[] group = answers.SteadyState;
@@ -30,16 +30,17 @@ internal sealed class EmbeddedAnalysis(Problem problem, AnswerSheet answers, Emb
         }
 
         Trial longRun = Solve(group, null);
-        answers.Record(group, longRun.Answers, $"long run: {longRun.Details}");
+        answers.Record(group, longRun.Answers, longRun.Records.For(WorkNames.LongRun));
         return longRun.Distribution;
     }
 
     private Trial Solve(int[] group, bool[]? stops)
     {
-        List<GraphReward> rewards = [.. group.Select(query => answers[query]).Where(query => query is not PassageProbability).Select(query => query.Reward)];
+        List<GraphReward> rewards = [.. group.Select(query => answers[query]).Where(query => query is not PassageProbability && !IsSparse(query)).Select(query => query.Reward)];
 
         // The absolute value of each reward follows, to give the size of a sum that cancels.
         rewards.AddRange(rewards.ConvertAll(reward => reward.Range().Least < 0 ? reward.Map(Math.Abs) : reward));
+        bool keepsTimes = problem.WantsDistribution || group.Any(query => IsSparse(answers[query]));
         var parts = new Regenerations(Graph, stops, joinsClockless: false, problem.Work);
         if (embedding == Embedding.MatrixFree || (embedding == Embedding.BySize && !EmbeddedChain.IsCheap(parts)))
         {
@@ -58,7 +59,7 @@ internal sealed class EmbeddedAnalysis(Problem problem, AnswerSheet answers, Emb
             }
         }
 
-        return Refine(group, stops is null, level => EmbeddedChain.Form(parts, rewards, level, stops is null, problem.WantsDistribution, problem.Work), null);
+        return Refine(group, stops is null, level => EmbeddedChain.Form(parts, rewards, level, stops is null, keepsTimes, problem.Work), null);
     }
 
     private Trial Refine(int[] group, bool longRun, Func<int, MarkovForm> formAt, Action<double[]>? hint)
@@ -91,20 +92,45 @@ internal sealed class EmbeddedAnalysis(Problem problem, AnswerSheet answers, Emb
     {
         var (weights, details) = LongRunSolver.Distribution(form.Chain, form.Initial, Shortfall, problem.Work, start);
         hint?.Invoke(weights.Values);
-        return new Trial(Finish(weights.Sums(form.Rewards), form.Rounding), $"{form.Details}; {details}")
+        return new Trial(Sums(group, form, weights, form.Rounding), [form.Record, .. details])
         {
-            Distribution = problem.WantsDistribution ? form.ToMarkings(weights.Values) : null,
+            Distribution = problem.WantsDistribution ? form.ToMarkings(weights.Values).Times : null,
         };
 
         double Shortfall(StateWeights trial) =>
-            Margin * Math.Max(answers.Shortfall(group, Finish(trial.Sums(form.Rewards), 0)), problem.WantsDistribution ? trial.WorstError() / answers.Tolerance : 0);
+            Margin * Math.Max(answers.Shortfall(group, Sums(group, form, trial, 0)), problem.WantsDistribution ? trial.WorstError() / answers.Tolerance : 0);
+    }
+
+    // A vector over the chain for each of many sparse rewards would cost their number times its states. So those are read off the markings.
+    private static bool IsSparse(Primitive query) => query is SteadyStateReward { Reward.Terms: not null };
+
+    private Estimate[] Sums(int[] group, MarkovForm form, StateWeights shares, double rounding)
+    {
+        var dense = new Queue<Estimate>(Finish(shares.Sums(form.Rewards), rounding));
+        Sojourn? means = null, errors = null;
+        return Array.ConvertAll(group, query => IsSparse(answers[query]) ? Sum(answers[query].Reward.Terms!) : dense.Dequeue());
+
+        Estimate Sum(RewardTerm[] terms)
+        {
+            means ??= form.ToMarkings(shares.Values);
+            errors ??= form.ToMarkings([.. shares.Values.Select((share, state) => share * shares.RelativeError(state))]);
+            double sum = 0, size = 0, error = 0;
+            foreach (var (state, transition, value) in terms)
+            {
+                int runner = transition < 0 ? -1 : Regenerations.Runner(Graph.ClocksOf(state), transition);
+                var (mean, miss) = runner < 0 ? (means.Times[state], errors.Times[state]) : (means.Firings[runner][state], errors.Firings[runner][state]);
+                (sum, size, error) = (sum + (value * mean), size + (Math.Abs(value) * mean), error + (Math.Abs(value) * miss));
+            }
+
+            return Finish([new(sum, error), new(size, 0)], rounding + (terms.Length * StateWeights.Roundoff))[0];
+        }
     }
 
     private Trial Passage(int[] group, MarkovForm form)
     {
         PassageResult result = FirstPassage.Solve(
             form.Chain, form.Initial, form.Stops, form.Rewards, trial => Margin * answers.Shortfall(group, AnswersOf(trial, 0)), problem.Work);
-        return new Trial(AnswersOf(result, form.Rounding), $"{form.Details}; {result.Details}");
+        return new Trial(AnswersOf(result, form.Rounding), [form.Record, .. result.Records]);
 
         Estimate[] AnswersOf(PassageResult trial, double rounding)
         {
@@ -133,7 +159,7 @@ internal sealed class EmbeddedAnalysis(Problem problem, AnswerSheet answers, Emb
         return joined;
     }
 
-    private sealed record Trial(Estimate[] Answers, string Details)
+    private sealed record Trial(Estimate[] Answers, WorkRecord[] Records)
     {
         public double[]? Distribution { get; init; }
     }

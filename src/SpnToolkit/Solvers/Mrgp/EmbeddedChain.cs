@@ -22,6 +22,7 @@ internal sealed class EmbeddedChain
 
     // The probability of each regeneration point in the row under way: -1 unless it can follow, however unlikely.
     private readonly double[] chances;
+    private double shortest = 1;
 
     private EmbeddedChain(Regenerations parts, List<GraphReward> rewards, int level, Work work)
     {
@@ -57,7 +58,6 @@ internal sealed class EmbeddedChain
 
     private MarkovForm Form(bool longRun, bool keepsTimes)
     {
-        double shortest = 1;
         foreach (SubordinatedChain chain in parts.Chains)
         {
             Race race = sojourns.RaceOf(chain.Clocks, parts.Graph);
@@ -67,7 +67,7 @@ internal sealed class EmbeddedChain
             {
                 work.Report(() => $"embedded chain: regeneration point {Numbers.Count(numbers[start] + 1)} of {Numbers.Count(states.Count)}");
                 EmbeddedRow row = rows[numbers[start]] = Follow(chain, race, start, sojourn, trapped);
-                row.Times = keepsTimes ? (chain.States, (double[])sojourn.Times.Clone()) : null;
+                (row.Kept, sojourn) = keepsTimes ? ((chain.States, sojourn), Sojourn.For(chain)) : (row.Kept, sojourn);
                 shortest = row.Mean > 0 ? Math.Min(shortest, row.Mean) : shortest;
             }
         }
@@ -77,7 +77,7 @@ internal sealed class EmbeddedChain
         for (int point = 0; point < rows.Length; point++)
         {
             EmbeddedRow row = rows[point] ??= Clockless(states[point]);
-            double stay = row.Mean > 0 ? row.Mean : Instantly * shortest;
+            double stay = StayOf(row);
             for (int entry = 0; entry < row.Targets.Length; entry++)
             {
                 builder.Add(row.Targets[entry], row.Targets[entry] == point ? 0 : row.Chances[entry] / stay);
@@ -92,8 +92,8 @@ internal sealed class EmbeddedChain
 
         SparseChain embedded = builder.Build();
         StateProbability[] initial = Array.ConvertAll(parts.Graph.Initial, start => start with { State = numbers[start.State] });
-        string how = sojourns.UsedSquaring ? "scaling and squaring" : "uniformisation";
-        return new MarkovForm(embedded, initial, [.. states.ConvertAll(state => parts.Stops[state])], rates, $"embedded chain of {Numbers.Count(rows.Length)} states by {how}")
+        WorkRecord how = new(WorkNames.EmbeddedChain) { Variant = sojourns.UsedSquaring ? WorkNames.Squaring : WorkNames.Uniformisation, States = rows.Length };
+        return new MarkovForm(embedded, initial, [.. states.ConvertAll(state => parts.Stops[state])], rates, how)
         {
             Rounding = (4 * sojourns.Rounding) + (sojourns.IsExact ? 0 : 1e-12) + (2e-15 * Math.Min(rows.Length, 2000)),
             IsExact = sojourns.IsExact,
@@ -175,20 +175,27 @@ internal sealed class EmbeddedChain
         }
     }
 
-    private double[] ToMarkings(double[] shares)
+    private Sojourn ToMarkings(double[] shares)
     {
-        double[] distribution = new double[numbers.Length];
+        Sojourn whole = Sojourn.For(parts.Graph);
         for (int point = 0; point < rows.Length; point++)
         {
-            var (members, times) = rows[point].Times ?? ([states[point]], [1]);
-            for (int local = 0; local < members.Length && rows[point].Mean > 0; local++)
+            var (members, sojourn) = rows[point].Kept ?? ([states[point]], new Sojourn([1], []));
+            double visits = shares[point] / StayOf(rows[point]);
+            for (int local = 0; local < members.Length; local++)
             {
-                distribution[members[local]] += shares[point] * times[local] / rows[point].Mean;
+                whole.Times[members[local]] += visits * sojourn.Times[local];
+                for (int clock = 0; clock < sojourn.Firings.Length; clock++)
+                {
+                    whole.Firings[clock][members[local]] += visits * sojourn.Firings[clock][local];
+                }
             }
         }
 
-        return distribution;
+        return whole;
     }
+
+    private double StayOf(EmbeddedRow row) => row.Mean > 0 ? row.Mean : Instantly * shortest;
 }
 
 /// <summary>From one regeneration point to the next. For a marking without clocks, everything is per unit time.</summary>
@@ -201,6 +208,6 @@ internal sealed record EmbeddedRow(int[] Targets, double[] Chances, double Mean,
     /// <summary>The markings in which it may wait for a delay with an infinite mean, with nothing to interrupt it.</summary>
     public int[] Traps { get; init; } = [];
 
-    /// <summary>The markings of its chain and the mean time in each, if they were kept.</summary>
-    public (int[] States, double[] Means)? Times { get; set; }
+    /// <summary>The markings of its chain and the sojourn in them, if they were kept.</summary>
+    public (int[] States, Sojourn Sojourn)? Kept { get; set; }
 }

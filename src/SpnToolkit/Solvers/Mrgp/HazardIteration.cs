@@ -71,9 +71,10 @@ internal sealed class HazardIteration
 
         double[][] rates = [.. rewards.ConvertAll(RatesOf)];
         int steps = (passing?.Steps ?? 0) + (staying?.Steps ?? 0);
-        return new MarkovForm(Chain(), graph.Initial, stops, rates, $"matrix-free, {Numbers.Count(steps)} passes over the subordinated chains")
+        return new MarkovForm(Chain(), graph.Initial, stops, rates, new(WorkNames.MatrixFree) { States = graph.Count, Iterations = steps, Residual = residual })
         {
             Rounding = (4 * sojourns.Rounding) + (sojourns.IsExact ? 0 : 1e-12) + (10 * residual),
+            ToMarkings = WithFirings,
         };
     }
 
@@ -132,6 +133,20 @@ internal sealed class HazardIteration
         }
 
         return new SparseChain(rows.Build(), [.. rates]);
+    }
+
+    private Sojourn WithFirings(double[] shares)
+    {
+        Sojourn whole = Sojourn.For(graph) with { Times = shares };
+        for (int state = 0; state < shares.Length; state++)
+        {
+            for (int slot = inflows.FirstSlot[state]; slot < inflows.FirstSlot[state + 1]; slot++)
+            {
+                whole.Firings[slot - inflows.FirstSlot[state]][state] = hazards[slot] * shares[state];
+            }
+        }
+
+        return whole;
     }
 
     private double[] RatesOf(GraphReward reward)

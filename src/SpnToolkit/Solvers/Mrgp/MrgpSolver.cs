@@ -30,7 +30,7 @@ internal sealed class MrgpSolver(Problem problem) : Solver
             new RenewalAnalysis(problem, sheet, transient).Answer();
         }
 
-        Result = new SolverResult(sheet.Answers, sheet.Details, stationary) { TransientTolerance = sheet.Tolerance, Distribution = distribution };
+        Result = new SolverResult(sheet.Answers, sheet.Records, stationary) { TransientTolerance = sheet.Tolerance, Distribution = distribution };
     }
 }
 

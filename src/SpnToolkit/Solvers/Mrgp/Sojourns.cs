@@ -9,15 +9,19 @@ namespace SpnToolkit.Solvers.Mrgp;
 /// <param name="Firings">By running clock, then by state: the probability that the clock runs out there.</param>
 internal sealed record Sojourn(double[] Times, double[][] Firings)
 {
-    public static Sojourn For(SubordinatedChain chain)
+    public static Sojourn For(SubordinatedChain chain) => For(chain.Count, chain.Clocks.Running.Count);
+
+    public static Sojourn For(TangibleGraph graph) => For(graph.Count, graph.ClockSets.Max(set => set.Running.Count));
+
+    public static Sojourn For(int states, int clocks)
     {
-        double[][] firings = new double[chain.Clocks.Running.Count][];
+        double[][] firings = new double[clocks][];
         for (int clock = 0; clock < firings.Length; clock++)
         {
-            firings[clock] = new double[chain.Count];
+            firings[clock] = new double[states];
         }
 
-        return new Sojourn(new double[chain.Count], firings);
+        return new Sojourn(new double[states], firings);
     }
 
     public void Clear()
@@ -38,6 +42,7 @@ internal sealed class Sojourns(int level, Work work)
 
     private readonly Dictionary<int, Race> races = [];
     private readonly Dictionary<(int Set, double Rate), MixedPoisson> weights = [];
+    private double? fastest;
     private SubordinatedChain? squared;
     private Propagator? squaring;
     private (BandedVector Current, BandedVector Next)? walkers;
@@ -55,13 +60,8 @@ internal sealed class Sojourns(int level, Work work)
     {
         if (!races.TryGetValue(set.Id, out Race? race))
         {
-            double fastest = 0;
-            foreach (EdgeKind kind in graph.Kinds)
-            {
-                fastest = Math.Max(fastest, kind.IsClock ? 0 : kind.Weight);
-            }
-
-            races[set.Id] = race = RaceBuilder.Build(set, level, double.PositiveInfinity, 1e-17 / fastest, work);
+            fastest ??= graph.Kinds.Max(kind => kind.IsClock ? 0 : kind.Weight);
+            races[set.Id] = race = RaceBuilder.Build(set, level, double.PositiveInfinity, 1e-17 / fastest.Value, work);
             IsExact &= race.IsExact;
         }
 

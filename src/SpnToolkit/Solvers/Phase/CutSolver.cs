@@ -23,7 +23,7 @@ internal sealed class CutSolver(BlockGaussSeidel sweep, Work work)
     /// <summary>About how many operations it has taken.</summary>
     public double Cost => (sweep.Passes * (sweep.Cost + (20.0 * sweep.CutSize))) + otherCost;
 
-    public string Details { get; private set; } = "";
+    public WorkRecord? Record { get; private set; }
 
     /// <param name="shortfall">By what factor the error of a result is too large.</param>
     /// <exception cref="LimitException">No error can be stated.</exception>
@@ -72,7 +72,7 @@ internal sealed class CutSolver(BlockGaussSeidel sweep, Work work)
         double[] start = new double[sweep.CutSize];
         Array.Fill(start, 1);
         var (flows, details) = FixedPoint.Solve(start, Multiply, trial => shortfall(UseOf(trial)), work);
-        Details = $"block Gauss-Seidel {(aggregation is null ? "with" : "with aggregation and")} {details}";
+        Record = details[0] with { Variant = aggregation is null ? null : WorkNames.Aggregation };
         return UseOf(flows);
 
         void Multiply(double[] before, double[] after)
@@ -115,7 +115,7 @@ internal sealed class CutSolver(BlockGaussSeidel sweep, Work work)
         }
 
         otherCost += entries * (50.0 + (unit.Length / 3));
-        Details = $"exact passes between {Numbers.Count(unit.Length)} restart {(unit.Length == 1 ? "point" : "points")}";
+        Record = new(WorkNames.BlockElimination) { States = unit.Length };
         return UseOf(unit.Length == 1 ? new StateWeights([1], 0) : LongRunSolver.Distribution(chain.Build(), [new(0, 1)], trial => shortfall(UseOf(trial)), work).Weights);
     }
 

@@ -22,7 +22,7 @@ internal sealed class ExpansionSolution
         }
 
         Distribution = problem.WantsDistribution ? stationary.Distribution() : null;
-        (Cost, Details) = (stationary.Cost, [.. stationary.Details]);
+        (Cost, Records) = (stationary.Cost, [.. stationary.Records]);
         if (takesSteps)
         {
             var timed = new TransientRewards(regions, axes, findsRoughness);
@@ -33,7 +33,7 @@ internal sealed class ExpansionSolution
             }
 
             (TimedCost, Cost) = (timed.Cost, Cost + timed.Cost);
-            Details.Add(timed.Details);
+            Records.AddRange(timed.Records);
         }
     }
 
@@ -52,5 +52,5 @@ internal sealed class ExpansionSolution
     /// <summary>The part of <see cref="Cost"/> that grows with the phases' rates as well as with their number.</summary>
     public double TimedCost { get; }
 
-    public List<string> Details { get; }
+    public List<WorkRecord> Records { get; }
 }

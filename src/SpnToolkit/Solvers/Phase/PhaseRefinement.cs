@@ -4,7 +4,7 @@ using SpnToolkit.StateSpaces;
 namespace SpnToolkit.Solvers.Phase;
 
 /// <summary>The phases that were settled on, and the answers with their whole errors.</summary>
-internal sealed record RefinedExpansion(PhaseChoice Choice, Estimate[] Answers, List<string> Details, double[]? Distribution);
+internal sealed record RefinedExpansion(PhaseChoice Choice, Estimate[] Answers, List<WorkRecord> Records, double[]? Distribution);
 
 /// <summary>Chooses the phases: starts with few, and doubles those that cause most of the error until the accuracy or the budget is reached.</summary>
 internal sealed class PhaseRefinement
@@ -55,6 +55,9 @@ internal sealed class PhaseRefinement
 
     public double Aim => aim;
 
+    /// <summary>About how many operations all the expansions have taken.</summary>
+    public double Cost => earlierCost + estimator.Cost;
+
     /// <summary>The outcome, once the stages have run out.</summary>
     public RefinedExpansion? Result { get; private set; }
 
@@ -100,7 +103,7 @@ internal sealed class PhaseRefinement
         Result = Result! with
         {
             Choice = StatesOf(Result.Choice) > StatesOf(timed.Choice) ? Result.Choice : timed.Choice,
-            Details = [.. Result.Details, $"{timed.Details[^1]} at {Numbers.Count((long)StatesOf(timed.Choice))} states"],
+            Records = [.. Result.Records, .. timed.Records.Where(record => record.Problem == WorkNames.Transient)],
         };
     }
 
@@ -121,7 +124,7 @@ internal sealed class PhaseRefinement
             : Judgeable(asked, separates: false) == asked ? [.. Assess(asked).Select(answer => answer.Answer)]
             : estimator.At(asked).Answers;
         Estimate[] answers = [.. own.Zip(finest, (answer, best) => double.IsFinite(answer.Value) ? answer with { Error = Math.Abs(answer.Value - best.Value) + best.Error } : best)];
-        Result = new RefinedExpansion(asked, answers, estimator.At(asked).Details, estimator.At(asked).Distribution);
+        Result = new RefinedExpansion(asked, answers, estimator.At(asked).Records, estimator.At(asked).Distribution);
     }
 
     private int? Given(Clock clock) => problem.Options.Resolution?.Phases?.TryGetValue(graph.NameOf(clock), out int kept) == true
@@ -224,7 +227,7 @@ internal sealed class PhaseRefinement
             problem.Measures.Shortfall([.. assessed.Select((answer, query) => answer.Answer with { Error = hopeless.Contains(query) ? 0 : error(answer) })], aim);
     }
 
-    private double CostAfter(PhaseChoice choice, double operations) => earlierCost + estimator.Cost + fits.CostOf(choice) + operations;
+    private double CostAfter(PhaseChoice choice, double operations) => Cost + fits.CostOf(choice) + operations;
 
     private double FirstCostOf(PhaseChoice choice)
     {

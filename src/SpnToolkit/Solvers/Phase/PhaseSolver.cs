@@ -54,7 +54,7 @@ internal sealed class PhaseSolver(Problem problem) : Solver
             answers[query] = Blurred(problem.Queries[query], answers[query], jump);
         }
 
-        Result = new SolverResult(answers, string.Join("; ", [Describe(choice), .. details.TakeLast(3)]), refinement.Aim)
+        Result = new SolverResult(answers, [RecordOf(choice, refinement), .. details], refinement.Aim)
         {
             Limit = refinement.Limit,
             ExpandedStates = (long)refinement.StatesOf(choice),
@@ -78,11 +78,11 @@ internal sealed class PhaseSolver(Problem problem) : Solver
 
     private string Describe(Jump jump) => $"'{Graph.NameOf(jump.Clock)}' makes a measure jump at time {Numbers.Short(jump.Time)}, and phases blur that";
 
-    private string Describe(PhaseChoice choice)
+    private WorkRecord RecordOf(PhaseChoice choice, PhaseRefinement refinement) => new(WorkNames.PhaseExpansion)
     {
-        const int MostShown = 8;
-        string[] counts = [.. Graph.Clocks.OrderBy(clock => clock.Transition).Select(clock => $"{Graph.NameOf(clock)} {Numbers.Count(choice[clock])}").Distinct()];
-        string list = counts.Length == 0 ? "none needed" : string.Join(", ", counts.Take(MostShown)) + (counts.Length > MostShown ? ", ..." : "");
-        return $"phases: {list}{(IsExact && counts.Length > 0 ? " (exact)" : "")}";
-    }
+        Variant = IsExact ? WorkNames.Exact : null,
+        States = (long)refinement.StatesOf(choice),
+        Operations = (long)refinement.Cost,
+        Phases = [.. Graph.Clocks.OrderBy(clock => clock.Transition).GroupBy(Graph.NameOf).Select(named => (named.Key, named.Max(clock => choice[clock])))],
+    };
 }

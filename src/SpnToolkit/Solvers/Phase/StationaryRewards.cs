@@ -14,7 +14,7 @@ internal sealed class StationaryRewards(Regions regions, PhaseAxis[] axes, doubl
 
     public double Cost { get; private set; }
 
-    public HashSet<string> Details { get; } = [];
+    public List<WorkRecord> Records { get; } = [];
 
     public Estimate Answer(Primitive query)
     {
@@ -137,7 +137,7 @@ internal sealed class StationaryRewards(Regions regions, PhaseAxis[] axes, doubl
             var solver = new CutSolver(sweep, problem.Work);
             solved[region] = use = solver.Solve(found => Shortfall(found, condition));
             Cost += solver.Cost;
-            Details.Add(solver.Details);
+            Records.Add(solver.Record! with { Problem = condition == TargetSet.None ? WorkNames.LongRun : WorkNames.FirstPassage });
         }
 
         return use;

@@ -11,7 +11,7 @@ internal sealed class TransientRewards(Regions regions, PhaseAxis[] axes, bool f
 
     public double Cost { get; private set; }
 
-    public string Details { get; private set; } = "";
+    public WorkRecord[] Records { get; private set; } = [];
 
     public (Estimate Answer, double Roughness)[] Answer(Primitive[] queries, double tolerance)
     {
@@ -23,7 +23,7 @@ internal sealed class TransientRewards(Regions regions, PhaseAxis[] axes, bool f
         // A stiff method costs about as much as some dense products, or some tens of thousands of steps.
         double allSteps = chain.Rate * asked.Max(query => query.Time) * chain.StepCost;
         Cost = (chain.Steps * (chain.StepCost + 100)) + (chain.WasWrittenOut ? Math.Min(allSteps, Math.Min(Math.Pow(chain.Count, 3), 60_000 * chain.StepCost)) : 0);
-        Details = details;
+        Records = [.. details.Select(record => record with { States = chain.Count })];
         return [.. queries.Select((query, i) => (ChainQueries.WithInitialReward(query, answers[i]), probes[i]?.Invoke(answers[i], answers) ?? 0))];
 
         int Ask(Primitive query)

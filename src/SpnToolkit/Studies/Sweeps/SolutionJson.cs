@@ -23,6 +23,7 @@ internal static class SolutionJson
         json.WriteString("method", EnumNames.Of(solution.Method));
         json.WriteString("methodReason", solution.MethodReason);
         json.WriteString("details", solution.Details);
+        WorkJson.Write(json, solution.Work);
         writeParameters();
         WriteStates(json, solution.States);
         json.WriteStrings("reductions", solution.Reductions.Select(EnumNames.Of));
@@ -66,6 +67,7 @@ internal static class SolutionJson
             Method = method,
             MethodReason = Text(json, "methodReason"),
             Details = Text(json, "details"),
+            Work = WorkJson.Read(json),
             States = new StateCounts
             {
                 Tangible = Count(json, "tangible"),

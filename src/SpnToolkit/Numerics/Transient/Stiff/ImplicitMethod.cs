@@ -42,7 +42,7 @@ internal sealed class ImplicitMethod
             }
 
             curves.Late = late;
-            var result = new TransientResult(batch.Answer(curves, chain.Rate), $"{Numbers.Count(schedule.Count)} extrapolated implicit steps by {resolvent.Name}");
+            var result = new TransientResult(batch.Answer(curves, chain.Rate), new WorkRecord(WorkNames.ImplicitSteps) { Variant = resolvent.Name, States = chain.Count, Steps = schedule.Count });
             double shortfall = batch.Shortfall(result.Answers), before = best is null ? double.PositiveInfinity : batch.Shortfall(best.Answers);
             best = shortfall <= before ? result : best;
 

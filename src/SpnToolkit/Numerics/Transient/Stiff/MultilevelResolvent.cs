@@ -46,7 +46,7 @@ internal sealed class MultilevelResolvent : IResolvent
         (predictor, anderson) = (new StepPredictor(chain.Count), new Anderson(chain.Count, Depth, Floor, work));
     }
 
-    public string Name => "multilevel aggregation";
+    public string Name => WorkNames.Multilevel;
 
     public double Cost { get; private set; }
 

@@ -33,7 +33,7 @@ internal sealed class SparseResolvent : IResolvent
         Array.Fill(parent, -1);
     }
 
-    public string Name => "sparse elimination";
+    public string Name => WorkNames.Elimination;
 
     public double Cost { get; private set; }
 

@@ -45,8 +45,7 @@ internal sealed class RenewalAnalysis
             }
         }
 
-        string later = steadyState is null ? "" : $", and the long run from time {Numbers.Short(steadyState.Time, 3)} on";
-        sheet.Record(group, answers, $"in time: Markov renewal equations, {Numbers.Count(round)} passes of up to {Numbers.Count(runs.MostCells)} cells{later}");
+        sheet.Record(group, answers, new WorkRecord(WorkNames.RenewalEquations) { Problem = WorkNames.Transient, Iterations = round, Steps = runs.MostCells, SettledAt = steadyState?.Time });
     }
 
     private static double RelativeError(Estimate answer) => answer.Error <= 1e-290 ? 0 : answer.Error / Math.Max(Math.Abs(answer.Value), answer.Magnitude);
