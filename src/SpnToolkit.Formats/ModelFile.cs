@@ -76,7 +76,7 @@ public static class ModelFile
 
         return format switch
         {
-            ModelFormat.Spn => new Export(SpnWriter.Text(model, folder), []),
+            ModelFormat.Spn => Export.Of(SpnWriter.Text(model, folder)),
             ModelFormat.Pnml => PnmlWriter.Write(model, folder, work),
             ModelFormat.Pnpro => PnproWriter.Write(model),
             ModelFormat.GreatSpn => NetDefWriter.Write(model),

@@ -1,4 +1,5 @@
 using SpnToolkit.Formats.GreatSpn;
+using SpnToolkit.Formats.NetDef;
 using SpnToolkit.Formats.Oris;
 using SpnToolkit.Formats.Pnml;
 using SpnToolkit.Formats.Prism;
@@ -34,18 +35,18 @@ internal static class ModelReader
 
         if (root?.Name == "pnml")
         {
-            var reader = new PnmlReader(root, options.Net);
+            var reader = new PnmlReader(root, options.Net, settings);
             return Bind(reader.Text(), reader.Draft, settings);
         }
 
         NetDraft? draft = root?.Name switch
         {
-            "project" => PnproReader.Read(root, options.Net, settings.Overrides.Select(value => value.Name).ToHashSet()),
+            "project" => PnproReader.Read(root, options.Net, settings),
             "tpn-editor" => OrisReader.Read(root),
             not null => throw root.Error($"this XML starts with <{root.Name}>, but a net starts with <pnml> (PNML, PIPE, ProM), <project> (GreatSPN) or <tpn-editor> (ORIS)"),
             _ when isPrism => PrismReader.Read(Excerpt.Of(path, text), options.Properties is { } other ? Excerpt.Of(other, TextFile.Read(other)) : null, settings, cancellation),
-            _ when text.StartsWith("|0|", StringComparison.Ordinal) =>
-                throw new ModelException($"'{path}' is a GreatSPN .net file, which cannot be read; open it in the GreatSPN editor and save it as a project (.PNPRO)"),
+            _ when NetDefReader.IsNet(text) => NetDefReader.Read(path, text, settings),
+            _ when NetDefReader.IsDef(text) => throw new ModelException($"'{path}' is the .def file of a GreatSPN net; give the .net file beside it"),
             _ => null,
         };
         return draft is null ? new Model(ModelSource.Parse(text, path), settings) : Bind(DraftText.Write(draft), draft, settings);

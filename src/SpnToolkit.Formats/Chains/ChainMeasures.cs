@@ -20,6 +20,7 @@ internal sealed class ChainMeasures
     private readonly Dictionary<Reward, (string Name, GraphReward Values)> rewards = [];
     private readonly Dictionary<Expr, string> labels = [];
     private readonly List<(string Name, Expr Value)> measures = [];
+    private readonly List<string> leftOut = [];
     private readonly OrderedDictionary<Query, string> queries = [];
 
     public ChainMeasures(ExplicitChain chain, Work work)
@@ -29,6 +30,12 @@ internal sealed class ChainMeasures
         foreach ((Measure measure, string name) in net.Measures.Zip(names.Claim(net.Measures.Select(measure => (measure.Name, "m")))))
         {
             Expr value = measure.Value.Fold();
+            if (!value.Nodes().OfType<Query>().All(HasProperty))
+            {
+                leftOut.Add(measure.Name);
+                continue;
+            }
+
             measures.Add((name, value));
             foreach ((int index, Query query) in value.Nodes().OfType<Query>().Distinct().Where(query => !queries.ContainsKey(query)).ToList().Index())
             {
@@ -44,11 +51,19 @@ internal sealed class ChainMeasures
     /// <summary>Whether some measure asks for a reward at a time or up to a time.</summary>
     public bool HasRewardOverTime => queries.Keys.Any(query => query is At or Accumulated or Lowest);
 
-    /// <summary>The warning for rewards that PRISM and Storm would refuse.</summary>
-    public IEnumerable<Diagnostic> NegativeRewards(string tool) =>
-        NetDraft.List(Rewards.Where(reward => chain.States().Any(state => chain.RateOf(reward.Values, state) < 0)).Select(reward => reward.Name)) is { Length: > 0 } list
-            ? [Export.Warning($"these rewards are negative in some states, which {tool} may refuse: {list}")]
-            : [];
+    /// <summary>The warnings of the chain, and those of what is left out.</summary>
+    /// <param name="tool">The model checker that will read the rewards, if any.</param>
+    public List<Diagnostic> Warnings(string? tool)
+    {
+        string negative = tool is null ? "" : NetDraft.List(Rewards.Where(reward => chain.States().Any(state => chain.RateOf(reward.Values, state) < 0)).Select(reward => reward.Name));
+        return
+        [
+            .. chain.Warnings,
+            .. Export.LeftOut("a Markov chain", chain.Graph.Net),
+            .. leftOut.Count == 0 ? (Diagnostic[])[] : [Export.Warning($"these measures are no reward or goal of the chain, and are left out: {NetDraft.List(leftOut)}")],
+            .. negative.Length == 0 ? (Diagnostic[])[] : [Export.Warning($"these rewards are negative in some states, which {tool} may refuse: {negative}")],
+        ];
+    }
 
     /// <summary>Each measure function as a named property, then each measure that combines them. A comment stands for what has no such form.</summary>
     /// <param name="asked">What follows P or R: <c>=?</c>, or <c>max=?</c> for a model with choices.</param>
@@ -80,6 +95,8 @@ internal sealed class ChainMeasures
         }
     }
 
+    private static bool HasProperty(Query query) => query is LongRun or Accumulated or At or Lowest or ReachedBy or AccumulatedUntil;
+
     private void Add(Query query, string name)
     {
         queries.Add(query, name);
@@ -106,6 +123,7 @@ internal sealed class ChainMeasures
         string path = query switch
         {
             LongRun => "S",
+            Accumulated { Time: double.PositiveInfinity } => "C",
             Accumulated => $"C<={time}",
             AccumulatedUntil until => $"F \"{labels[until.Condition]}\"",
             Lowest => "I=t",

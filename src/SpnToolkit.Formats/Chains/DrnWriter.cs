@@ -20,7 +20,7 @@ internal sealed class DrnWriter(ExplicitChain chain, ChainMeasures measures)
 
     public Export Write()
     {
-        List<Diagnostic> warnings = [.. chain.Warnings, .. measures.NegativeRewards("Storm")];
+        List<Diagnostic> warnings = measures.Warnings("Storm");
         if (!HasOneStart)
         {
             warnings.Add(Export.Warning($"the chain starts in one of {Numbers.Count(chain.Initial.Count)} states, so " + (IsAutomaton

@@ -10,7 +10,7 @@ internal sealed class MatrixMarketWriter(ExplicitChain chain, ChainMeasures meas
     {
         List<ExportedFile> files = [new(null, WriteGenerator), new(".initial.mtx", WriteInitial), new(".states.csv", WriteStates)];
         files.AddRange(measures.Rewards.Count + measures.Labels.Count > 0 ? [new ExportedFile(".rewards.mtx", WriteRewards)] : []);
-        return new Export(files, chain.Warnings);
+        return new Export(files, measures.Warnings(null));
     }
 
     private void WriteGenerator(TextWriter writer)

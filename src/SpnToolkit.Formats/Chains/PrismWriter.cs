@@ -18,7 +18,7 @@ internal sealed class PrismWriter(ExplicitChain chain, ChainMeasures measures)
             .. measures.Rewards.Select(reward => (reward.Name, (Func<ChainState, double>)(state => chain.RateOf(reward.Values, state)))),
         ];
         List<ExportedFile> files = [new(".tra", WriteTransitions), new(".sta", WriteStates), new(".lab", WriteLabels)];
-        List<Diagnostic> warnings = [.. chain.Warnings, .. measures.NegativeRewards("PRISM")];
+        List<Diagnostic> warnings = measures.Warnings("PRISM");
         if (!HasOneStart)
         {
             // PRISM has no initial distribution for properties, but a reward can carry it into them.

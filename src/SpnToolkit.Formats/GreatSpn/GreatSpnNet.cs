@@ -40,7 +40,7 @@ internal sealed class GreatSpnNet
     public GreatSpnNet(Model model, bool isForSolver)
     {
         List<Expr> levels = [.. model.Net.Transitions.Select(transition => transition.Timing).OfType<ImmediateTiming>().Select(timing => timing.Priority)];
-        IEnumerable<string> settled = isForSolver ? model.Net.Parameters.Select(parameter => parameter.Name) : NamesIn([.. levels, .. Logarithms(model.Net)]);
+        IEnumerable<string> settled = isForSolver ? model.Net.Parameters.Select(parameter => parameter.Name) : NamesIn([.. levels, .. Folded(model.Net)]);
         var flat = new FlatNet(model, new NameTable(Reserved, asciiOnly: true), null, settled);
         Net = flat.Net;
         HashSet<string> counted = [.. NamesIn(Net.Places.Select(place => place.Initial).Concat(Net.Transitions.SelectMany(CountsOf)).Concat(Net.Measures.Select(m => m.Value)))];
@@ -58,10 +58,11 @@ internal sealed class GreatSpnNet
 
         List<(string Name, string? Formula)> measures = [.. Net.Measures.Select(measure => (measure.Name, Try("", null, () => Index(measure.Value, 1))))];
         Measures = [.. measures.Where(measure => measure.Formula is not null).Select(measure => (measure.Name, measure.Formula!))];
+        Warnings.AddRange(Export.LeftOut("GreatSPN", model.Net));
         Warn("these measures are left out, since GreatSPN has only sums of long-run means", measures.Where(m => m.Formula is null).Select(m => m.Name));
         Warn("names that GreatSPN does not allow were changed", model.Net.Places.Zip(Net.Places, (a, b) => (From: a.Name, To: b.Name))
             .Concat(model.Net.Transitions.Zip(Net.Transitions, (a, b) => (From: a.Name, To: b.Name)))
-            .Where(name => name.From != name.To && !name.From.EndsWith(']')).Select(name => $"'{name.From}' to {name.To}"));
+            .Where(name => name.From != name.To && name.From.AsSpan().IndexOfAny('[', '.') < 0).Select(name => $"'{name.From}' to {name.To}"));
 
         T? Try<T>(string subject, SourceLocation? location, Func<T> translate)
         {
@@ -91,9 +92,10 @@ internal sealed class GreatSpnNet
 
     private static IEnumerable<string> NamesIn(IEnumerable<Expr> values) => values.SelectMany(FlatNet.NodesOf).OfType<Named>().Select(named => named.Name.Split('[')[0]);
 
-    // The editor has no logarithm, so one of parameters alone is written as its value.
-    private static IEnumerable<Expr> Logarithms(Net net) => net.Transitions.SelectMany(FlatNet.ExpressionsOf).Concat(net.Places.Select(place => place.Initial))
-        .Concat(net.Measures.Select(measure => measure.Value)).SelectMany(FlatNet.NodesOf).Where(node => node is Unary { Operator: UnaryOperator.Log });
+    // What the editor lacks is written as its value where that reads no marking, so its parameters cannot be offered.
+    private static IEnumerable<Expr> Folded(Net net) => net.Transitions.SelectMany(FlatNet.ExpressionsOf).Concat(net.Places.Select(place => place.Initial))
+        .Concat(net.Measures.Select(measure => measure.Value)).SelectMany(FlatNet.NodesOf).Where(node => node is Unary { Operator: UnaryOperator.Log or UnaryOperator.Erfc })
+        .Concat(net.Transitions.Select(transition => transition.Timing).OfType<GeneralTiming>().SelectMany(timing => new[] { timing.Weight, timing.Priority, timing.Servers, timing.Speed }).OfType<Expr>());
 
     private static IEnumerable<Expr> CountsOf(Transition transition) =>
     [
@@ -166,6 +168,11 @@ internal sealed class GreatSpnNet
 
     private string Density(GeneralTiming timing)
     {
+        if ((timing.Servers?.Fold() ?? Expr.One) != Expr.One || (timing.Speed?.Fold() ?? Expr.One) != Expr.One)
+        {
+            throw new NotSupportedException(timing.Speed is null ? "several servers of a general timing" : "the speed of a clock");
+        }
+
         if (timing.Weight.Fold() != Expr.One || timing.Priority.Fold() != Expr.One || timing.ReadsMarking)
         {
             throw new NotSupportedException(timing.ReadsMarking ? "a general delay that reads the marking" : "the weight or priority of a clock");

@@ -65,7 +65,7 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
         Named parameter => integers.Contains(parameter.Name),
         Conditional choice => IsInteger(choice.Then) && IsInteger(choice.Else),
         Unary { Operator: UnaryOperator.Negate or UnaryOperator.Abs } unary => IsInteger(unary.Operand),
-        Unary unary => unary.Operator is not (UnaryOperator.Sqrt or UnaryOperator.Exp or UnaryOperator.Log),
+        Unary unary => unary.Operator is not (UnaryOperator.Sqrt or UnaryOperator.Exp or UnaryOperator.Log or UnaryOperator.Erfc),
         Binary { Operator: BinaryOperator.Divide or BinaryOperator.Power } => false,
         Binary binary => Algebra.IsCondition(binary) || (IsInteger(binary.Left) && IsInteger(binary.Right)),
         _ => true,
@@ -105,6 +105,7 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
     private string Atom(Expr value, bool isWhole) => value switch
     {
         Named parameter => parameter.Name,
+        ModelTime => throw new NotSupportedException("a rate that reads the time"),
         Tokens tokens => $"#{net.Places[tokens.Place].Name}",
         _ when Algebra.IsCondition(value) => $"If[{Condition(value)}, 1, 0]",
         Conditional choice => $"If[{Condition(choice.Condition)}, {Write(choice.Then, isWhole, 0)}, {Write(choice.Else, isWhole, 0)}]",
@@ -117,6 +118,8 @@ internal sealed class GreatSpnText(Net net, IReadOnlySet<string> integers, bool 
 
         // The editor knows the word Log, but its grammar has no rule for it.
         Unary { Operator: UnaryOperator.Log } when !isForSolver => throw new NotSupportedException("a logarithm that reads the marking"),
+
+        Unary { Operator: UnaryOperator.Erfc } => throw new NotSupportedException("an erfc that reads the marking"),
 
         // GreatSPN rounds halves upwards, and its solvers have no Round.
         Unary { Operator: UnaryOperator.Round } unary when IsNeverNegative(unary.Operand) => $"Floor[{Real(unary.Operand.Plus(new Constant(0.5)))}]",

@@ -7,7 +7,7 @@ namespace SpnToolkit.Formats.GreatSpn;
 /// <summary>A place, transition, constant or template of a GreatSPN net, under the name that it has here.</summary>
 internal sealed record PnproNode(Element Element, Piece Name)
 {
-    public bool IsValue => Element.Name is "constant" or "template";
+    public bool IsValue => Element.Name is "constant" or "template" && Element["domain"] is null;
 
     public bool IsInteger => (Element["consttype"] ?? Element["type"])?.Text == "INTEGER";
 }
@@ -23,6 +23,9 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
     // A signed quotient repeats its operands, so nested ones grow exponentially.
     private const int LargestOperand = 5000;
 
+    /// <summary>The colours of the net, once they are known.</summary>
+    public PnproColours? Colours { get; set; }
+
     public Formula Read(Excerpt text) => FormulaReader.Read(text, dialect);
 
     public Piece? Real(Excerpt? text) => text is null ? null : Piece.Of(Translate(Read(text), isWhole: false), text);
@@ -35,8 +38,10 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
             ? $"unknown {noun} {NetDraft.Quote(name.Text)}{Spelling.Hint(name.Text, nodes.Where(other => fits(other.Value)).Select(other => other.Key))}"
             : $"'{name.Text}' is a {node.Element.Name}, not a {noun}");
 
-    public Expr Translate(Formula formula, bool isWhole) => formula switch
+    public Expr Translate(Formula formula, bool isWhole) => Colours?.Translate(formula) ?? formula switch
     {
+        { Kind: FormulaKind.Predicate, Operands: [var condition] } => Translate(condition, isWhole),
+        { Text: Formula.Beside, Operands: [var left, { Kind: FormulaKind.Predicate } right] } => Translate(left, isWhole).Times(Translate(right, isWhole)),
         { Kind: FormulaKind.Number } => new Constant(formula.Number),
         { Kind: FormulaKind.Name, Text: "True" or "False" } => Algebra.Symbol(formula.Text == "True" ? "true" : "false"),
         { Kind: FormulaKind.Name } => Algebra.Symbol(Find(formula, "constant", node => node.IsValue).Name.Text),
@@ -81,7 +86,6 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
             ("Mod", 2) => Repeatable(call, Argument(0)).Remainder(Repeatable(call, Argument(1))),
             ("Factorial", 1) => Choices(Argument(0), Argument(0), ordered: true),
             ("Binomial", 2) => Choices(Argument(0), Argument(1), ordered: false),
-            ("Card" or "CN" or "Subclass", _) => throw call.Error($"'{call.Text}' works on colours, which cannot be represented"),
             _ => throw call.Error($"the function {NetDraft.Quote(call.Text)} with {Numbers.Count(call.Operands.Length)} argument(s) cannot be represented here"),
         };
 
@@ -107,7 +111,7 @@ internal sealed class PnproFormulas(IReadOnlyDictionary<string, PnproNode> nodes
     {
         { Kind: FormulaKind.Number } => formula.Text.All(char.IsAsciiDigit),
         { Kind: FormulaKind.Name } => nodes.GetValueOrDefault(formula.Text)?.IsInteger ?? false,
-        { Kind: FormulaKind.Call, Text: "Floor" or "Ceil" or "Round" } => true,
+        { Kind: FormulaKind.Call, Text: "Floor" or "Ceil" or "Round" or "CN" or "Card" } => true,
         { Kind: FormulaKind.Call, Text: "Sqrt" or "Exp" or "Log" } => false,
         { Kind: FormulaKind.Call, Text: "If" } => formula.Operands.Skip(1).All(IsInteger),
         _ => Array.TrueForAll(formula.Operands, IsInteger),

@@ -1,6 +1,8 @@
 using System.Globalization;
+using SpnToolkit.Formats.Colours;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Xml;
+using SpnToolkit.Language;
 
 namespace SpnToolkit.Formats.GreatSpn;
 
@@ -13,20 +15,30 @@ internal sealed class PnproReader
     private readonly Dictionary<string, double> numbers = [];
     private readonly NameTable names = NameTable.ForSpn();
     private readonly PnproFormulas formulas;
+    private readonly ColouredNet coloured;
+    private readonly PnproColours colours;
 
-    private PnproReader(Element net)
+    private PnproReader(NetDraft draft, BindSettings settings, Dialect dialect)
     {
-        draft = new NetDraft($"The net {NetDraft.Quote(net["name"]?.Text ?? "")} of a GreatSPN project.", net.Tag);
-        formulas = new PnproFormulas(nodes, Dialect.GreatSpn);
+        (this.draft, formulas, coloured) = (draft, new PnproFormulas(nodes, dialect), new ColouredNet(draft, names, new ParameterValues(draft, settings)));
+        colours = new PnproColours(coloured, nodes, formulas, dialect);
     }
 
     /// <param name="project">The root element.</param>
     /// <param name="wanted">The name of the net, if one was given.</param>
-    /// <param name="given">The parameters that get a value from outside.</param>
-    public static NetDraft Read(Element project, string? wanted, IReadOnlySet<string> given)
+    /// <param name="settings">The values of the templates.</param>
+    public static NetDraft Read(Element project, string? wanted, BindSettings settings)
     {
         Element net = NetDraft.Choose(project, [.. project.All("gspn")], page => [page["name"]?.Text ?? ""], wanted);
-        var reader = new PnproReader(net);
+        var draft = new NetDraft($"The net {NetDraft.Quote(net["name"]?.Text ?? "")} of a GreatSPN project.", net.Tag);
+        return Read(draft, net, project.All("measures").Where(page => page["gspn-name"]?.Text == net["name"]?.Text), settings, Dialect.GreatSpn);
+    }
+
+    /// <summary>Fills a draft from a net and its pages of measures.</summary>
+    public static NetDraft Read(NetDraft draft, Element net, IEnumerable<Element> measures, BindSettings settings, Dialect dialect)
+    {
+        HashSet<string> given = [.. settings.Overrides.Select(value => value.Name)];
+        var reader = new PnproReader(draft, settings, dialect);
         reader.Declare([.. net.All("nodes").SelectMany(list => list.Children).Where(node => node.Name != "text-box")], given);
         reader.RequireTemplates(given);
         if (net.Children.Find(child => child.Name is not ("nodes" or "edges")) is { } stranger)
@@ -34,18 +46,22 @@ internal sealed class PnproReader
             throw stranger.Error($"a GreatSPN net holds <nodes> and <edges>, but no <{stranger.Name}>");
         }
 
-        foreach (Element arc in net.All("edges").SelectMany(list => list.Children))
+        // The sizes of the classes need the parameters, and the servers of a transition its arcs.
+        reader.Define(node => node.IsValue);
+        reader.colours.Declare(draft);
+        reader.formulas.Colours = reader.nodes.Values.Any(node => node.Element.Name == "color-class") ? reader.colours : null;
+        reader.Define(node => node.Element.Name == "place");
+        List<Element> arcs = [.. net.All("edges").SelectMany(list => list.Children)];
+        if (dialect == Dialect.ColouredNetDef)
         {
-            reader.Connect(arc);
+            arcs.ForEach(reader.InferVariables);
         }
 
-        foreach (PnproNode node in reader.nodes.Values)
-        {
-            reader.Define(node);
-        }
-
-        new PnproMeasures(reader.draft, reader.formulas).Read(project.All("measures").Where(page => page["gspn-name"]?.Text == net["name"]?.Text));
-        return reader.draft;
+        arcs.ForEach(reader.Connect);
+        reader.Define(node => node.Element.Name == "transition");
+        reader.coloured.Finish();
+        new PnproMeasures(draft, reader.formulas).Read(measures);
+        return draft;
     }
 
     private static void RefuseUnrepresentable(Element node)
@@ -53,13 +69,10 @@ internal sealed class PnproReader
         string name = NetDraft.Quote(node["name"]?.Text ?? "");
         string? cause = node.Name switch
         {
-            "color-class" or "color-var" => $"{name} is a colour {(node.Name == "color-var" ? "variable" : "class")}, and coloured nets cannot be represented; "
-                + "unfold the net in GreatSPN first",
-            _ when node["domain"] is not null => $"{node.Name} {name} is coloured, and coloured nets cannot be represented; unfold the net in GreatSPN first",
             "place" or "transition" when node["type"]?.Text is "CONTINUOUS" or "CONT" => $"{name} is a fluid (continuous) {node.Name}, which cannot be represented",
             "place" when node["type"] is { Text: not "DISCRETE" } type => $"place {name} has the unknown type {NetDraft.Quote(type.Text)}",
             "constant" or "template" when (node["consttype"] ?? node["type"])?.Text is not ("INTEGER" or "REAL") => $"{node.Name} {name} must be INTEGER or REAL",
-            "place" or "transition" or "constant" or "template" => null,
+            "place" or "transition" or "constant" or "template" or "color-class" or "color-var" => null,
             _ => $"<{node.Name}> is no node of a GreatSPN net",
         };
         if (cause is not null)
@@ -89,7 +102,7 @@ internal sealed class PnproReader
                 numbers[name.Text] = number;
             }
 
-            WarnOfUnknown(element, "type consttype value last-binding marking partition delay priority weight nservers guard");
+            WarnOfUnknown(element, "type consttype value last-binding marking partition delay priority weight nservers guard domain definition");
         }
     }
 
@@ -118,7 +131,8 @@ internal sealed class PnproReader
         }
     }
 
-    private void Connect(Element arc)
+    // Finds the two ends, and makes the transition the present one.
+    private (string Kind, PnproNode Place, DraftTransition Transition) Enter(Element arc)
     {
         // Projects before version 110 say 'type', and those before 120 'multiplicity'.
         Excerpt kind = arc.Name == "arc" ? arc["type"] ?? arc.Require("kind") : throw arc.Error($"<{arc.Name}> is no arc of a GreatSPN net");
@@ -127,26 +141,55 @@ internal sealed class PnproReader
             throw kind.Error($"an arc is INPUT, OUTPUT or INHIBITOR, not {NetDraft.Quote(kind.Text)}");
         }
 
-        WarnOfUnknown(arc, "head tail kind type mult multiplicity");
-        Piece place = End(kind.Text == "OUTPUT" ? "head" : "tail", "place").Name;
-        DraftTransition transition = transitions[End(kind.Text == "OUTPUT" ? "tail" : "head", "transition")];
-        Piece? count = formulas.Whole(arc["mult"] ?? arc["multiplicity"]);
-        (kind.Text == "INPUT" ? transition.Inputs : kind.Text == "OUTPUT" ? transition.Outputs : transition.Inhibitors).Add(new DraftArc(place, count));
-
-        // Here an inhibitor of multiplicity 0 is no arc; in GreatSPN it always disables.
-        if (kind.Text == "INHIBITOR" && count is not null && (count.Text == "0" || !count.Text.All(char.IsAsciiDigit)))
-        {
-            transition.Guards.Add(count with { Text = $"{count.Text} > 0" });
-        }
+        coloured.Transition = transitions[End(kind.Text == "OUTPUT" ? "tail" : "head", "transition")];
+        return (kind.Text, End(kind.Text == "OUTPUT" ? "head" : "tail", "place"), coloured.Transition);
 
         PnproNode End(string end, string noun) =>
             formulas.Find(new Formula(FormulaKind.Name, arc.Require(end).Text, arc.Require(end).Span), noun, node => node.Element.Name == noun);
     }
 
+    private void InferVariables(Element arc) => colours.InferVariables(arc.Require("mult"), colours.DomainOf(Enter(arc).Place));
+
+    private void Connect(Element arc)
+    {
+        (string kind, PnproNode place, DraftTransition transition) = Enter(arc);
+        WarnOfUnknown(arc, "head tail kind type mult multiplicity");
+        List<DraftArc> arcs = kind == "INPUT" ? transition.Inputs : kind == "OUTPUT" ? transition.Outputs : transition.Inhibitors;
+        Excerpt? text = arc["mult"] ?? arc["multiplicity"];
+        if (colours.DomainOf(place) is [_, ..] domain)
+        {
+            Multiset tokens = colours.Read(text ?? throw arc.Error($"this arc does not say which colours it moves at '{place.Name.Text}'"), domain);
+            coloured.Connect(arcs, place.Name, kind == "INHIBITOR" ? tokens.Merged : tokens, text);
+            return;
+        }
+
+        Piece? count = formulas.Whole(text);
+        arcs.Add(new DraftArc(place.Name, count));
+
+        // Here an inhibitor of multiplicity 0 is no arc; in GreatSPN it always disables.
+        if (kind == "INHIBITOR" && count is not null && (count.Text == "0" || !count.Text.All(char.IsAsciiDigit)))
+        {
+            transition.Guards.Add(count with { Text = $"{count.Text} > 0" });
+        }
+    }
+
+    private void Define(Func<PnproNode, bool> which)
+    {
+        foreach (PnproNode node in nodes.Values.Where(which))
+        {
+            coloured.Transition = transitions.GetValueOrDefault(node);
+            Define(node);
+        }
+    }
+
     private void Define(PnproNode node)
     {
         Element element = node.Element;
-        if (element.Name == "place")
+        if (element.Name == "place" && colours.DomainOf(node) is [_, ..] domain)
+        {
+            coloured.AddPlace(node.Name, colours.Read(element["marking"], domain), element["marking"] ?? element.Tag);
+        }
+        else if (element.Name == "place")
         {
             draft.Places.Add(new Definition(node.Name, formulas.Whole(element["marking"])));
         }
@@ -203,6 +246,12 @@ internal sealed class PnproReader
         {
             draft.Warn(servers.Origin, "infinite servers mean nothing without an input arc, so one server is used for", transition.Name.Text);
             return null;
+        }
+
+        // A filter or a predicate may leave some instance of a coloured transition without inputs.
+        if (servers.Text == "inf" && transition.Inputs.TrueForAll(arc => arc.Place.Text.EndsWith(']') && !arc.Multiplicity!.Text.All(char.IsAsciiDigit)))
+        {
+            servers = servers with { Text = $"if({DraftArc.Total(transition.Inputs)} > 0, inf, 1)" };
         }
 
         // The editor hands any rate but a number or a real constant to its solvers as the whole rate, whatever the servers.

@@ -1,3 +1,4 @@
+using SpnToolkit.Formats.Colours;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Xml;
 using SpnToolkit.Nets;
@@ -13,13 +14,27 @@ internal sealed class PipeLabels
     private readonly Dictionary<string, (Element Element, Piece Name)> places = [];
     private readonly Dictionary<string, Piece> definitions = [];
     private readonly HashSet<Piece> fractions = [];
-    private string? colour;
+    private readonly OrderedDictionary<string, Expr> colours;
 
     /// <param name="draft">The net.</param>
     /// <param name="named">Each place, transition and rate parameter with its name.</param>
-    public PipeLabels(NetDraft draft, List<(Element Element, Piece Name)> named)
+    /// <param name="arcs">The arcs.</param>
+    /// <param name="net">Takes the colours, if there are several.</param>
+    public PipeLabels(NetDraft draft, List<(Element Element, Piece Name)> named, List<PnmlArc> arcs, ColouredNet net)
     {
         this.draft = draft;
+        List<Excerpt> used =
+        [
+            .. named.Select(item => PnmlNodes.Label(item.Element, "initialMarking")).Concat(arcs.Select(arc => arc.Weight)).OfType<Excerpt>().SelectMany(Pairs)
+                .Where(pair => pair.Count.Text is not ("" or "0")).Select(pair => pair.Colour).DistinctBy(colour => colour.Text),
+        ];
+
+        // A count without a colour is of the only one, if there is only one.
+        Excerpt? plain = used.Find(colour => colour.Text.Length == 0);
+        used.Remove(plain!);
+        used.AddRange(plain is not null && used.Count != 1 && !used.Exists(colour => colour.Text == DefaultColour) ? [plain.As(DefaultColour)] : []);
+        Colours = used.Count > 1 ? new ColourClass(draft.Origin, net.Let(draft.Origin.As("colours"), new Constant(used.Count))) : null;
+        colours = new(used.Zip(Colours is null ? [Expr.Zero] : net.Enumerate(used, Expr.Zero), (colour, index) => KeyValuePair.Create(colour.Text, index)));
 
         // An expression names a place by its id; older files use the label.
         foreach (Func<Element, Excerpt?> key in (Func<Element, Excerpt?>[])[node => node["id"], node => node["name"] ?? PnmlNodes.Label(node, "name")])
@@ -38,33 +53,23 @@ internal sealed class PipeLabels
         }
     }
 
-    /// <summary>A number of tokens, written as <c>2</c> or as pairs of a colour and a count, <c>Default,2</c>.</summary>
-    public Piece? Count(Excerpt? text)
+    /// <summary>The colours of the tokens; null if they have at most one.</summary>
+    public ColourClass? Colours { get; }
+
+    /// <summary>A number of tokens of one colour.</summary>
+    public Piece? Count(Excerpt? text) => text is null or { Text: "" } ? null : Counts(text) switch
     {
-        List<Excerpt> parts = text?.Split(',') ?? [];
-        if (parts.Count <= 1)
-        {
-            return Value(text);
-        }
+        [] => new Piece("0", text),
+        [var only] => only.Count,
+        var several => throw several[1].Count.Origin.Error("one number is needed here"),
+    };
 
-        if (parts.Count % 2 != 0 || parts[0].Text.All(char.IsAsciiDigit))
-        {
-            throw text!.Error($"a number of tokens is whole, as in '2' or 'Default,2', not {NetDraft.Quote(text.Text)}");
-        }
-
-        Piece? count = null;
-        foreach (Excerpt[] pair in parts.Chunk(2))
-        {
-            if (Value(pair[1]) is { Text: not "0" } tokens)
-            {
-                colour ??= pair[0].Text;
-                count = pair[0].Text == colour && count is null ? tokens : throw pair[0].Error(
-                    $"the net has tokens of the colours {NetDraft.Quote(colour)} and {NetDraft.Quote(pair[0].Text)}, and coloured nets cannot be represented");
-            }
-        }
-
-        return count ?? new Piece("0", text!);
-    }
+    /// <summary>The numbers of tokens that are not 0, written as <c>2</c> or as pairs of a colour and a count, <c>Default,2,Red,1</c>.</summary>
+    public List<(Expr Colour, Piece Count)> Counts(Excerpt text) =>
+    [
+        .. Pairs(text).Select(pair => (Colour: colours.GetValueOrDefault(pair.Colour.Text.Length == 0 ? DefaultColour : pair.Colour.Text, Expr.Zero), Count: Value(pair.Count)!))
+            .Where(pair => pair.Count is { Text: not "0" }),
+    ];
 
     /// <summary>The tokens that an arc of this weight moves: PIPE cuts a weight to a whole number as it fires.</summary>
     public Piece Moved(PnmlArc arc, Piece weight, DraftTransition transition)
@@ -125,6 +130,13 @@ internal sealed class PipeLabels
         : bool.TryParse(text.Text, out bool flag) ? flag
         : throw text.Error($"<{name}> is true or false, not {NetDraft.Quote(text.Text)}");
 
+    private static IEnumerable<(Excerpt Colour, Excerpt Count)> Pairs(Excerpt text) => text.Split(',') switch
+    {
+        [_] => [(text.As(""), text)],
+        var parts when parts.Count % 2 == 0 && !parts[0].Text.All(char.IsAsciiDigit) => parts.Chunk(2).Select(pair => (pair[0], pair[1])),
+        _ => throw text.Error($"a number of tokens is whole, as in '2' or 'Default,2', not {NetDraft.Quote(text.Text)}"),
+    };
+
     private static bool MayBeFraction(Expr value) => value switch
     {
         Constant constant => !double.IsInteger(constant.Value),
@@ -151,8 +163,11 @@ internal sealed class PipeLabels
         { Kind: FormulaKind.Number } => new Constant(formula.Number),
         { Kind: FormulaKind.Name } when definitions.TryGetValue(formula.Text, out Piece? name) => Algebra.Symbol(name.Text),
         { Kind: FormulaKind.Name } => throw formula.Error($"unknown name {NetDraft.Quote(formula.Text)}{Spelling.Hint(formula.Text, definitions.Keys)}"),
-        { Kind: FormulaKind.Count, Operands: [var other] } when other.Text != (colour ?? DefaultColour) =>
-            throw other.Error($"this counts tokens of the colour {NetDraft.Quote(other.Text)}, and coloured nets cannot be represented"),
+        { Kind: FormulaKind.Count, Operands: [var colour] } => Tokens(formula, colour.Text),
+
+        // In an arc's weight, PIPE writes the comma of #(place, colour) as @.
+        { Kind: FormulaKind.Count } when !places.ContainsKey(formula.Text) && formula.Text.Split('@') is [var place, var colour] =>
+            Tokens(formula with { Text = place.Trim() }, colour.Trim()),
         { Kind: FormulaKind.Count } => Algebra.Symbol($"#{Place(formula).Name.Text}"),
         { Kind: FormulaKind.Call, Text: "cap", Operands: [var place] } => new Constant(Capacity(Place(place).Element)),
         { Kind: FormulaKind.Call, Text: "floor" or "ceil", Operands: [var value] } =>
@@ -162,9 +177,12 @@ internal sealed class PipeLabels
         _ => throw formula.Misplaced("PIPE's expressions, which have + - * /, floor, ceil, cap(place) and #(place)"),
     };
 
-    // In an arc's weight, PIPE writes the comma of #(place, colour) as @.
+    private Expr Tokens(Formula place, string colour) => colours.TryGetValue(colour, out Expr? index) || (colours.Count == 0 && colour == DefaultColour)
+        ? Algebra.Symbol($"#{ColouredNet.At(Place(place).Name, Colours is null ? [] : [index!]).Text}")
+        : throw place.Error($"no token has the colour {NetDraft.Quote(colour)}{Spelling.Hint(colour, colours.Keys)}");
+
     private (Element Element, Piece Name) Place(Formula name) =>
-        places.TryGetValue(name.Text, out var place) || places.TryGetValue(name.Text.Replace($"@{colour ?? DefaultColour}", "", StringComparison.Ordinal), out place)
+        places.TryGetValue(name.Text, out var place)
             ? place
             : throw name.Error($"unknown place {NetDraft.Quote(name.Text)}{Spelling.Hint(name.Text, places.Keys)}");
 }

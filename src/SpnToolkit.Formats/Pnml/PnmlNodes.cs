@@ -8,8 +8,8 @@ internal sealed class PnmlNodes
 {
     private static readonly Dictionary<string, (string[] Children, string[] Attributes)> Known = new()
     {
-        ["place"] = (["initialMarking", "capacity"], ["initialMarking", "invariant"]),
-        ["transition"] = (["rate", "timed", "infiniteServer", "priority", "orientation", "placeHolder"], []),
+        ["place"] = (["initialMarking", "capacity", "type", "hlinitialMarking"], ["initialMarking", "invariant"]),
+        ["transition"] = (["rate", "timed", "infiniteServer", "priority", "orientation", "placeHolder", "condition"], []),
     };
 
     // What TAPAAL writes on every node of an untimed net.
@@ -22,16 +22,7 @@ internal sealed class PnmlNodes
     public PnmlNodes(Element net, NetDraft draft)
     {
         this.draft = draft;
-        if (net["type"] is { } type && ((string[])["symmetric", "highlevel", "hlpn", "color", "colour"]).Any(word => type.Text.Contains(word, StringComparison.OrdinalIgnoreCase)))
-        {
-            throw type.Error("this is a coloured (high-level) net, which cannot be represented; unfold it into a place/transition net first");
-        }
-
         Gather(net);
-        if (Arcs.Find(arc => arc.Element.Child("hlinscription") is not null) is { } coloured)
-        {
-            PassOver(coloured.Element, coloured.Element.Child("hlinscription")!);
-        }
     }
 
     public List<Element> Places { get; } = [];
@@ -40,10 +31,13 @@ internal sealed class PnmlNodes
 
     public List<PnmlArc> Arcs { get; } = [];
 
+    /// <summary>The sorts and variables of a symmetric net.</summary>
+    public List<Element> Declarations { get; } = [];
+
     /// <summary>The text of a label, which PNML puts in <c>text</c>, PIPE in <c>value</c> and some in an attribute; null if it is missing or empty.</summary>
-    public static Excerpt? Label(Element node, string name) => node.Child(name) is { } label
-        ? (label.Child("text") ?? label.Child("value") ?? label).Content?.Trimmed() ?? label["value"]
-        : null;
+    public static Excerpt? Label(Element node, string name) => node.Child(name) is { } label ? Label(label) : null;
+
+    public static Excerpt? Label(Element label) => (label.Child("text") ?? label.Child("value") ?? label).Content?.Trimmed() ?? label["value"];
 
     public static void WarnOfToolData(Element data, NetDraft draft)
     {
@@ -84,6 +78,10 @@ internal sealed class PnmlNodes
             if (child.Name == "page")
             {
                 Gather(child);
+            }
+            else if (child.Name == "declaration")
+            {
+                Declarations.Add(child);
             }
             else if (PnmlArc.IsArc(child))
             {
@@ -127,8 +125,7 @@ internal sealed class PnmlNodes
     {
         string? refused = child.Name switch
         {
-            "declaration" or "hlinitialMarking" or "hlinscription" or "condition" => "coloured (high-level) nets",
-            "type" when parent.Name == "place" => "coloured or fluid places",
+            "hlinitialMarking" or "hlinscription" or "condition" or "conditions" or "assignments" => "another kind of high-level net",
             "delay" or "interval" or "timeInterval" => "time Petri nets",
             "module" or "instance" or "include" => "nets made of modules",
             _ => null,

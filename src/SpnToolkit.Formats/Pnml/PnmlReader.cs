@@ -1,26 +1,31 @@
-using System.Globalization;
+using SpnToolkit.Formats.Colours;
 using SpnToolkit.Formats.Prom;
 using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Xml;
+using SpnToolkit.Language;
 using SpnToolkit.Language.Parsing;
+using SpnToolkit.Nets;
 
 namespace SpnToolkit.Formats.Pnml;
 
-/// <summary>Reads a place/transition net in PNML (ISO/IEC 15909-2), with the labels that PIPE, Storm and we add to it.</summary>
+/// <summary>Reads a place/transition net or a symmetric net in PNML (ISO/IEC 15909-2), with the labels that PIPE, ProM, Storm and we add to it.</summary>
 internal sealed class PnmlReader
 {
     private readonly Element net;
     private readonly PnmlNodes nodes;
     private readonly Dictionary<Element, Piece> names;
     private readonly Dictionary<Element, DraftTransition> transitions;
-    private readonly Dictionary<string, int> capacities = [];
+    private readonly ColouredNet colours;
+    private readonly SymmetricTerms terms;
+    private readonly PnmlArcs arcs;
     private readonly PipeLabels pipe;
     private readonly PromLabels prom;
     private readonly NameTable table = NameTable.ForSpn();
 
     /// <param name="root">The root element.</param>
     /// <param name="wanted">The id or the name of the net, if one was given.</param>
-    public PnmlReader(Element root, string? wanted)
+    /// <param name="settings">The values of parameters.</param>
+    public PnmlReader(Element root, string? wanted, BindSettings settings)
     {
         net = NetDraft.Choose(root, [.. root.All("net"), .. root.All("module").SelectMany(module => module.All("net"))], NamesOf, wanted);
         Draft = new NetDraft($"The net {NetDraft.Quote(NamesOf(net).LastOrDefault(""))} of a PNML file.", net.Tag);
@@ -33,7 +38,10 @@ internal sealed class PnmlReader
         Draft.Measures.AddRange(OwnLabels.Definitions(own, "measure"));
 
         List<(Element, Piece)> named = Name([.. nodes.Places, .. nodes.Transitions, .. net.All("definition"), .. root.All("constant")]);
-        (names, pipe) = (named.ToDictionary(), new PipeLabels(Draft, named));
+        colours = new ColouredNet(Draft, table, new ParameterValues(Draft, settings));
+        (names, pipe) = (named.ToDictionary(), new PipeLabels(Draft, named, nodes.Arcs, colours));
+        terms = new SymmetricTerms(new SymmetricSorts([.. root.All("declaration"), .. nodes.Declarations], colours, Draft), colours);
+        arcs = new PnmlArcs(Draft, pipe, terms, colours);
         prom = new PromLabels(Draft, table, net);
         transitions = nodes.Transitions.ToDictionary(element => element, element => new DraftTransition(names[element]));
         nodes.Places.ForEach(AddPlace);
@@ -47,7 +55,8 @@ internal sealed class PnmlReader
             AddArc(arc);
         }
 
-        Draft.Transitions.ForEach(RespectCapacities);
+        colours.Finish();
+        Draft.Transitions.ForEach(arcs.RespectCapacities);
         prom.Finish(FinalMarkings(root));
     }
 
@@ -69,7 +78,7 @@ internal sealed class PnmlReader
         return DraftText.Write(Draft);
     }
 
-    private static string[] NamesOf(Element net) => [.. new[] { net["id"], PnmlNodes.Label(net, "name") }.OfType<Excerpt>().Select(name => name.Text)];
+    private static string[] NamesOf(Element net) => [.. net.All("name").Select(PnmlNodes.Label).Prepend(net["id"]).OfType<Excerpt>().Select(name => name.Text)];
 
     private static void RefuseTapaalFeatures(Element root)
     {
@@ -83,11 +92,6 @@ internal sealed class PnmlReader
             throw stochastic.Error("TAPAAL's stochastic timed-arc nets cannot be represented");
         }
     }
-
-    private static string Total(IEnumerable<DraftArc> arcs) => string.Join(" + ", arcs.Select(arc => arc.Multiplicity?.Text ?? "1"));
-
-    private static long? Fixed(List<DraftArc> arcs) => arcs.Aggregate(
-        (long?)0, (sum, arc) => int.TryParse(arc.Multiplicity?.Text ?? "1", CultureInfo.InvariantCulture, out int count) ? sum + count : null);
 
     // The label is what the modeller sees, but only an id is sure to be there and distinct. Our expressions need the names that we wrote.
     private List<(Element, Piece)> Name(List<Element> elements)
@@ -121,12 +125,34 @@ internal sealed class PnmlReader
 
     private void AddPlace(Element place)
     {
-        Piece tokens = pipe.Count(PnmlNodes.Label(place, "initialMarking") ?? place["initialMarking"]) ?? new Piece("0", place.Tag);
-        Draft.Places.Add(new Definition(names[place], OwnLabels.Behind(place, "tokens", tokens, Draft) ?? tokens));
+        Excerpt? text = PnmlNodes.Label(place, "initialMarking") ?? place["initialMarking"];
+        ColourClass[] domain = terms.DomainOf(place);
+        List<Piece> counts = [];
+        if (place.Child("hlinitialMarking") is { } marking)
+        {
+            colours.AddPlace(names[place], terms.Read(marking, domain), marking.Tag);
+        }
+        else if (domain.Length > 0)
+        {
+            colours.AddPlace(names[place], text is null or { Text: "0" } ? new Multiset(colours, domain, []) : throw text.Error("these tokens lack their colours"), place.Tag);
+        }
+        else if (pipe.Colours is { } owner)
+        {
+            List<(Expr Colour, Piece Count)> tokens = text is null ? [] : pipe.Counts(text);
+            counts.AddRange(tokens.Select(item => item.Count));
+            IEnumerable<ColourBlock> blocks = tokens.Select(item => new ColourBlock([new ColourRange(item.Colour, item.Colour)], _ => Algebra.Symbol(item.Count.Factor)));
+            colours.AddPlace(names[place], new Multiset(colours, [owner], blocks), text ?? place.Tag);
+        }
+        else
+        {
+            counts.Add(pipe.Count(text) ?? new Piece("0", place.Tag));
+            Draft.Places.Add(new Definition(names[place], OwnLabels.Behind(place, "tokens", counts[0], Draft) ?? counts[0]));
+        }
+
         if (PipeLabels.Capacity(place) is > 0 and int capacity)
         {
-            capacities[names[place].Text] = Fixed([new DraftArc(names[place], tokens)]) > capacity
-                ? throw tokens.Origin.Error($"place '{names[place].Text}' starts with more tokens than its capacity of {Numbers.Count(capacity)}")
+            arcs.Capacities[names[place].Text] = PnmlArcs.Fixed(counts.Select(count => new DraftArc(names[place], count))) > capacity
+                ? throw counts[0].Origin.Error($"place '{names[place].Text}' starts with more tokens than its capacity of {Numbers.Count(capacity)}")
                 : capacity;
         }
     }
@@ -135,6 +161,8 @@ internal sealed class PnmlReader
     {
         DraftTransition transition = transitions[element];
         Draft.Transitions.Add(transition);
+        colours.Transition = transition;
+        transition.Guards.AddRange(element.Child("condition") is { } condition ? [Piece.Of(terms.Condition(SymmetricSorts.Structure(condition)), condition.Tag)] : []);
         Element? own = OwnLabels.Of(element);
         if (!pipe.Time(transition, element, hasPriorities) && !OwnLabels.Time(transition, own) && !prom.Time(transition, element))
         {
@@ -163,64 +191,8 @@ internal sealed class PnmlReader
                 throw arc.KindAt!.Error($"an arc of the type {NetDraft.Quote(arc.KindAt.Text)} from a transition cannot be represented");
             }
 
-            AddArc(arc, names[isInput ? source : target], transitions[isInput ? target : source], isInput);
-        }
-    }
-
-    private void AddArc(PnmlArc arc, Piece place, DraftTransition transition, bool isInput)
-    {
-        Piece needed = pipe.Count(arc.Weight) ?? new Piece("1", arc.Element.Tag), shown = pipe.Moved(arc, needed, transition);
-        var drafted = new DraftArc(place, OwnLabels.Behind(arc.Element, "multiplicity", shown, Draft) ?? shown);
-        switch (arc.Kind)
-        {
-            case ArcKind.Inhibitor:
-                transition.Inhibitors.Add(drafted.Multiplicity!.Text == "0" ? drafted with { Multiplicity = null } : drafted);
-                if (arc.IsOfPipe && shown.Text is not ("0" or "1"))
-                {
-                    Draft.Warn(shown.Origin, "the weight of an inhibitor arc counts here, but PIPE 5 ignores it", transition.Name.Text);
-                }
-
-                break;
-            case ArcKind.Read or ArcKind.Equal:
-                transition.Guards.Add(needed with { Text = $"#{place.Text} {(arc.Kind == ArcKind.Read ? ">=" : "==")} {needed.Text}" });
-                break;
-            case ArcKind.Reset:
-                string taken = Total(transition.Inputs.Where(input => input.Place == place));
-                transition.Inputs.RemoveAll(input => input.Place == place);
-                transition.Inputs.Add(new DraftArc(place, new Piece(taken.Length == 0 ? $"#{place.Text}" : $"max(#{place.Text}, {taken})", arc.KindAt!)));
-                break;
-            case ArcKind.Both:
-                transition.Inputs.Add(drafted);
-                transition.Outputs.Add(drafted);
-                break;
-            default:
-                (isInput ? transition.Inputs : transition.Outputs).Add(drafted);
-
-                // PIPE takes no tokens from an empty place, even where the weight comes to 0, and it wants the weight before it is cut.
-                transition.Guards.AddRange(isInput && (needed.Text.Contains('#', StringComparison.Ordinal) || (arc.IsOfPipe && shown.Text == "0"))
-                    ? [shown with { Text = $"#{place.Text} > 0" }] : []);
-                transition.Guards.AddRange(isInput && shown != needed ? [needed with { Text = $"#{place.Text} >= {needed.Text}" }] : []);
-                break;
-        }
-    }
-
-    // A transition is disabled where its firing would leave more tokens in a place than its capacity.
-    private void RespectCapacities(DraftTransition transition)
-    {
-        foreach (IGrouping<Piece, DraftArc> added in transition.Outputs.Where(arc => capacities.ContainsKey(arc.Place.Text)).GroupBy(arc => arc.Place))
-        {
-            (Piece place, int capacity) = (added.Key, capacities[added.Key.Text]);
-            List<DraftArc> taken = transition.Inputs.FindAll(arc => arc.Place == place);
-            long? gain = Fixed([.. added]) - Fixed(taken);
-            if (gain > 0 && gain <= capacity)
-            {
-                transition.Inhibitors.Add(new DraftArc(place, place with { Text = Numbers.Exact(capacity - gain.Value + 1) }));
-            }
-            else if (gain is null or > 0)
-            {
-                string less = taken.Count == 0 ? "" : $" - ({Total(taken)})";
-                transition.Guards.Add(place with { Text = $"#{place.Text} + {Total(added)}{less} <= {Numbers.Exact(capacity)}" });
-            }
+            colours.Transition = transitions[isInput ? target : source];
+            arcs.Add(arc, isInput ? source : target, names[isInput ? source : target], colours.Transition, isInput);
         }
     }
 }

@@ -26,18 +26,20 @@ internal sealed class PnmlWriter
     {
         FlatNet flat = SpnWriter.Flatten(model, folder);
         var writer = new PnmlWriter(flat.Net);
-        string text = $"\n{XmlOutput.Legal(SpnWriter.Text(model, folder)).TrimEnd()}\n";
+        (string own, List<Diagnostic> warnings) = SpnWriter.Text(model, folder);
+        string text = $"\n{XmlOutput.Legal(own).TrimEnd()}\n";
         var source = new XElement(Pnml + "source", new XCData(text));
         XElement root = writer.Root(XmlOutput.Legal(Path.GetFileNameWithoutExtension(model.Source.Path)), flat, source);
 
         // The fingerprint is of what a reader finds, so a reader takes it.
         string unsigned = XmlOutput.Text(root);
-        NetDraft read = new PnmlReader(XmlFile.Read(model.Source.Path, [], unsigned, work.Cancellation), null).Draft;
+        NetDraft read = new PnmlReader(XmlFile.Read(model.Source.Path, [], unsigned, work.Cancellation), null, model.Settings).Draft;
         source.SetAttributeValue("fingerprint", OwnLabels.Fingerprint(read, text));
 
         List<string> hidden = [.. flat.Net.Transitions.Where(IsMoreThanItsArcs).Select(transition => transition.Name)];
-        return new Export(XmlOutput.Text(root), hidden.Count == 0 ? [] :
+        return new Export(XmlOutput.Text(root), hidden.Count == 0 ? warnings :
         [
+            .. warnings,
             Export.Warning($"other tools will not see guards or multiplicities that read the marking, so they get another net at {NetDraft.List(hidden)}"),
         ]);
     }

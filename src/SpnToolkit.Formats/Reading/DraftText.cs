@@ -31,11 +31,12 @@ internal sealed class DraftText
         }
 
         writer.Definitions("param", draft.Parameters);
-        writer.Definitions("let", draft.Constants);
-        writer.Places(draft.Places);
+        writer.Packed("let", draft.Constants);
+        writer.Packed("place", draft.Places);
         writer.Definitions("let", draft.Lets);
         writer.Transitions(draft.Transitions);
         writer.Definitions("measure", draft.Measures);
+        draft.Requirements.ForEach(requirement => writer.Append("require ").Append(requirement).EndLine());
         return new SourceFile(draft.Origin.Span.File.Path, writer.text.ToString()) { Origin = writer.Locate };
     }
 
@@ -76,19 +77,19 @@ internal sealed class DraftText
         }
     }
 
-    private void Places(List<Definition> places)
+    private void Packed(string keyword, List<Definition> places)
     {
         foreach ((int index, Definition place) in places.Index())
         {
             bool startsLine = index == 0 || Column + place.Name.Text.Length + (place.Value?.Text.Length + 3 ?? 0) + 2 > Width;
-            (startsLine ? EndLine().Append("place ") : Append(", ")).Append(place.Name);
-            if (place.Value is { Text: not "0" } tokens)
+            (startsLine ? EndLine().Append($"{keyword} ") : Append(", ")).Append(place.Name);
+            if (place.Value is { } tokens && (tokens.Text != "0" || keyword != "place"))
             {
                 Append(" = ").Append(tokens);
             }
         }
 
-        EndLine();
+        _ = places.Count > 0 ? EndLine() : this;
     }
 
     private void Transitions(List<DraftTransition> transitions)

@@ -47,6 +47,10 @@ internal sealed record DraftArc(Piece Place, Piece? Multiplicity)
 {
     /// <summary>The ranges that it is summed over, each as <c>i in 0..N-1</c>.</summary>
     public IReadOnlyList<string> Sums { get; init; } = [];
+
+    /// <summary>The tokens that some arcs move together.</summary>
+    public static string Total(IEnumerable<DraftArc> arcs) =>
+        string.Join(" + ", arcs.Select(arc => arc.Sums.Reverse().Aggregate(arc.Multiplicity?.Factor ?? "1", (term, range) => $"sum({range}, {term})")));
 }
 
 internal sealed class DraftTransition(Piece name)
@@ -126,6 +130,8 @@ internal sealed class NetDraft(string title, Excerpt origin)
     public List<DraftTransition> Transitions { get; } = [];
 
     public List<Definition> Measures { get; } = [];
+
+    public List<Piece> Requirements { get; } = [];
 
     /// <summary>The names that had to change: the new one, and the file's own.</summary>
     public List<(string Name, string Original)> Renamed { get; } = [];

@@ -6,7 +6,7 @@ namespace SpnToolkit.Formats.Reading;
 /// <summary>The values that the parameters and constants of a draft have under the user's settings, for a reader that must know a size or a range.</summary>
 internal sealed class ParameterValues(NetDraft draft, BindSettings settings)
 {
-    private IReadOnlyDictionary<string, double>? values;
+    private Dictionary<string, double>? values;
 
     /// <summary>Whether the user gives this parameter a value.</summary>
     public bool IsSet(string name) => settings.Overrides.Any(setting => setting.Name == name);
@@ -17,12 +17,14 @@ internal sealed class ParameterValues(NetDraft draft, BindSettings settings)
             ? result.Value
             : double.NaN;
 
-    private IReadOnlyDictionary<string, double> Bind()
+    private Dictionary<string, double> Bind()
     {
         var alone = new NetDraft("", draft.Origin);
         alone.Parameters.AddRange([.. draft.Parameters, .. draft.Constants]);
         HashSet<string> names = [.. draft.Parameters.Select(parameter => parameter.Name.Text)];
         BindSettings own = settings with { Overrides = [.. settings.Overrides.Where(setting => names.Contains(setting.Name))], Measures = null };
-        return new Dictionary<string, double>(new Model(ModelSource.Parse(DraftText.Write(alone), []), own).Parameters) { ["true"] = 1, ["false"] = 0 };
+        Dictionary<string, double> known = alone.Parameters.Count == 0 ? [] : new(new Model(ModelSource.Parse(DraftText.Write(alone), []), own).Parameters);
+        (known["true"], known["false"]) = (1, 0);
+        return known;
     }
 }

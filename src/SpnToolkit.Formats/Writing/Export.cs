@@ -1,3 +1,6 @@
+using SpnToolkit.Formats.Reading;
+using SpnToolkit.Nets;
+
 namespace SpnToolkit.Formats.Writing;
 
 /// <summary>One file of an export.</summary>
@@ -16,7 +19,16 @@ internal sealed record Export(IReadOnlyList<ExportedFile> Files, IReadOnlyList<D
     {
     }
 
+    public static Export Of((string Text, List<Diagnostic> Warnings) written) => new(written.Text, written.Warnings);
+
     public static Diagnostic Warning(string message, SourceLocation? location = null) => new(message, location, IsWarning: true);
+
+    /// <summary>The warnings for what a model says beside its net and its measures.</summary>
+    public static IEnumerable<Diagnostic> LeftOut(string format, Net net) => new[]
+    {
+        ("requirements", NetDraft.List(net.Requirements.Select(requirement => NetDraft.Quote(requirement.Text)))),
+        ("distributions of parameters", NetDraft.List(net.Parameters.Where(parameter => parameter.Uncertainty is not null).Select(parameter => parameter.Name))),
+    }.Where(kind => kind.Item2.Length > 0).Select(kind => Warning($"{format} has no {kind.Item1}, so these are left out: {kind.Item2}"));
 
     public void Save(string path)
     {

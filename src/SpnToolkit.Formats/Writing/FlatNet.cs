@@ -23,7 +23,7 @@ internal sealed class FlatNet
         this.folder = folder;
         letNames = [.. model.Source.Statements.OfType<Declaration>().Where(item => item.Kind == DeclarationKind.Let && folder is not null).Select(item => item.Name)];
         HashSet<string> builtIn = SettledParameters.Of(model, settled, ConstantsIn(net));
-        List<Parameter> kept = [.. net.Parameters.Where(parameter => !builtIn.Contains(parameter.Name) && (folder is not null || double.IsFinite(parameter.Values[0])))];
+        List<Parameter> kept = [.. net.Parameters.Where(parameter => !parameter.IsOfFamily && !builtIn.Contains(parameter.Name) && (folder is not null || double.IsFinite(parameter.Values[0])))];
         List<(string Name, string Prefix)> wanted =
         [
             .. letNames.Select(name => (name, "l")), .. kept.Select(parameter => (parameter.Name, "c")),
@@ -35,7 +35,10 @@ internal sealed class FlatNet
             [.. kept.Select(parameter => parameter with { Name = names[parameter.Name] })],
             [.. net.Places.Select(place => place with { Name = names[place.Name], Initial = Flatten(place.Initial) })],
             [.. net.Transitions.Select(transition => Map(transition, Flatten, Rebased) with { Name = names[transition.Name] })],
-            [.. net.Measures.Select(measure => measure with { Value = Flatten(measure.Value) })]);
+            [.. net.Measures.Select(measure => measure with { Value = Flatten(measure.Value) })])
+        {
+            Requirements = [.. net.Requirements.Select(requirement => requirement with { Condition = Flatten(requirement.Condition) })],
+        };
 
         // A measure hides a parameter or a named expression of its name from the other measures.
         NameTable measures = NameTable.ForSpn();
@@ -66,14 +69,14 @@ internal sealed class FlatNet
         List<Expr> found = [.. value.Nodes()];
         foreach (Query query in found.OfType<Query>().ToList())
         {
-            Map(query, expr => { found.AddRange(expr.Nodes()); return expr; });
+            found.AddRange(query.Expressions.SelectMany(NodesOf));
         }
 
         return found;
     }
 
     private static IEnumerable<string> ConstantsIn(Net net) => net.Transitions.SelectMany(ExpressionsOf)
-        .Concat(net.Places.Select(place => place.Initial)).Concat(net.Measures.Select(measure => measure.Value))
+        .Concat(net.Places.Select(place => place.Initial)).Concat(net.Measures.Select(measure => measure.Value)).Concat(net.Requirements.Select(requirement => requirement.Condition))
         .SelectMany(NodesOf).OfType<Named>().Where(named => named.Body is Constant).Select(named => named.Name);
 
     private static Transition Map(Transition transition, Func<Expr, Expr> map, Func<TextArgument, TextArgument> mapText)
@@ -99,22 +102,9 @@ internal sealed class FlatNet
             Arguments = [.. timing.Arguments.Select(argument => argument is TextArgument text ? mapText(text) : argument.Map(map))],
             Weight = map(timing.Weight),
             Priority = map(timing.Priority),
+            Servers = timing.Servers is null ? null : map(timing.Servers),
+            Speed = timing.Speed is null ? null : map(timing.Speed),
         };
-    }
-
-    private static Query Map(Query query, Func<Expr, Expr> map)
-    {
-        return query switch
-        {
-            LongRun longRun => new LongRun(Earned(longRun.Reward)),
-            Accumulated accumulated => accumulated with { Reward = Earned(accumulated.Reward) },
-            At at => at with { Value = map(at.Value) },
-            Lowest lowest => lowest with { Value = map(lowest.Value) },
-            ReachedBy reached => reached with { Condition = map(reached.Condition) },
-            _ => new AccumulatedUntil(map(((AccumulatedUntil)query).Condition), map(((AccumulatedUntil)query).Value)),
-        };
-
-        Reward Earned(Reward reward) => reward is FiringReward firing ? firing with { Weight = map(firing.Weight) } : new MarkingReward(map(((MarkingReward)reward).Value));
     }
 
     // By halves, so that a long array stays shallow.
@@ -127,7 +117,7 @@ internal sealed class FlatNet
 
     private Expr Flatten(Expr value) => value.Replace(node => node switch
     {
-        Query query => Map(query, Flatten),
+        Query query => query.Map(Flatten),
         Item item => Pick(Flatten(item.Index), [.. item.Items.Select(Flatten)], 0),
         Named { Body: Constant } named => parameterNames.TryGetValue(named.Name, out string? name) ? named with { Name = name } : named.Body,
         Named named when named.Name.StartsWith(Enabled, StringComparison.Ordinal) && folder is not null =>

@@ -8,6 +8,10 @@ namespace SpnToolkit.Formats.Writing;
 /// </summary>
 internal sealed class SettledParameters
 {
+    // The measure functions that keep a time, a probability or a limit as a plain number.
+    private static readonly string[] WithConstants =
+        "at accumulated firings lowest highest reached_by quantile_time_to steady_quantile exceeds response_within response_quantile".Split(' ');
+
     private readonly Dictionary<string, List<Declaration>> definitions = [];
     private readonly HashSet<string> settled = [];
     private readonly Stack<Syntax> pending = [];
@@ -17,6 +21,12 @@ internal sealed class SettledParameters
     /// <param name="constantsUsed">The names of the constant parameters, named expressions and measures that occur in the net.</param>
     public static HashSet<string> Of(Model model, IEnumerable<string> others, IEnumerable<string> constantsUsed)
     {
+        // A module builds in its arguments wherever it likes.
+        if (model.Net.Parts.Count > 0)
+        {
+            return [.. model.Net.Parameters.Select(parameter => parameter.Name)];
+        }
+
         var finder = new SettledParameters();
         finder.Visit(model.Source.Statements);
         foreach (string name in others.Concat(model.Net.Parameters.Where(parameter => parameter.IsList).Select(parameter => parameter.Name)))
@@ -54,7 +64,7 @@ internal sealed class SettledParameters
     }
 
     private void Settle(string name) =>
-        Push(settled.Add(name) ? definitions.GetValueOrDefault(name, []).Select(declaration => declaration.Value!) : []);
+        Push(settled.Add(name) ? definitions.GetValueOrDefault(name, []).Select(declaration => declaration.Value).OfType<Syntax>() : []);
 
     private void Visit(IEnumerable<Statement> statements)
     {
@@ -69,7 +79,8 @@ internal sealed class SettledParameters
 
             var declaration = (Declaration)statement;
             Push(declaration.Kind == DeclarationKind.Parameter ? [declaration.Value!] : []);
-            Array.ForEach([.. Parts(declaration).OfType<Syntax>()], Visit);
+            Push(declaration.Target.Indices);
+            Array.ForEach([.. declaration.Expressions], Visit);
             if (declaration.Kind is not (DeclarationKind.Place or DeclarationKind.Transition))
             {
                 definitions.TryAdd(declaration.Name, []);
@@ -78,20 +89,14 @@ internal sealed class SettledParameters
         }
     }
 
-    private static IEnumerable<Syntax?> Parts(Declaration declaration) => declaration is TransitionDeclaration { Clauses: var clauses } transition
-        ?
-        [
-            transition.Target, transition.Timing, clauses.Guard, .. clauses.Resets,
-            .. transition.Inputs.Concat(transition.Outputs).Concat(clauses.Inhibitors).SelectMany(term => new[] { term.Place, term.Multiplicity }),
-        ]
-        : [declaration.Target, declaration.Value];
-
     private void Visit(Syntax node)
     {
         Push(node switch
         {
             NameSyntax or CountSyntax or RangeSyntax => node.Children,
-            CallSyntax { Name: "at" or "accumulated" or "firings" or "lowest" or "reached_by" } query => query.Children.Take(1),
+            CallSyntax { Name: "at" or "accumulated" or "firings" or "lowest" or "highest" or "reached_by" } query
+                when query.Arguments.All(argument => argument.Label is null) => query.Children.Take(1),
+            CallSyntax { Name: var name } query when WithConstants.Contains(name) => query.Children,
             CallSyntax call => call.Arguments.Where(argument => argument.Label?.Name == "phases").Select(argument => argument.Value),
             _ => [],
         });

@@ -10,26 +10,27 @@ internal static class SpnWriter
 {
     /// <param name="model">The model.</param>
     /// <param name="folder">Where the file goes, since data files are named from there.</param>
-    public static string Text(Model model, string folder)
+    public static (string Text, List<Diagnostic> Warnings) Text(Model model, string folder)
     {
         Dictionary<TextSpan, Func<string>> edits = Edits(model, folder);
-        if (edits.Count == 0 && model.Settings.Measures is null)
+        if (edits.Count == 0 && model.Settings.Overrides.Count == 0 && model.Settings.Measures is null)
         {
-            return model.Source.Main.Text;
+            return (model.Source.Main.Text, []);
         }
 
         IEnumerable<string> added = (model.Settings.Measures ?? []).Select(text => text.Split('=', 2, StringSplitOptions.TrimEntries))
             .Where(parts => parts.Length == 2).Select(parts => $"measure {parts[0]} = {parts[1]}\n");
         string edited = Edited(model.Source.Main, edits).TrimEnd() + (added.Any() ? "\n\n" : "\n") + string.Concat(added);
         string flat = WrittenOut(model, folder);
+        List<Diagnostic> lost = [.. Export.LeftOut("a net that is written out", model.Net with { Requirements = [] })];
         try
         {
             // The text is kept only if it proves to be the same model, which it is not where measures were left out or replaced.
-            return WrittenOut(Model.Parse(edited, Path.Combine(folder, "model.spn"), model.Settings.Timings), folder) == flat ? edited : flat;
+            return WrittenOut(Model.Parse(edited, Path.Combine(folder, "model.spn"), model.Settings.Timings), folder) == flat ? (edited, []) : (flat, lost);
         }
         catch (ModelException)
         {
-            return flat;
+            return (flat, lost);
         }
     }
 
@@ -46,6 +47,7 @@ internal static class SpnWriter
         draft.Places.AddRange(net.Places.Select(place => Define(place.Name, place.Initial)));
         draft.Lets.AddRange(flat.Lets.Select(let => Define(let.Key, let.Value)));
         draft.Measures.AddRange(net.Measures.Select(measure => Define(measure.Name, measure.Value)));
+        draft.Requirements.AddRange(net.Requirements.Select(requirement => Of(writer.Write(requirement.Condition))));
         foreach (Transition transition in net.Transitions)
         {
             var drafted = new DraftTransition(Of(transition.Name));
@@ -114,6 +116,7 @@ internal static class SpnWriter
     private static IEnumerable<CallSyntax> Timings(IEnumerable<Statement> statements) => statements.SelectMany(statement => statement switch
     {
         Loop loop => Timings(loop.Body),
+        ModuleDeclaration module => Timings(module.Body),
         TransitionDeclaration transition => [transition.Timing],
         _ => [],
     });

@@ -88,5 +88,7 @@ internal static class Files
 
     public static double Value(this Model model, string measure) => model.WithMeasures($"m={measure}").Solve(new SolveOptions { Threads = 1 })["m"].Value;
 
+    public static int States(Model model) => SpnToolkit.StateSpaces.Explorer.Explore(model.Net, null, Work.Default with { Threads = 1 }).Count;
+
     public static string Doubts(this Model model) => string.Join('\n', model.Warnings.Select(warning => warning.Message));
 }

@@ -60,7 +60,6 @@ public class PnmlReaderTests
         Assert.That(Files.Read([.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)]).Net.Places[1].Name, Is.EqualTo(place));
     }
 
-    [TestCase("Default,2", "Default,2,Red,1", "coloured", "Red")]
     [TestCase("Default,2", "1,5", "whole", "1,5")]
     [TestCase("Default,2", "Default,2.5", "whole", "2.5")]
     [TestCase("<value>1.0<", "<value>0,5<", "decimal comma", ",")]
@@ -70,7 +69,6 @@ public class PnmlReaderTests
     [TestCase("target=\"never\"", "target=\"1\"", "two places", "arc")]
     [TestCase("id=\"bad\"", "id=\"good\"", "second node", "good")]
     [TestCase("\"normal\"", "\"stopwatch\"", "'stopwatch'", "stopwatch")]
-    [TestCase("P/T net", "http://www.pnml.org/version-2009/grammar/symmetricnet", "coloured", "http://www.pnml.org/version-2009/grammar/symmetricnet")]
     [TestCase("<capacity>", "<hlinitialMarking/><capacity>", "coloured", "hlinitialMarking")]
     [TestCase("</net>", "</nett>", "not well-formed", "n")]
     [TestCase("</net>", "</net><net id='Two'/>", "2 nets: 'Net-One', 'Two'", "pnml")]

@@ -53,7 +53,7 @@ public class PnproReaderTests
     }
 
     [TestCase("<place name='q' type='CONTINUOUS'/>", "'q' is a fluid")]
-    [TestCase("<color-class name='C' definition='c{1..2}'/>", "'C' is a colour class")]
+    [TestCase("<place name='q' domain='C'/>", "unknown colour class 'C'")]
     [TestCase("<template name='K' type='INTEGER' last-binding='4'/>", "'K' has no value (GreatSPN last used '4')")]
     public void Read_NodeIsRefusedByName(string node, string cause) =>
         Assert.That(Files.Fault(Loop("type='EXP'").With("<nodes>", "<nodes>" + node)).Message, Does.Contain(cause));

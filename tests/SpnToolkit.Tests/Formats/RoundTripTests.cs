@@ -134,12 +134,37 @@ public partial class RoundTripTests
 
     [TestCase("weibull(2, 1) : p -> p", "the timing weibull")]
     [TestCase("det(1) : p -> p memory resume", "'memory resume'")]
+    [TestCase("exp(erfc(#p)) : p -> p", "erfc")]
     [TestCase("det(1 + #p) : p -> p", "reads the marking")]
     [TestCase("immediate(1, #p) : p ->", "priority")]
     public void GreatSpn_RefusesByName(string transition, string cause)
     {
         Model model = Model.Parse($"place p = 1 transition t ~ {transition}");
         Assert.That(() => Files.Write(model, ModelFormat.GreatSpn), Throws.TypeOf<ModelException>().With.Message.Contain("transition 't'").And.Message.Contain(cause));
+    }
+
+    [TestCase("det(1, servers = 2)", "servers")]
+    [TestCase("det(1, speed = #p)", "speed")]
+    [TestCase("exp(1 + time)", "time")]
+    public void GreatSpn_NeverDropsWhatChangesAClock(string timing, string word) => Assert.That(
+        () => Files.Write(Model.Parse($"place p = 2 transition t ~ {timing} : p -> p"), ModelFormat.Pnpro), Throws.TypeOf<ModelException>().With.Message.Contain(word));
+
+    // Each of two units is up for 1/4 of the time once its rate is 3.
+    [Test]
+    public void Writers_TakeModulesAndTheSettingsOfTheirParts([Values(ModelFormat.Spn, ModelFormat.Pnml, ModelFormat.Pnpro)] ModelFormat format)
+    {
+        Model model = Model.Parse("""
+            param mu = 1 ~ uniform(0.5, 1.5)
+            module Unit(repair) { param rate = 1 place up = 1, down transition fail ~ exp(rate) : up -> down transition fix ~ exp(repair) : down -> up }
+            part unit[2] = Unit(mu)
+            measure working = steady(sum(u in unit, #u.up))
+            require working > 0.1
+            """).With("unit.rate", 3);
+        Model back = Files.Read(Files.Write(model, format));
+        string warnings = string.Join('\n', ModelFile.Prepare(model, "net", format, new SolveOptions()).Warnings);
+        Assert.That(back.Solve()["working"].Value, Is.EqualTo(0.5).Within(1e-12));
+        Assert.That(back.Net.Requirements.Count == 1 || warnings.Contains("'working > 0.1'", StringComparison.Ordinal), warnings);
+        Assert.That(back.Net.Parameters.Any(parameter => parameter.Uncertainty is not null) || warnings.Contains("left out: mu", StringComparison.Ordinal), warnings);
     }
 
     [Test]
@@ -194,7 +219,24 @@ public partial class RoundTripTests
         }
 
         Assert.That(Graph(Files.Read(project)), Is.EqualTo(Graph(model)), project);
+        AssertSameInNetDef(model);
         return true;
+    }
+
+    private static void AssertSameInNetDef(Model model)
+    {
+        using var folder = new TemporaryFolder();
+        try
+        {
+            ModelFile.Save(model, folder.PathOf("x.net"));
+        }
+        catch (ModelException refusal)
+        {
+            Assert.That(refusal.Message, Does.Contain("a GreatSPN .net file cannot hold"));
+            return;
+        }
+
+        Assert.That(Graph(ModelFile.Load(folder.PathOf("x.net"))), Is.EqualTo(Graph(model)), File.ReadAllText(folder.PathOf("x.net")));
     }
 
     private static List<string> Graph(Model model)
