@@ -67,6 +67,7 @@ internal static class OwnLabels
         [
             .. new[] { draft.Parameters, draft.Places, draft.Lets, draft.Measures }
                 .SelectMany((definitions, kind) => definitions.Select(item => $"{Numbers.Exact(kind)} {item.Name.Text}={item.Value?.Text}")),
+            .. draft.Requirements.Select(requirement => $"require {requirement.Text}"),
             .. draft.Transitions.Select(transition => string.Join(
                 '|',
                 transition.Name.Text,

@@ -36,6 +36,7 @@ internal sealed class PnmlReader
         Draft.Parameters.AddRange(OwnLabels.Definitions(own, "param"));
         Draft.Lets.AddRange(OwnLabels.Definitions(own, "let"));
         Draft.Measures.AddRange(OwnLabels.Definitions(own, "measure"));
+        Draft.Requirements.AddRange((own?.All("require") ?? []).Select(item => Piece.Of(item.Content?.Trimmed() ?? throw item.Error("this <require> is empty"))));
 
         List<(Element, Piece)> named = Name([.. nodes.Places, .. nodes.Transitions, .. net.All("definition"), .. root.All("constant")]);
         colours = new ColouredNet(Draft, table, new ParameterValues(Draft, settings));

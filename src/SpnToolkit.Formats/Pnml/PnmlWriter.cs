@@ -76,6 +76,7 @@ internal sealed class PnmlWriter
                 net.Parameters.Select(parameter => Definition("param", parameter.Name, new Constant(parameter.Values[0]))),
                 flat.Lets.Select(let => Definition("let", let.Key, let.Value)),
                 net.Measures.Select(measure => Definition("measure", measure.Name, measure.Value)),
+                net.Requirements.Select(requirement => new XElement(Pnml + "require", expressions.Write(requirement.Condition))),
                 source)));
 
     private XElement Definition(string kind, string name, Expr value) => new(Pnml + kind, new XAttribute("name", name), expressions.Write(value));
