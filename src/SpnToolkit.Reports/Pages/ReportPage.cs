@@ -152,7 +152,8 @@ internal sealed class ReportPage(Findings findings)
         [
             ["Class", netClass],
             ["Method", Solution is null ? "" : $"{EnumNames.Of(Solution.Method)}: {Solution.MethodReason}"],
-            ["States", (Solution?.States.Tangible is null ? findings.Check.States : Solution.States)?.Describe() ?? ""],
+            ["States", (Solution?.States.Solved is null ? findings.Check.States : Solution.States)?.Describe() ?? ""],
+            ["Reduced", Solution?.ReductionDetails ?? ""],
             ["Work", Solution?.Details ?? ""],
             ["Settings", string.Join(", ", isRandom ? given.Append(FormattableString.Invariant($"seed {options.Seed}")) : given)],
         ]);

@@ -1,4 +1,5 @@
 using SpnToolkit.Nets;
+using SpnToolkit.Reductions.Symmetry;
 
 namespace SpnToolkit.Analysis;
 
@@ -13,7 +14,8 @@ internal static class BasicAnalysis
     public static AnalysisResult Solve(Net net, SolveContext context) => context.Options.AllowsReductions ? SolveByParts(net, context) : SolveWhole(net, context);
 
     /// <summary>The stages after independence.</summary>
-    public static AnalysisResult SolveLumped(Net net, SolveContext context) => SolveWholeOrTruncated(net, context);
+    public static AnalysisResult SolveLumped(Net net, SolveContext context) =>
+        LikenessScreen.MayHaveLikeParts(net) ? SymmetryAnalysis.Solve(net, context) : SolveWholeOrTruncated(net, context);
 
     /// <summary>The stage after symmetry.</summary>
     public static AnalysisResult SolveWholeOrTruncated(Net net, SolveContext context) => SolveWhole(net, context);

@@ -1,4 +1,3 @@
-using System.Numerics;
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics;
 using SpnToolkit.Reductions.Symmetry;
@@ -14,25 +13,45 @@ internal sealed class SymmetryAnalysis(Net net, LikeParts parts, SolveContext co
 
     /// <inheritdoc cref="BasicAnalysis.Solve"/>
     public static AnalysisResult Solve(Net net, SolveContext context) =>
-        LikeParts.Of(net, context.Work) is { } parts ? new SymmetryAnalysis(net, parts, context).Solve() : BasicAnalysis.SolveWholeOrTruncated(net, context);
+        LikeParts.Of(net, context.Work) is { } parts ? WithRetries(parts, new SymmetryAnalysis(net, parts, context).SolveInGroups) : BasicAnalysis.SolveWholeOrTruncated(net, context);
 
-    /// <summary>The counts of a model, from the whole graph of its lumped net.</summary>
-    public static StateCounts CountsOf(LumpedNet lumped, TangibleGraph graph, Classification classification, Work work)
+    /// <summary>
+    /// The lumped net on which every expression of some basic queries has the value that it has in the model, for plans that work on a graph.
+    /// Only rewards on firings are averaged. Null if there is none, or if the options allow none.
+    /// </summary>
+    public static LumpedNet? Lump(Net net, SolveContext context)
     {
-        BigInteger? regeneration = classification.Regeneration is { } isPoint ? CountMarkings(lumped, graph, state => isPoint[state], work) : null;
-        return new StateCounts { Lumped = graph.Count, Regeneration = regeneration <= long.MaxValue ? (long?)regeneration : null }
-            .WithMarkings(CountMarkings(lumped, graph, _ => true, work));
+        if (!context.Options.AllowsReductions || !LikenessScreen.MayHaveLikeParts(net) || LikeParts.Of(net, context.Work) is not { } parts)
+        {
+            return null;
+        }
+
+        LikeParts.QueriesOf(net.Measures).Where(query => query.RewardOrNull() is not FiringReward).ToList().ForEach(parts.KeepAsItIs);
+        return WithRetries(parts, () => parts.Lump(net.Measures, mayAssumeOneClass: false));
     }
 
-    public static BigInteger CountMarkings(LumpedNet lumped, TangibleGraph graph, Func<int, bool> counts, Work work)
+    /// <summary>A result from the whole graph of a lumped net, with the reduction and the counts of the model.</summary>
+    public static AnalysisResult WithCounts(AnalysisResult result, LumpedNet lumped, StateSpace space, Work work)
     {
-        int[] marking = new int[graph.Net.Places.Count];
-        return lumped.CountMarkings(Enumerable.Range(0, graph.Count).Where(counts).Select(Read), work);
+        // Like parts that never differ, or that their clocks keep apart, merge nothing.
+        StateCounts counts = lumped.CountsIn(space.Graph, space.Classification, work) with { Expanded = result.States.Expanded };
+        return counts.Markings > counts.Lumped
+            ? result.Using(Reduction.Symmetry, lumped.Finding) with { States = counts }
+            : result with { States = counts with { Lumped = null, Markings = null } };
+    }
 
-        int[] Read(int state)
+    private static T WithRetries<T>(LikeParts parts, Func<T> attempt)
+    {
+        while (true)
         {
-            graph.Markings.Read(state, marking);
-            return marking;
+            try
+            {
+                return attempt();
+            }
+            catch (NotAveragedException failure)
+            {
+                parts.KeepAsItIs(failure.Query);
+            }
         }
     }
 
@@ -43,21 +62,6 @@ internal sealed class SymmetryAnalysis(Net net, LikeParts parts, SolveContext co
             && Array.TrueForAll(graph.ClockSets, set => set.Running.Count <= 1) && Array.TrueForAll(graph.Clocks, clock => clock.Delay.Cdf(0) < 1);
         StrongComponents components = StrongComponents.Of(graph.Edges, work);
         return takesEveryEdge && Array.TrueForAll(graph.Initial, start => components.IsClosed[components.Component[start.State]]);
-    }
-
-    private AnalysisResult Solve()
-    {
-        while (true)
-        {
-            try
-            {
-                return SolveInGroups();
-            }
-            catch (NotAveragedException failure)
-            {
-                parts.KeepAsItIs(failure.Query);
-            }
-        }
     }
 
     private HashSet<object> CostsOf(Measure measure) => [.. LikeParts.QueriesOf([measure]).Select(parts.CostOf).OfType<object>()];
@@ -112,7 +116,7 @@ internal sealed class SymmetryAnalysis(Net net, LikeParts parts, SolveContext co
         }
         catch (NotApplicableException) when (context.KnownStateSpaceOf(lumped.Net) is { } built)
         {
-            context.Remember(net, simulated => WithCounts(simulated.On(built), lumped, built) with { Reductions = [] });
+            context.Remember(net, simulated => WithCounts(simulated.On(built), lumped, built, context.Work) with { Reductions = [] });
             throw;
         }
 
@@ -124,15 +128,6 @@ internal sealed class SymmetryAnalysis(Net net, LikeParts parts, SolveContext co
 
         return space is null
             ? result.Using(Reduction.Symmetry, lumped.Finding) with { States = result.States.WithMarkings(null) with { Regeneration = null } }
-            : WithCounts(result with { Warnings = [.. result.Warnings, .. space.VanishingConditions(lumped.Net with { Measures = lumped.Conditions })] }, lumped, space);
-    }
-
-    // Like parts that never differ, or that their clocks keep apart, merge nothing.
-    private AnalysisResult WithCounts(AnalysisResult result, LumpedNet lumped, StateSpace space)
-    {
-        StateCounts counts = CountsOf(lumped, space.Graph, space.Classification, context.Work) with { Expanded = result.States.Expanded };
-        return counts.Markings > counts.Lumped
-            ? result.Using(Reduction.Symmetry, lumped.Finding) with { States = counts }
-            : result with { States = counts with { Lumped = null, Markings = null } };
+            : WithCounts(result with { Warnings = [.. result.Warnings, .. space.VanishingConditions(lumped.Net with { Measures = lumped.Conditions })] }, lumped, space, context.Work);
     }
 }

@@ -5,7 +5,14 @@ using SpnToolkit.StateSpaces.Firing;
 
 namespace SpnToolkit.Structure;
 
-/// <summary>What the reachable markings show: bounds, dead transitions, deadlocks, and choices that rest on default weights.</summary>
+/// <summary>What the reachable markings show.</summary>
+/// <param name="Bounds">The most tokens in each place, vanishing markings included.</param>
+/// <param name="DeadTransitions">Those that never fire.</param>
+/// <param name="Deadlocks">The tangible markings in which nothing can fire.</param>
+/// <param name="Warnings">About choices that rest on default weights.</param>
+internal sealed record Survey(int[] Bounds, IReadOnlyList<Transition> DeadTransitions, long Deadlocks, IReadOnlyList<Diagnostic> Warnings);
+
+/// <summary>Makes the <see cref="Survey"/> of a graph.</summary>
 internal sealed class GraphSurvey
 {
     private readonly TangibleGraph graph;
@@ -14,29 +21,26 @@ internal sealed class GraphSurvey
     private readonly bool[] fires;
     private readonly Lock gate = new();
     private readonly List<(int First, Diagnostic Warning, int[] Transitions)> choices = [];
+    private readonly int[] allBounds;
+    private long allDeadlocks;
 
     public GraphSurvey(TangibleGraph graph, Work work)
     {
         (this.graph, this.work, net) = (graph, work, new PackedNet(graph.Net, graph.Markings.Layout));
         fires = new bool[net.Rules.Length];
-        Bounds = new int[graph.Net.Places.Count];
+        allBounds = new int[graph.Net.Places.Count];
         Array.ForEach(graph.Kinds, kind => fires[kind.Transition] = true);
         bool edgesShowAll = !fires.Contains(false);
-        work.ForRanges(graph.Count, (first, end) => Survey(first, end, edgesShowAll));
-        DeadTransitions = [.. graph.Net.Transitions.Where((_, index) => !fires[index])];
-        Warnings = [.. choices.OrderBy(choice => choice.First).DistinctBy(choice => new ValueList<int>(choice.Transitions))
-            .Select(choice => choice.Warning).DistinctBy(warning => warning.Location)];
+        work.ForRanges(graph.Count, (first, end) => Visit(first, end, edgesShowAll));
+        IEnumerable<Diagnostic> warnings = choices.OrderBy(choice => choice.First).DistinctBy(choice => new ValueList<int>(choice.Transitions))
+            .Select(choice => choice.Warning).DistinctBy(warning => warning.Location);
+        Result = new Survey(allBounds, [.. graph.Net.Transitions.Where((_, index) => !fires[index])], allDeadlocks, [.. warnings]);
     }
 
-    /// <summary>The most tokens in each place, vanishing markings included.</summary>
-    public int[] Bounds { get; }
+    public Survey Result { get; }
 
-    public IReadOnlyList<Transition> DeadTransitions { get; }
-
-    /// <summary>The tangible markings in which nothing can fire.</summary>
-    public long Deadlocks { get; private set; }
-
-    public IReadOnlyList<Diagnostic> Warnings { get; }
+    /// <summary>The indices of the transitions that fire.</summary>
+    public IEnumerable<int> Firing => Enumerable.Range(0, fires.Length).Where(index => fires[index]);
 
     private static void Raise(int[] bounds, int[] marking)
     {
@@ -49,9 +53,9 @@ internal sealed class GraphSurvey
         }
     }
 
-    private void Survey(int first, int end, bool edgesShowAll)
+    private void Visit(int first, int end, bool edgesShowAll)
     {
-        int[] bounds = new int[Bounds.Length], marking = new int[Bounds.Length];
+        int[] bounds = new int[allBounds.Length], marking = new int[allBounds.Length];
         var defaults = new DefaultWeights(net, work);
         var stepper = new Stepper(net, work, (rule, vanishing) =>
         {
@@ -83,8 +87,8 @@ internal sealed class GraphSurvey
 
         lock (gate)
         {
-            Raise(Bounds, bounds);
-            Deadlocks += deadlocks;
+            Raise(allBounds, bounds);
+            allDeadlocks += deadlocks;
             choices.AddRange(defaults.Found.Select(found => (first, found.Warning, found.Transitions)));
         }
     }

@@ -18,20 +18,30 @@ internal sealed class NetCheck
     {
         (Net, IsSearched) = (net, wanted is not null);
         Structure = new NetStructure(net, work);
+        LumpedCheck? lumped = null;
         try
         {
-            TangibleGraph graph = Graph = known ?? Explorer.Explore(net, maxStates, work);
-            Classification = Classifier.Classify(graph, work);
-            States = StateCounts.Of(graph, Classification);
-            Survey = new GraphSurvey(graph, work);
-            Deadlock = Survey.Deadlocks > 0 ? FiringSearch.Find(net, null, long.MaxValue, work) : null;
+            if (known is null && (lumped = LumpedCheck.Of(net, maxStates, work)) is not null)
+            {
+                (Classification, States) = (lumped.Classification, lumped.States);
+                Survey = lumped.Survey();
+            }
+            else
+            {
+                TangibleGraph graph = Graph = known ?? Explorer.Explore(net, maxStates, work);
+                Classification = Classifier.Classify(graph, work);
+                States = StateCounts.Of(graph, Classification);
+                Survey = new GraphSurvey(graph, work).Result;
+            }
+
+            Deadlock = Survey.Deadlocks > 0 ? FindDeadlock(lumped?.SearchLimit, work) : null;
         }
         catch (LimitException limit)
         {
             Limit = limit;
         }
 
-        Warnings = Graph is null ? [.. TrapSearch.SharedClocksAtStart(net)] :
+        Warnings = lumped is not null ? [.. Survey?.Warnings ?? [], .. lumped.SharedClocks()] : Graph is null ? [.. TrapSearch.SharedClocksAtStart(net)] :
         [
             .. Survey?.Warnings ?? [],
             .. TrapSearch.SharedClocks(Graph, work),
@@ -39,7 +49,7 @@ internal sealed class NetCheck
         ];
         try
         {
-            Found = wanted is null ? null : FiringSearch.Find(net, wanted, Survey is null ? maxStates ?? SearchWithoutGraph : long.MaxValue, work);
+            Found = wanted is null ? null : FiringSearch.Find(net, wanted, Graph is not null && Survey is not null ? long.MaxValue : maxStates ?? lumped?.SearchLimit ?? SearchWithoutGraph, work);
         }
         catch (LimitException limit)
         {
@@ -54,17 +64,19 @@ internal sealed class NetCheck
     /// <summary>Why some of the members below are null.</summary>
     public LimitException? Limit { get; }
 
+    /// <summary>The flat graph; also null where the lumped one served.</summary>
     public TangibleGraph? Graph { get; }
 
     public Classification? Classification { get; }
 
     public StateCounts? States { get; }
 
-    public GraphSurvey? Survey { get; }
+    public Survey? Survey { get; }
 
     /// <summary>What the markings show to be doubtful.</summary>
     public IReadOnlyList<Diagnostic> Warnings { get; }
 
+    /// <summary>The way to the nearest deadlock; null if there is none, or if only the lumped graph could be searched that far.</summary>
     public FiringPath? Deadlock { get; }
 
     public bool IsSearched { get; }
@@ -73,4 +85,16 @@ internal sealed class NetCheck
     public FiringPath? Found { get; }
 
     public string? SearchLimit { get; }
+
+    private FiringPath? FindDeadlock(long? limit, Work work)
+    {
+        try
+        {
+            return FiringSearch.Find(Net, null, limit ?? long.MaxValue, work);
+        }
+        catch (LimitException) when (limit is not null)
+        {
+            return null;
+        }
+    }
 }

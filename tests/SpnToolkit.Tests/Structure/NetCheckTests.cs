@@ -88,7 +88,7 @@ internal sealed class NetCheckTests
     [Test]
     public void Survey_FiringThatChangesNothing_IsNeitherDeadNorADeadlock()
     {
-        GraphSurvey survey = Check(Model.Parse("place p = 1\ntransition tick ~ exp(1) : p -> p")).Survey!;
+        Survey survey = Check(Model.Parse("place p = 1\ntransition tick ~ exp(1) : p -> p")).Survey!;
         Assert.That((survey.Deadlocks, survey.DeadTransitions.Count), Is.EqualTo((0, 0)));
     }
 

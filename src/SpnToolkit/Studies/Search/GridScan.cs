@@ -50,8 +50,8 @@ internal sealed class GridScan
     /// <summary>2 for small Markov chains, 1 for other exact solves of moderate size, and 0 for the rest. It is no timing, so results repeat.</summary>
     public int Cheapness => Trials.Select(trial => trial.Outcome.Solution).OfType<Solution>().Select(solution => solution switch
     {
-        { Method: Method.Ctmc, States.Tangible: <= 2000 } => 2,
-        { Method: Method.Ctmc or Method.Mrgp, States.Tangible: <= 20_000 } => 1,
+        { Method: Method.Ctmc, States.Solved: <= 2000 } => 2,
+        { Method: Method.Ctmc or Method.Mrgp, States.Solved: <= 20_000 } => 1,
         _ => 0,
     }).DefaultIfEmpty(1).Min();
 

@@ -15,7 +15,7 @@ internal static class WorkEstimate
     /// <param name="isTransient">Whether a measure asks about a time.</param>
     public static double OfSolve(Net net, Solution? solution, bool isTransient)
     {
-        double states = solution?.States.Tangible ?? 0, chain = (200 + (states * Math.Min(2 + (states / 100), 30))) * (isTransient ? 5 : 1);
+        double states = solution?.States.Solved ?? 0, chain = (200 + (states * Math.Min(2 + (states / 100), 30))) * (isTransient ? 5 : 1);
         return OfBinding(net) + solution?.Method switch
         {
             null or Method.Ctmc => chain,
