@@ -74,7 +74,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort)
             catch (LimitException limit) when (limit.Kind == LimitKind.Work)
             {
                 throw limit.With(RareEventRemedies(simulator, problem, tolerance, measures.Where(measure =>
-                    problem.Measures.QueriesOf(measure).Any(query => problem.Measures.Queries[query] is Nets.AccumulatedUntil))));
+                    problem.Measures.QueriesOf(measure).Any(query => problem.Measures.Queries[query] is Nets.AccumulatedUntil or Nets.ReachedBy))));
             }
         }
 

@@ -12,8 +12,8 @@ internal sealed partial class Simulator
     // An experiment whose error is below this share of another's in the same measure needs no more runs.
     private const double MinorShare = 0.2;
 
-    // The queries that it was tried on, and why it failed where it did.
-    private readonly Dictionary<int, string?> rareAttempts = [];
+    private readonly HashSet<int> triedAfterPlainRuns = [];
+    private readonly Dictionary<int, string?> rareFailures = [];
     private SimulationPlan? rarePlan;
 
     /// <summary>The firings of all attempts at rare-event simulation, their pilot runs included.</summary>
@@ -30,11 +30,11 @@ internal sealed partial class Simulator
     public string RareEventFailureOf(int measure) => RareEventFailureOf(problem.Measures.QueriesOf(measure));
 
     private string RareEventFailureOf(IEnumerable<int> queries) =>
-        queries.Select(query => rareAttempts.GetValueOrDefault(query)).FirstOrDefault(cause => cause is not null) is { } cause ? $"; rare-event simulation failed too: {cause}" : "";
+        queries.Select(query => rareFailures.GetValueOrDefault(query)).FirstOrDefault(cause => cause is not null) is { } cause ? $"; rare-event simulation failed too: {cause}" : "";
 
     private bool TryRareEvents(int query, QueryEstimate? plain)
     {
-        if (!rareAttempts.TryAdd(query, null) || plain is { StandardError: 0, Unseen: 0 })
+        if (plain is { StandardError: 0, Unseen: 0 } || (plain is not null && (!triedAfterPlainRuns.Add(query) || experiments[experimentOf[query]] is RareEventExperiment)))
         {
             return false;
         }
@@ -47,14 +47,14 @@ internal sealed partial class Simulator
 
         try
         {
-            if (rare.IsRare(plain, effort))
+            if (plain is null ? rare.IsDistant(effort) : rare.IsRare(plain, effort))
             {
                 rare.Start(effort);
                 QueryEstimate result = rare.Estimates()[0];
-                rareAttempts[query] = result.Failure is not null ? $"the measure {result.Failure}"
+                rareFailures[query] = result.Failure is not null ? $"the measure {result.Failure}"
                     : plain is { IsDoubtful: false, IsRare: false } && Math.Abs(result.Value - plain.Value) > result.Error(ConflictRisk) + plain.Error(ConflictRisk) ? "plain runs contradict it"
                     : null;
-                if (rareAttempts[query] is null && (plain is null or { IsRare: true } || Inefficiency(result, rare) < Inefficiency(plain, experiments[experimentOf[query]])))
+                if (rareFailures[query] is null && (plain is null or { IsRare: true } || Inefficiency(result, rare) < Inefficiency(plain, experiments[experimentOf[query]])))
                 {
                     (experimentOf[query], rare.Interim) = (experiments.Count, ([result], rare.Description));
                     experiments.Add(rare);
@@ -65,11 +65,11 @@ internal sealed partial class Simulator
         }
         catch (LimitException refusal)
         {
-            rareAttempts[query] = refusal.Cause;
+            rareFailures[query] = refusal.Cause;
         }
         catch (ModelException fault) when (keepsGoing)
         {
-            rareAttempts[query] = fault.Diagnostics[0].Message;
+            rareFailures[query] = fault.Diagnostics[0].Message;
         }
 
         unusedFirings += rare.Firings;
@@ -92,7 +92,7 @@ internal sealed partial class Simulator
         return all.Where((_, index) => !(errors[index] < MinorShare * errors.Max()));
     }
 
-    // Plain runs for a mean time would each go on until the event, so there the choice is made before them.
+    // Plain runs to a distant event or horizon would each take very long, so there the choice is made before them.
     private IEnumerable<Query> QueriesForPlainRuns(bool usesRareEvents) =>
-        [.. problem.Measures.Queries.Where((query, index) => !(usesRareEvents && query is AccumulatedUntil && TryRareEvents(index, null)))];
+        [.. problem.Measures.Queries.Where((query, index) => !(usesRareEvents && query is AccumulatedUntil or ReachedBy && TryRareEvents(index, null)))];
 }

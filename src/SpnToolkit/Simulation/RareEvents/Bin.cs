@@ -19,6 +19,9 @@ internal sealed class Bin(int index, double distance, bool isTangible)
 
     public bool IsDeadlock { get; set; }
 
+    /// <summary>Whether a way is known from here to the goal, or to a bin that natural runs visit.</summary>
+    public bool LeadsBack { get; set; }
+
     public bool IsExplored => Visits >= EnoughVisits || IsDeadlock;
 
     public long Visits { get; set; }
@@ -49,13 +52,13 @@ internal sealed class Bin(int index, double distance, bool isTangible)
             }
         }
 
-        Exits.Add(new BinExit(kind));
+        Exits.Add(new BinExit(this, kind));
         return Exits[^1];
     }
 }
 
 /// <summary>The firings of one class of transitions in one bin, or with <see cref="NetClasses.None"/> all else that happens there.</summary>
-internal sealed class BinExit(int kind)
+internal sealed class BinExit(Bin source, int kind)
 {
     public int Class => kind;
 
@@ -70,8 +73,20 @@ internal sealed class BinExit(int kind)
 
     public Dictionary<int, long> Targets { get; } = [];
 
-    public void Add(int target, double earned) => (Samples, Earned, Targets[target]) = (Samples + 1, Earned + earned, Targets.GetValueOrDefault(target) + 1);
+    /// <summary>Counts a firing that led to a bin, or with null to the goal.</summary>
+    public void Add(Bin? target, double earned)
+    {
+        int index = target?.Index ?? Bin.Goal;
+        (Samples, Earned, Targets[index]) = (Samples + 1, Earned + earned, Targets.GetValueOrDefault(index) + 1);
+        source.LeadsBack |= target?.LeadsBack ?? true;
+    }
 }
+
+/// <summary>What pilot runs saw of a class of clocks.</summary>
+/// <param name="Running">The time that they ran, in median delays.</param>
+/// <param name="Visits">How often they were seen running.</param>
+/// <param name="Old">How often of those they had an age that few reach by themselves.</param>
+internal readonly record struct ClockStatistics(double Running, long Visits, long Old);
 
 /// <summary>The bins that pilot runs have found, and how often each class of clocks ran out.</summary>
 internal sealed class BinStatistics(Binning binning)
@@ -82,8 +97,7 @@ internal sealed class BinStatistics(Binning binning)
 
     public Dictionary<ulong, int> Numbers { get; } = [];
 
-    /// <summary>For each class, the time that its clocks ran, in median delays.</summary>
-    public double[] Running { get; } = new double[binning.Classes.Members.Length];
+    public ClockStatistics[] Clocks { get; } = new ClockStatistics[binning.Classes.Members.Length];
 
     /// <summary>The transitions whose clocks were held in natural runs, and in copies that had come back to the usual states.</summary>
     public (HashSet<int> Natural, HashSet<int> AfterExcursion) Held { get; } = ([], []);
@@ -101,10 +115,32 @@ internal sealed class BinStatistics(Binning binning)
         return Bins[index];
     }
 
+    /// <summary>The bins that were explored in full and showed no way back, and all that they lead to.</summary>
+    public HashSet<int> Traps()
+    {
+        ILookup<int, Bin> sources = Bins.SelectMany(bin => bin.Exits.SelectMany(exit => exit.Targets.Keys).Select(target => (target, bin))).ToLookup(link => link.target, link => link.bin);
+        for (var pending = new Stack<Bin>(Bins.Where(bin => bin.LeadsBack)); pending.TryPop(out Bin? bin);)
+        {
+            foreach (Bin source in sources[bin.Index].Where(source => !source.LeadsBack))
+            {
+                source.LeadsBack = true;
+                pending.Push(source);
+            }
+        }
+
+        HashSet<int> traps = [.. Bins.Where(bin => !bin.LeadsBack && bin.IsExplored && bin.Exits.TrueForAll(exit => exit.Samples > 0 || exit.Class == NetClasses.None)).Select(bin => bin.Index)];
+        for (var pending = new Stack<int>(traps); pending.TryPop(out int bin);)
+        {
+            Bins[bin].Exits.SelectMany(exit => exit.Targets.Keys).Where(traps.Add).ToList().ForEach(pending.Push);
+        }
+
+        return traps;
+    }
+
     /// <summary>The expected firings of each class.</summary>
     public double[] Firings()
     {
-        double[] firings = new double[Running.Length];
+        double[] firings = new double[Clocks.Length];
         foreach (BinExit exit in Bins.SelectMany(bin => bin.Exits).Where(exit => exit.Class != NetClasses.None))
         {
             firings[exit.Class] += exit.Expected;

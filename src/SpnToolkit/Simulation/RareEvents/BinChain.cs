@@ -8,7 +8,7 @@ internal sealed class BinChain
 {
     private const long MostOperations = 150_000_000;
 
-    // What was seen of a bin may lack an exit. This share of a firing leads home, so that a gap in the data is no trap.
+    // What was seen of a bin may lack an exit. This share of a firing leads home, so that a gap in the data is not taken for a trap.
     private const double Leak = 0.1;
 
     private readonly Bin[] bins;
@@ -32,9 +32,11 @@ internal sealed class BinChain
         }
 
         (rates, absorbed, earned) = ([.. bins.Select(_ => new List<(int, double)>())], new double[bins.Length], [.. bins.Select(bin => bin.Earned)]);
+        HashSet<int> traps = statistics.Traps();
         foreach ((int state, Bin bin) in bins.Index())
         {
-            bool isIncomplete = !bin.IsExplored;
+            // A clock that was never seen to run out may yet lead out of a trap.
+            bool isTrap = traps.Contains(bin.Index) && !bin.Exits.Exists(exit => exit.Expected == 0 && exit.Samples == 0), isIncomplete = !bin.IsExplored;
             foreach (BinExit exit in bin.Exits)
             {
                 isIncomplete |= exit.Samples == 0;
@@ -57,12 +59,12 @@ internal sealed class BinChain
                     }
                     else
                     {
-                        rates[state].Add((0, rate * Leak));
+                        rates[state].Add((0, isTrap ? 0 : rate * Leak));
                     }
                 }
             }
 
-            rates[state].Add((0, isIncomplete ? Leak : 0));
+            rates[state].Add((0, isIncomplete && !isTrap ? Leak : 0));
         }
 
         Statistics = statistics;

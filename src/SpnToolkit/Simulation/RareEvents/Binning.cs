@@ -1,31 +1,29 @@
-using SpnToolkit.Distributions;
 using SpnToolkit.Nets;
 
 namespace SpnToolkit.Simulation.RareEvents;
 
 /// <summary>
 /// Sorts the states of runs into bins, which the importance function is learnt on. A bin is a hash of the tokens in each class of places, of the
-/// distances from the goal, and of the age of any clock that seldom runs out. Immutable.
+/// distances from the goal, and of the age of the clocks for which it matters. Safe on several threads.
 /// </summary>
 internal sealed record Binning
 {
-    /// <summary>The steps in which an age is told, up to the median delay.</summary>
-    public const int AgeSteps = 16;
-
     // Where a coarser binning remains, a fine one is kept only if it is small. The last ones tell a distance in this many steps.
     private const int FewBins = 3000, ManyBins = 8000, DistanceSteps = 40;
 
     private Binning(NetClasses classes, bool countsTokens, Func<int[], double>[] distances, int size)
     {
-        (Classes, Distances, IsAged) = (classes, distances, new bool[classes.Members.Length]);
+        (Classes, Distances, Ages) = (classes, distances, new Ages[classes.Members.Length]);
         Multipliers = countsTokens ? [.. classes.OfPlace.Select(kind => kind == NetClasses.None ? 0 : NetClasses.Hash((ulong)kind, 0) | 1)] : [];
         Cost = (Multipliers.Length / 48) + (size / 96);
     }
 
     public NetClasses Classes { get; }
 
-    /// <summary>For each class of transitions, whether the age of its clocks tells bins apart.</summary>
-    public bool[] IsAged { get; init; }
+    /// <summary>For each class of transitions, which ages of its clocks tell bins apart.</summary>
+    public Ages[] Ages { get; init; }
+
+    public AgeGrid Grid { get; } = new();
 
     public int MostBins { get; private init; } = ManyBins;
 
@@ -85,18 +83,5 @@ internal sealed record Binning
         }
 
         return key;
-    }
-}
-
-/// <summary>The median delay of each transition, remembered for its last distribution. For one thread.</summary>
-internal sealed class MedianDelays(int transitions)
-{
-    private readonly (Distribution? Distribution, double Median)[] known = new (Distribution?, double)[transitions];
-
-    public double Of(ClockQueue clocks, int clock)
-    {
-        ref (Distribution? Distribution, double Median) last = ref known[clocks.TransitionOf(clock)];
-        Distribution distribution = clocks.DistributionOf(clock);
-        return (last = ReferenceEquals(last.Distribution, distribution) ? last : (distribution, distribution.Quantile(0.5))).Median;
     }
 }

@@ -14,7 +14,7 @@ namespace SpnToolkit.Simulation.RareEvents;
 /// <param name="effort">The work of a plain simulation, which all budgets here are in proportion to.</param>
 internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, RewardTable rewards, Xoshiro random, long effort)
 {
-    // The copies of a run take this many times its own work.
+    // The copies of a run take up to this many times its own work.
     private const double CopyShare = 3;
 
     // The search ends when unexplored bins could add at most this share of the score.
@@ -39,6 +39,9 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
 
     public long Firings { get; private set; }
 
+    // A long run meets the event many times with little splitting, and some dozens of runs are needed however well each does.
+    private double Share => Math.Clamp(Math.Max(effort, 50 * FirstRound) / 32.0 / runCost, 0.25, CopyShare);
+
     private BinStatistics Statistics => pilot.Statistics!;
 
     /// <exception cref="LimitException">No way to the event was found, or runs cannot settle.</exception>
@@ -51,7 +54,7 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
             {
                 pilot = new Splitting(plan.Net, target, rewards, binning, run) { Statistics = new BinStatistics(binning) };
                 (bool isExplored, binning) = Explore();
-                Importance? importance = isExplored ? Tune() : null;
+                (Importance? importance, binning) = isExplored ? Tune() : (null, binning);
                 Firings += pilot.CopyFirings + (importance is null ? 0 : run.Firings);
                 if (importance is not null)
                 {
@@ -114,15 +117,18 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
         return bin => !isPruned ? most : bin.Distance >= 0 ? most * Math.Pow(0.25, Math.Min(bin.Distance - nearest, 100)) : 0;
     }
 
-    /// <summary>The binning with the ages of those clocks that are nearly always interrupted; null if there is no new one.</summary>
+    /// <summary>The binning with the ages of clocks that are nearly always interrupted, or often very old; null if there is no new one.</summary>
     private Binning? WithAges(bool isLastChance)
     {
-        (double[] firings, bool[] before) = (Statistics.Firings(), Statistics.Binning.IsAged);
-        bool[] isAged = [.. Statistics.Running.Select((medians, kind) => before[kind] || (firings[kind] < 0.02 * medians && (medians >= 50 || (isLastChance && firings[kind] == 0))))];
-        return isAged.SequenceEqual(before) ? null : Statistics.Binning with { IsAged = isAged };
+        (double[] firings, Ages[] before) = (Statistics.Firings(), Statistics.Binning.Ages);
+        Ages[] ages = [.. Statistics.Clocks.Select((seen, kind) => before[kind]
+            | (firings[kind] < 0.02 * seen.Running && (seen.Running >= 50 || (isLastChance && firings[kind] == 0)) ? Ages.Body : 0)
+            | (seen.Old > 200 + (0.01 * seen.Visits) ? Ages.Tail : 0))];
+        return ages.SequenceEqual(before) ? null : Statistics.Binning with { Ages = ages };
     }
 
-    private Importance? Tune()
+    /// <summary>Gives the importance function, or else a finer binning to start again with; neither if the bins are too many.</summary>
+    private (Importance? Importance, Binning? Finer) Tune()
     {
         double budget = 2 * FirstRound, effective = 0;
         for (int round = 0; ; round++)
@@ -132,25 +138,26 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
                 LengthenWarmUp();
             }
 
-            if (Evaluate(null) is not var (values, score))
+            if (Statistics.Bins.Count > Statistics.Binning.MostBins || Evaluate(null) is not var (values, score))
             {
-                return null;
+                return (null, null);
+            }
+
+            if (cost < mostCost / 2 && WithAges(false) is { } finer)
+            {
+                return (null, finer);
             }
 
             var importance = new Importance(values.Chain, values.Slices, isExploring: false) { Scale = hits / score };
-            if (round >= TuningRounds && (effective >= 20 || cost >= mostCost || round >= 4 * TuningRounds))
+            if (round >= TuningRounds && (effective >= Math.Min(20, budget / runCost / 16) || cost >= mostCost || round >= 4 * TuningRounds))
             {
                 return Statistics.Held.AfterExcursion.Except(Statistics.Held.Natural).Order().Select(clock => plan.Net.Rules[clock].Transition.Name).FirstOrDefault() is { } name
                     ? throw RareEvent.Refusal($"the clock of '{name}' keeps its age from one rare episode to the next, which runs are too short to show")
-                    : importance;
+                    : (importance, null);
             }
 
             effective = RunRound(importance, score, (long)budget, adapts: round == 0);
             budget *= effective < 20 ? 2 : 1;
-            if (Statistics.Bins.Count > Statistics.Binning.MostBins)
-            {
-                return null;
-            }
         }
     }
 
@@ -163,7 +170,7 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
             (Timeline, runCost, hits) = (Timeline with { WarmUp = 2 * Timeline.WarmUp }, 2 * runCost, 2 * hits);
             if (runCost > Math.Max(effort, 10 * FirstRound) || Timeline.WarmUp > 1e200)
             {
-                throw RareEvent.Refusal("a rare firing has an effect that outlasts the longest runs, such as a failure that is never repaired, so they reach no steady state");
+                throw RareEvent.Refusal("runs cannot forget their start: a choice or a rare firing has a lasting effect, as a failure without repair has, or a second mode behind an improbable pass");
             }
         }
 
@@ -174,7 +181,8 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
     private (Values Values, double Score)? Evaluate(Func<Bin, double>? frontier)
     {
         var chain = new BinChain(Statistics, 1 - (target.Condition is null ? 0 : target.Usual), frontier);
-        List<(double End, double[] Values)>? slices = double.IsFinite(target.Horizon) ? chain.UpTo(target.Horizon, target.Query is At || target.Usual != 0 && target.Condition is not null)
+        List<(double End, double[] Values)>? slices = double.IsFinite(target.Horizon) && !target.IsStationary
+            ? chain.UpTo(target.Horizon, target.Query is At || (target.Usual != 0 && target.Condition is not null))
             : chain.Discounted(target.IsStationary ? Timeline.WarmUp : 1e100) is { } discounted ? [(double.PositiveInfinity, discounted)] : null;
         cost += chain.Operations / OperationsPerFiring;
         plan.Work.Report(() => $"learning where the rare event lies: {Numbers.Count(Statistics.Bins.Count)} bins");
@@ -184,8 +192,8 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
     /// <summary>Makes pilot runs for about this much work, and corrects the amount of splitting. Gives the effective number of runs that scored.</summary>
     private double RunRound(Importance? importance, double score, long budget, bool adapts)
     {
-        budget = Math.Max(budget, 6 * runCost);
-        (long start, long lastCost, long lastOriginal, int runs, double sum, double squares) = (pilot.Cost, pilot.Cost, pilot.OriginalCost, 0, 0, 0);
+        budget = Math.Max(budget, Math.Min(6 * runCost, effort / 8));
+        (long start, long lastCost, long lastCopies, int runs, double sum, double squares) = (pilot.Cost, pilot.Cost, pilot.CopiesCost, 0, 0, 0);
         for (bool isOver = false; !isOver;)
         {
             pilot.Importance = importance is null ? null : importance with { Scale = hits / score };
@@ -206,11 +214,10 @@ internal sealed class ImportanceLearner(SimulationPlan plan, RareEvent target, R
             (runs, sum, squares, isOver) = (runs + 1, sum + total, squares + (total * total), pilot.Cost - start >= budget);
             if (!isWhole || isOver || (adapts && pilot.Cost - lastCost >= budget / 6))
             {
-                // Measuring doubles the work of a step, that of the original run included.
-                double original = 2.0 * (pilot.OriginalCost - lastOriginal), copied = Math.Max(pilot.Cost - lastCost - original, 0);
+                double copied = pilot.CopiesCost - lastCopies, original = pilot.Cost - lastCost - copied;
                 runCost = isWhole ? 1 + (long)(original / runs) : runCost;
-                hits *= !isWhole ? 1.0 / 8 : importance is null ? 1 : Math.Clamp(CopyShare * original / (copied + 1), 1.0 / 8, 4);
-                (hits, lastCost, lastOriginal, runs) = (Math.Min(hits, 1000.0 * runCost), pilot.Cost, pilot.OriginalCost, 0);
+                hits *= !isWhole ? 1.0 / 8 : importance is null ? 1 : Math.Clamp(Share * original / (copied + 1), 1.0 / 8, 4);
+                (hits, lastCost, lastCopies, runs) = (Math.Min(hits, 1000.0 * runCost), pilot.Cost, pilot.CopiesCost, 0);
             }
         }
 

@@ -11,8 +11,8 @@ internal sealed class NaturalRuns(SimulationPlan plan, RareEvent target, RewardT
 
     public long Firings => run.Firings;
 
-    /// <summary>Whether most runs go on for this many firings without meeting the condition.</summary>
-    public bool IsSlowToArrive(long firings) => Enumerable.Range(0, Trials).Count(_ => RunTo(double.PositiveInfinity, firings) == Pause.Firings) > Trials / 2;
+    /// <summary>Whether most runs go on for this many firings without meeting the condition or the horizon.</summary>
+    public bool IsSlowToArrive(long firings) => Enumerable.Range(0, Trials).Count(_ => RunTo(target.Horizon, firings) == Pause.Firings) > Trials / 2;
 
     /// <summary>A time by which a run has made many firings and renewed each of its clocks several times, within this many firings.</summary>
     public double WarmUp(long mostFirings)

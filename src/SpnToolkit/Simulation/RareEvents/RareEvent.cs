@@ -12,8 +12,8 @@ internal sealed record RareEvent
     /// <summary>The time asked about; infinite if there is none.</summary>
     public double Horizon { get; private init; } = double.PositiveInfinity;
 
-    /// <summary>Whether the score is a rate in the long run: of the reward, or of meeting the condition.</summary>
-    public bool IsStationary => Query is LongRun or AccumulatedUntil;
+    /// <summary>Whether the score is a rate in the long run: of the reward, or of meeting the condition. A distant horizon may be treated so.</summary>
+    public bool IsStationary { get => field || Query is LongRun or AccumulatedUntil; init; }
 
     public Expr? Condition { get; private init; }
 

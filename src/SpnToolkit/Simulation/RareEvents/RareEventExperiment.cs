@@ -1,15 +1,16 @@
 using SpnToolkit.Nets;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Simulation.RareEvents;
 
 /// <summary>
 /// Answers one query that rests on a rare event. <see cref="ImportanceLearner"/> finds an importance function, which is then fixed, and each run
-/// with all its copies by <see cref="Splitting"/> is one independent observation. A long-run rate is the score after a warm-up. A mean time is the
-/// warm-up plus the inverse of the hazard after it, since the time to a rare event is exponential once the start is forgotten (Keilson, 1979).
+/// with all its copies by <see cref="Splitting"/> is one independent observation. A long-run rate is the score after a warm-up. A mean time, or the
+/// chance of arriving by a distant time, follows from the hazard after a warm-up, since the time to a rare event is exponential once the start is forgotten (Keilson, 1979).
 /// </summary>
 internal sealed class RareEventExperiment : Experiment
 {
-    private const int Score = 0, LaterLessEarlier = 1, Before = 2, During = 3, Survived = 4, ValueDrift = 5, Columns = 6;
+    private const int Score = 0, LaterLessEarlier = 1, Before = 2, During = 3, Survived = 4, ValueDrift = 5, Early = 6, Columns = 7;
 
     // An interval is given only if the mean rests on this many runs, and the variance on this many.
     private const double FewestScoring = 200, FewestSupporting = 12;
@@ -17,7 +18,7 @@ internal sealed class RareEventExperiment : Experiment
     // The chance that a settled long run is taken for a drifting one.
     private const double TrendRisk = 1e-4;
 
-    private const int FirstStream = 64;
+    private const int FirstStream = 64, FirstRuns = 64;
 
     private readonly Splitting?[] splittings = new Splitting?[Lanes];
     private readonly NaturalRuns natural;
@@ -51,22 +52,35 @@ internal sealed class RareEventExperiment : Experiment
     public static RareEventExperiment? For(SimulationPlan plan, int number, Query query) =>
         RareEvent.Of(query) is { Horizon: > 0 } target && plan.Net.Net.Transitions.All(RareEvent.Covers) ? new(plan with { Runs = null }, number, target) : null;
 
-    /// <summary>Whether the event is rare enough for the method, given what plain runs made of the query, if they were tried.</summary>
+    /// <summary>Whether plain runs would be too long to wait for the condition, so that its hazard after a warm-up is the better way.</summary>
     /// <exception cref="LimitException">Runs cannot forget their start.</exception>
-    public bool IsRare(QueryEstimate? plain, long plainEffort)
+    public bool IsDistant(long plainEffort)
     {
-        const double Precise = 0.03;
-        long mostFirings = Math.Max(plainEffort / 16, 1 << 16);
-        if ((target.Condition is not null && Plan.NeverHolds(target.Condition)) || (target.Query is AccumulatedUntil && !natural.IsSlowToArrive(mostFirings / 32)))
+        long firings = MostFirings(plainEffort) / (target.Query is ReachedBy ? 8 : 32);
+        if (target.Condition is null || (target.Query is ReachedBy && double.IsInfinity(target.Horizon)) || !natural.IsSlowToArrive(firings) || Plan.NeverHolds(target.Condition))
         {
             return false;
         }
 
-        timeline = new Timeline(target.Horizon, target.IsStationary ? natural.WarmUp(mostFirings) : 0);
-        double? usual = target.Query is not ReachedBy ? natural.UsualValue(target.IsStationary ? 2 * timeline.WarmUp : target.Horizon, mostFirings)
-            : !(plain?.Value > 0.5) ? 0 : double.IsFinite(target.Horizon) ? 1 : null;
+        (target, timeline) = (target with { IsStationary = true }, new Timeline(target.Horizon, natural.WarmUp(MostFirings(plainEffort))));
+        return timeline.WarmUp * Timeline.MeanLength * 4 < target.Horizon;
+    }
+
+    /// <summary>Whether the event is rare enough for the method, given what plain runs made of the query.</summary>
+    /// <exception cref="LimitException">Runs cannot forget their start.</exception>
+    public bool IsRare(QueryEstimate plain, long plainEffort)
+    {
+        const double Precise = 0.03;
+        if (target.Query is AccumulatedUntil || (target.Condition is not null && Plan.NeverHolds(target.Condition)))
+        {
+            return false;
+        }
+
+        timeline = new Timeline(target.Horizon, target.IsStationary ? natural.WarmUp(MostFirings(plainEffort)) : 0);
+        double? usual = target.Query is not ReachedBy ? natural.UsualValue(target.IsStationary ? 2 * timeline.WarmUp : target.Horizon, MostFirings(plainEffort))
+            : plain.Value <= 0.5 ? 0 : double.IsFinite(target.Horizon) ? 1 : null;
         target = target with { Usual = usual ?? 0 };
-        return usual is not null && (plain is null || plain.Error(QueryEstimate.Risk) > Precise * Math.Abs(plain.Value - target.Offset));
+        return usual is not null && plain.Error(QueryEstimate.Risk) > Precise * Math.Abs(plain.Value - target.Offset);
     }
 
     /// <summary>Learns the importance function, and makes the fewest runs that give an interval.</summary>
@@ -88,7 +102,7 @@ internal sealed class RareEventExperiment : Experiment
             Restart(Columns);
             (forced, split) = (0, 0);
             Array.Clear(splittings);
-            RunUpTo(Lanes);
+            RunUpTo(FirstRuns);
             Stabilise();
             if (!IsDrifting || attempt == 2 || Cost > 4 * effort)
             {
@@ -117,17 +131,17 @@ internal sealed class RareEventExperiment : Experiment
             return [QueryEstimate.Failed(scores.Mean == 0 ? $"was never seen in {runs}" : $"has no honest interval: the weights degenerate, and a few of {runs} make up most of the variance")];
         }
 
-        if (IsDrifting)
+        if (IsDrifting || (target.IsStationary && 2 * timeline.WarmUp > target.Horizon))
         {
             return [QueryEstimate.Failed("reached no steady state in rare-event runs: it was still drifting")];
         }
 
         QueryEstimate score = QueryEstimate.MeanOf(scores);
-        QueryEstimate result = target.Query is AccumulatedUntil ? MeanUntil(score) : score with { Value = target.Offset + score.Value };
+        QueryEstimate result = target is { IsStationary: true, Condition: not null } ? Extrapolated(score) : score with { Value = target.Offset + score.Value };
         return [result with { Bias = result.Bias + (initialBias * Math.Abs(result.Value - target.Offset)) + (2e-16 * Math.Abs(target.Offset)) }];
     }
 
-    protected override QueryEstimate[]? EstimatesSoFar() => Runs >= Lanes && !IsDegenerate ? Estimates() : null;
+    protected override QueryEstimate[]? EstimatesSoFar() => Runs >= FirstRuns && !IsDegenerate ? Estimates() : null;
 
     protected override void RunOnce(Trajectory run, Lane lane)
     {
@@ -153,11 +167,14 @@ internal sealed class RareEventExperiment : Experiment
         double window = 2 * timeline.Half;
         lane.Tallies[Score].Add((scores[1] + scores[2]) / window);
         lane.Tallies[LaterLessEarlier].Add((scores[2] - scores[1]) / window);
-        lane.Tallies[Before].Add(values[0]);
+        lane.Tallies[Early].Add(scores[0]);
+        lane.Tallies[Before].Add(target.Query is ReachedBy ? scores[0] : values[0]);
         lane.Tallies[During].Add((values[1] + values[2]) / window);
         lane.Tallies[Survived].Add(splitting.LastPeriod > 0 ? 1 : 0);
         lane.Tallies[ValueDrift].Add(splitting.LastPeriod > 2 ? (values[2] - values[1]) / window : 0);
     }
+
+    private static long MostFirings(long plainEffort) => Math.Max(plainEffort / 16, 1 << 18);
 
     private void Stabilise()
     {
@@ -176,23 +193,30 @@ internal sealed class RareEventExperiment : Experiment
         return Math.Abs(trend.Value) > trend.Error(TrendRisk) + ((1e-9 + thinning) * Math.Abs(SampleOf(level).Mean));
     }
 
-    /// <summary>What is accumulated in the warm-up, and then for each arrival, by the delta method.</summary>
-    private QueryEstimate MeanUntil(QueryEstimate arrivals)
+    /// <summary>The result of the warm-up, and of a constant hazard after it, by the delta method.</summary>
+    private QueryEstimate Extrapolated(QueryEstimate arrivals)
     {
         (Sample before, Sample during, Sample survived) = (SampleOf(Before), SampleOf(During), SampleOf(Survived));
-        double after = survived.Mean * during.Mean / arrivals.Value, relative = arrivals.Error(QueryEstimate.Risk) / arrivals.Value;
-        double[] residuals = [.. arrivals.Residuals.Select((residual, lane) => before.Residuals[lane]
-            + (((survived.Residuals[lane] * during.Mean) + (survived.Mean * during.Residuals[lane]) - (after * residual)) / arrivals.Value))];
-        return new QueryEstimate(before.Mean + after)
-        {
-            StandardError = Math.Sqrt(residuals.Sum(residual => residual * residual) * Lanes / (Lanes - 1)),
-            Runs = Lanes,
-            Residuals = residuals,
+        double hazard = arrivals.Value / during.Mean, expected = hazard * Math.Max(0, target.Horizon - (1.5 * timeline.WarmUp));
 
-            // An inverse has its longer side above, and an early arrival that no run saw would lower the mean.
-            Bias = Math.Abs(after) * relative * relative / (1 - relative),
-            Skew = Math.Abs(after) * arrivals.Skew / arrivals.Value,
-            Unseen = Math.Abs(after) / Runs,
+        // What a run adds if it survives the warm-up, and how that changes with the logarithm of the hazard.
+        (double after, double slope) = target.Query is ReachedBy ? (Special.OneMinusExp(expected), expected * Math.Exp(-expected)) : (1 / hazard, -1 / hazard);
+        double[] residuals = [.. arrivals.Residuals.Select((residual, lane) => before.Residuals[lane] + (survived.Residuals[lane] * after)
+            + (slope == 0 ? 0 : survived.Mean * slope * ((residual / arrivals.Value) - (during.Residuals[lane] / during.Mean))))];
+        double relative = arrivals.Error(QueryEstimate.Risk) / arrivals.Value, size = survived.Mean * Math.Abs(slope);
+        return new QueryEstimate(before.Mean + (survived.Mean * after))
+        {
+            StandardError = Math.Sqrt(residuals.Sum(residual => residual * residual) * residuals.Length / (residuals.Length - 1)),
+            Runs = residuals.Length,
+            Residuals = residuals,
+            Skew = (size * arrivals.Skew / arrivals.Value) + QueryEstimate.MeanOf(before).Skew,
+
+            // Neither is linear in the hazard. And an early arrival that no run saw would take a run's share from the rest.
+            Bias = size * relative * relative / (1 - relative) * (target.Query is ReachedBy ? Math.Min(expected, 10) : 1),
+            Unseen = EarlyArrivals() / Runs * Math.Abs(after),
         };
+
+        // The copies show how likely that is.
+        double EarlyArrivals() => Math.Min(1, Runs * SampleOf(Early).Mean);
     }
 }

@@ -8,7 +8,7 @@ internal sealed partial class Splitting
     // Beyond this many visits of a bin, one in eight is measured.
     private const int ManyVisits = 512;
 
-    private const int MostProbeSteps = 64;
+    private const int MostProbeSteps = 64, MostProbeDepth = 6;
 
     private readonly List<Bin> binAtDepth = [];
 
@@ -16,12 +16,15 @@ internal sealed partial class Splitting
     public BinStatistics? Statistics { get; init; }
 
     // A probe from an original run goes on for a while, to see whether what it has started comes to an end.
-    private static bool GoesOn(Copy probe, Bin bin, long step) => probe.Depth == 1 && step < MostProbeSteps && !bin.IsExplored;
+    private bool GoesOn(Copy probe, Bin bin, long step) => probe.Mark == 0 && step < MostProbeSteps && (!bin.IsExplored || (MayBeTrap(probe, bin) && bin.Visits < MostProbeSteps));
+
+    // In the long run a region with no way back decides everything, however improbable it is. So there probes make further probes.
+    private bool MayBeTrap(Copy probe, Bin bin) => target.IsStationary && probe.Depth < MostProbeDepth && bin.IsExplored && !bin.LeadsBack;
 
     private Bin Arrive(Trajectory run, ulong key, bool isTangible, BinExit? arrival, double earned, bool isStart)
     {
         Bin bin = Statistics!.BinOf(key, run.Marking, isTangible);
-        arrival?.Add(bin.Index, Math.Abs(earned));
+        arrival?.Add(bin, Math.Abs(earned));
         bin.Starts += isStart ? 1 : 0;
         Cost += stepCost;
         limit = Statistics.Bins.Count <= binning.MostBins ? limit : -1;
@@ -50,6 +53,7 @@ internal sealed partial class Splitting
         binAtDepth[copy.Depth] = bin;
         BinExit taken = bin.ExitBy(sojourn.Fired < 0 ? NetClasses.None : binning.Classes.OfTransition[sojourn.Fired]);
         bin.NaturalTime += copy.Depth == 0 && bin.IsTangible ? sojourn.Wait : 0;
+        bin.LeadsBack |= copy.Depth == 0;
         if (bin.Visits >= ManyVisits && random.NextDouble() >= 1.0 / 8)
         {
             return taken;
@@ -66,7 +70,9 @@ internal sealed partial class Splitting
             {
                 if (binning.Classes.OfTransition[run.Clocks.TransitionOf(clock)] is not NetClasses.None and var kind && run.Clocks.IsPending(clock) && sojourn.Wait > 0)
                 {
-                    Statistics!.Running[kind] += sojourn.Wait / medians.Of(run.Clocks, clock);
+                    (double median, double old) = binning.Grid.ScaleOf(run.Clocks.DistributionOf(clock));
+                    ref ClockStatistics seen = ref Statistics!.Clocks[kind];
+                    seen = new(seen.Running + (median > 0 ? sojourn.Wait / median : 0), seen.Visits + 1, seen.Old + (run.Clocks.AgeOf(clock, run.Now) > old ? 1 : 0));
                     bin.ExitBy(kind);
                 }
             }
@@ -79,7 +85,7 @@ internal sealed partial class Splitting
             {
                 BinExit exit = bin.ExitBy(kind);
                 exit.Expected += expected;
-                if (!copy.IsProbe && exit.Samples < Math.Min(64, 3 * binning.Classes.Members[kind].Length))
+                if ((!copy.IsProbe || MayBeTrap(copy, bin)) && exit.Samples < Math.Min(64, 3 * binning.Classes.Members[kind].Length))
                 {
                     Force(kind, copy, sojourn, 1 / expected, double.PositiveInfinity);
                 }

@@ -30,7 +30,6 @@ internal sealed partial class Splitting
     private readonly Binning binning;
     private readonly List<Trajectory> copies;
     private readonly Xoshiro random;
-    private readonly MedianDelays medians;
     private readonly int[] oldest;
     private readonly int condition, value, firings, stepCost, copyCost;
     private readonly bool hasAges, hasMemory;
@@ -42,7 +41,7 @@ internal sealed partial class Splitting
         (this.net, this.target, this.binning, copies, random) = (net, target, binning, [original], original.Random);
         condition = target.Condition is null ? -1 : rewards[target.Condition];
         (value, firings) = (target.Reward is MarkingReward marking ? rewards[marking] : -1, target.Reward is FiringReward firing ? rewards[firing] : -1);
-        (medians, oldest, hasAges) = (new MedianDelays(net.Rules.Length), new int[binning.IsAged.Length], binning.IsAged.Contains(true));
+        (oldest, hasAges) = (new int[binning.Ages.Length], binning.Ages.Any(ages => ages != Ages.None));
         hasMemory = net.Rules.Any(rule => rule.Transition.Memory != MemoryPolicy.Restart);
         (stepCost, copyCost) = (4 + binning.Cost, 4 + ((net.Rules.Length + net.Links.Length) / 16));
     }
@@ -55,7 +54,7 @@ internal sealed partial class Splitting
     /// <summary>The score of the last run and its copies, in each of its periods.</summary>
     public double[] Scores { get; private set; } = [];
 
-    /// <summary>For a mean until a condition, what the last original run accumulated in each period.</summary>
+    /// <summary>For a query with a condition, what the last original run accumulated in each period: its reward, or else the time.</summary>
     public double[] Accumulated { get; private set; } = [];
 
     /// <summary>The period in which the last original run met the condition; else their number.</summary>
@@ -64,8 +63,8 @@ internal sealed partial class Splitting
     /// <summary>The work so far, in plain firings.</summary>
     public long Cost { get; private set; }
 
-    /// <summary>The part of the work that went into original runs.</summary>
-    public long OriginalCost { get; private set; }
+    /// <summary>The part of the work that went into copies.</summary>
+    public long CopiesCost { get; private set; }
 
     /// <summary>The firings of copies so far.</summary>
     public long CopyFirings => copies.Skip(1).Sum(copy => copy.Firings);
@@ -91,7 +90,6 @@ internal sealed partial class Splitting
         Trajectory run = copies[copy.Depth];
         for (long step = 0; (Cost += stepCost) <= limit; step++)
         {
-            OriginalCost += copy.Depth == 0 ? stepCost : 0;
             ReadOnlySpan<int> rivals = run.Enter();
             for (; rivals.Length == 1; rivals = run.Enter())
             {
@@ -105,7 +103,7 @@ internal sealed partial class Splitting
             {
                 Scores[copy.Period] += (1 - target.Usual) / copy.Level;
                 LastPeriod = copy.Depth == 0 ? copy.Period : LastPeriod;
-                arrival?.Add(Bin.Goal, 0);
+                arrival?.Add(null, 0);
                 return;
             }
 
@@ -147,13 +145,13 @@ internal sealed partial class Splitting
             return false;
         }
 
-        // Clocks that tie have no hazard, so which of them fires need not be known yet.
+        // Copies are made before the tie is reached, so they do not learn who wins it.
         int clock = fires && winner < 0 ? run.ChooseDueClock() : ClockQueue.None;
         var sojourn = new Sojourn(wait, !fires ? -1 : winner < 0 ? run.Clocks.TransitionOf(clock) : winner, clock, []);
         if (wait > 0)
         {
             Scores[copy.Period] += ScoreRate(run) * wait / copy.Level;
-            Accumulated[copy.Period] += copy.Depth == 0 && condition >= 0 && value >= 0 ? run.Meter.Value(value) * wait : 0;
+            Accumulated[copy.Period] += copy.Depth > 0 || condition < 0 ? 0 : value < 0 ? wait : run.Meter.Value(value) * wait;
         }
 
         arrival = bin is null ? null : Record(bin, copy, sojourn);
@@ -195,7 +193,7 @@ internal sealed partial class Splitting
         {
             CopyOf(copy).RedrawClocks();
             Made = Made with { Split = Made.Split + 1 };
-            Follow(copy with { Depth = copy.Depth + 1, Mark = double.Lerp(old, level, random.NextDouble()) }, null);
+            FollowCopy(copy with { Depth = copy.Depth + 1, Mark = double.Lerp(old, level, random.NextDouble()) }, null);
         }
 
         return true;
@@ -286,7 +284,16 @@ internal sealed partial class Splitting
         }
 
         Made = Made with { Forced = Made.Forced + 1 };
-        Follow(new Copy(parent.Depth + 1, double.Lerp(parent.Level, level, random.NextDouble()), level, parent.Period), ExitOf(parent, transition));
+        double mark = double.IsInfinity(level) ? parent.Mark : double.Lerp(parent.Level, level, random.NextDouble());
+        FollowCopy(new Copy(parent.Depth + 1, mark, level, parent.Period), ExitOf(parent, transition));
+    }
+
+    private void FollowCopy(Copy copy, BinExit? arrival)
+    {
+        long before = Cost;
+        Cost += copyCost + (2 * copies[copy.Depth].Clocks.Running.Length);
+        Follow(copy, arrival);
+        CopiesCost += copy.Depth == 1 ? Cost - before : 0;
     }
 
     private Trajectory CopyOf(Copy parent)
@@ -298,7 +305,6 @@ internal sealed partial class Splitting
 
         Trajectory copy = copies[parent.Depth + 1];
         copy.CopyFrom(copies[parent.Depth]);
-        Cost += copyCost + (2 * copy.Clocks.Running.Length);
 
         // Each generation takes room on the stack. So many of them are a runaway, which ends the run as too much work does.
         limit = parent.Depth < MostDepth ? limit : -1;
@@ -319,12 +325,10 @@ internal sealed partial class Splitting
         Array.Clear(oldest);
         foreach (int clock in run.Clocks.Running)
         {
-            if (binning.Classes.OfTransition[run.Clocks.TransitionOf(clock)] is not NetClasses.None and var kind && binning.IsAged[kind]
-                && medians.Of(run.Clocks, clock) / Binning.AgeSteps is > 0 and < double.PositiveInfinity and var step)
+            if (binning.Classes.OfTransition[run.Clocks.TransitionOf(clock)] is not NetClasses.None and var kind && binning.Ages[kind] != Ages.None)
             {
-                double age = run.Clocks.AgeOf(clock, run.Now), steps = Math.Min(Math.Floor((age / step) + 1e-9), Binning.AgeSteps - 1);
-                oldest[kind] = Math.Max(oldest[kind], (int)steps);
-                untilOlder = steps + 1 < Binning.AgeSteps ? Math.Min(untilOlder, ((steps + 1) * step) - age) : untilOlder;
+                (int steps, double wait) = binning.Grid.PositionOf(run.Clocks.DistributionOf(clock), binning.Ages[kind], run.Clocks.AgeOf(clock, run.Now));
+                (oldest[kind], untilOlder) = (Math.Max(oldest[kind], steps), Math.Min(untilOlder, wait));
             }
         }
 
@@ -354,7 +358,7 @@ internal sealed partial class Splitting
     /// <param name="Period">The period that it is in.</param>
     private record struct Copy(int Depth, double Mark, double Level, int Period)
     {
-        /// <summary>Whether it has no weight, and only shows a pilot run where a transition leads.</summary>
+        /// <summary>Whether it has no weight, and only shows a pilot run where a transition leads. It has the mark of its parent.</summary>
         public readonly bool IsProbe => double.IsInfinity(Level);
     }
 
