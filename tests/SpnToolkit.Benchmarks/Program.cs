@@ -21,6 +21,8 @@ using SpnToolkit.Benchmarks.Cases;
     ("phases", Growth.Phases),
     ("horizon", Growth.Horizon),
     ("sizes", Growth.Sizes),
+    ("rare", RareEvents.Growth),
+    ("coverage", RareEvents.Coverage),
     ("kernel", Kernel.Bandwidth),
 ];
 

@@ -23,5 +23,8 @@ internal sealed class SimulationProblem(Net net, SolveOptions options, Work work
 /// <param name="Details">What was done, in a line without a full stop.</param>
 internal sealed record SimulationResult(Estimate[] Measures, string Details)
 {
+    /// <summary>All firings, those of pilot runs and copies included.</summary>
+    public long Firings { get; init; }
+
     public IReadOnlyList<Diagnostic> Warnings { get; init; } = [];
 }

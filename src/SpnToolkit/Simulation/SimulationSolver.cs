@@ -49,7 +49,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort)
                 double[] factors = [.. measures.Select(measure => Growth(measure, estimates[measure], round))];
                 if (factors.All(factor => factor <= 1))
                 {
-                    return new SimulationResult([.. measures.Select(measure => Annotated(measure, estimates[measure]))], simulator.Details) { Warnings = simulator.Warnings() };
+                    return ResultOf([.. measures.Select(measure => Annotated(measure, estimates[measure]))]) with { Warnings = simulator.Warnings() };
                 }
 
                 simulator.Extend(factors);
@@ -59,11 +59,13 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort)
         {
             if (simulator.UnfinishedEstimates() is { } estimates)
             {
-                throw new UnfinishedException<SimulationResult>(new SimulationResult(estimates, simulator.Details), stop);
+                throw new UnfinishedException<SimulationResult>(ResultOf(estimates), stop);
             }
 
             throw;
         }
+
+        SimulationResult ResultOf(Estimate[] estimates) => new(estimates, simulator.Details) { Firings = simulator.Firings };
 
         void Start()
         {

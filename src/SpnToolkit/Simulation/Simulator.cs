@@ -38,9 +38,11 @@ internal sealed partial class Simulator
 
     public SimulationPlan Plan { get; }
 
+    public long Firings => experiments.Sum(it => it.Firings) + unusedFirings;
+
     public string Details => experiments.Count == 0
         ? "no measure depends on the net, so nothing was run"
-        : $"{string.Join("; ", experiments.Where((_, index) => experimentOf.Contains(index)).Select(it => it.Interim?.Description).OfType<string>())}; {Numbers.Count(experiments.Sum(it => it.Firings) + unusedFirings)} firings in all, "
+        : $"{string.Join("; ", experiments.Where((_, index) => experimentOf.Contains(index)).Select(it => it.Interim?.Description).OfType<string>())}; {Numbers.Count(Firings)} firings in all, "
             + FormattableString.Invariant($"seed {problem.Options.Seed}, 99% intervals");
 
     /// <summary>What the modeller may not have meant.</summary>
