@@ -69,8 +69,8 @@ internal sealed partial class SteadyStateExperiment(SimulationPlan plan, IReadOn
     // Runs that may still be too short say nothing of the long run.
     protected override QueryEstimate[]? EstimatesSoFar() => Runs < Math.Min(FewestRuns, Plan.Runs ?? FewestRuns) ? null : Diagnose() switch
     {
-        Doubt.Drift => Unsettled(),
-        Doubt.Caution when isLengthening => [.. Estimates().Select(estimate => estimate.WithDoubt("longer runs were still to confirm the steady state"))],
+        Doubt.Drift when WhyUnsettled() is not null || AnyQuery(query => IsDrifting(query, TrendRisk)) => Unsettled(),
+        not Doubt.None when isLengthening => [.. Estimates().Select(estimate => estimate.WithDoubt("longer runs were still to confirm the steady state"))],
         _ => Estimates(),
     };
 
