@@ -24,6 +24,8 @@ internal sealed class Bench : IDisposable
         }
     }
 
+    public string PathOf(string path) => Path.Combine(root, path);
+
     /// <summary>A shipped model, such as <c>classic/kanban</c>.</summary>
     public string Model(string name) => Path.Combine(root, "models", $"{name}.spn");
 
@@ -36,6 +38,8 @@ internal sealed class Bench : IDisposable
     }
 
     public Run Spn(params string[] arguments) => Run.Typical(Folder, [Tool, .. arguments]);
+
+    public Run SpnOnce(params string[] arguments) => Run.Once(Folder, [Tool, .. arguments]);
 
     public Run Solve(string path, params string[] options) => Spn(["solve", path, "--format", "json", .. options]);
 

@@ -23,6 +23,7 @@ using SpnToolkit.Benchmarks.Cases;
     ("sizes", Growth.Sizes),
     ("rare", RareEvents.Growth),
     ("coverage", RareEvents.Coverage),
+    ("auto", MethodChoice.Auto),
     ("kernel", Kernel.Bandwidth),
 ];
 

@@ -11,6 +11,9 @@ internal sealed record Run(double Seconds, double Megabytes, string Output)
     private const string GnuTime = "/usr/bin/time";
     private const double LongSeconds = 15;
 
+    /// <summary>The time on all cores; the wall time without GNU time.</summary>
+    public double ProcessorSeconds { get; init; }
+
     /// <summary>The median of three runs, or the only one if it is long. The same rule serves both sides.</summary>
     public static Run Typical(string folder, params string[] command)
     {
@@ -22,7 +25,7 @@ internal sealed record Run(double Seconds, double Megabytes, string Output)
     {
         string memory = Path.Combine(folder, "memory.txt");
         bool isMeasured = OperatingSystem.IsLinux() && File.Exists(GnuTime);
-        string[] whole = isMeasured ? [GnuTime, "-f", "%M", "-o", memory, .. command] : command;
+        string[] whole = isMeasured ? [GnuTime, "-f", "%M %U %S", "-o", memory, .. command] : command;
         var watch = Stopwatch.StartNew();
         using Process process = Process.Start(new ProcessStartInfo(whole[0], whole[1..])
         {
@@ -33,8 +36,10 @@ internal sealed record Run(double Seconds, double Megabytes, string Output)
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
+        double seconds = watch.Elapsed.TotalSeconds;
+        double[] used = isMeasured && process.ExitCode == 0 ? Array.ConvertAll(File.ReadAllText(memory).Split(' '), Parse) : [double.NaN, seconds, 0];
         return process.ExitCode == 0
-            ? new Run(watch.Elapsed.TotalSeconds, isMeasured ? Parse(File.ReadAllText(memory)) / 1024 : double.NaN, output)
+            ? new Run(seconds, used[0] / 1024, output) { ProcessorSeconds = used[1] + used[2] }
             : throw new BenchmarkException($"{string.Join(' ', command)} exited with {process.ExitCode}\n{output}{errors.Result}");
     }
 

@@ -8,8 +8,8 @@ namespace SpnToolkit.Analysis;
 /// </summary>
 internal sealed class Portfolio(Problem problem, Solver[] solvers, bool acceptsAnyError)
 {
-    // The method that the net's structure favours may spend this many times what another does.
-    private const double Handicap = 2.5;
+    // The method that the net's structure favours may spend this many times what another does. So the best is held up by at most as much.
+    private const double Handicap = 1.5;
 
     // Once three digits are assured, a fourth is worth this share of what they cost.
     private const double Patience = 1.5;

@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 namespace SpnToolkit.Numerics;
 
 /// <summary>The dense matrix of every scaling and squaring: by rows, padded with zeros to suit the product kernel.</summary>
+/// <remarks>Math.NET's managed product takes about nine times as long at 300 rows.</remarks>
 internal sealed class SquareMatrix
 {
     // Subnormal arithmetic is slow.

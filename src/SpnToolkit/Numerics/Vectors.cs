@@ -5,6 +5,10 @@ using System.Runtime.InteropServices;
 namespace SpnToolkit.Numerics;
 
 /// <summary>The vector kernels of all the methods. One of two spans may be longer than the other; its rest is left alone.</summary>
+/// <remarks>
+/// Most spans here have a dozen entries, on which TensorPrimitives takes up to twice as long, and compiling it adds 10 ms to a small solve.
+/// It is the faster on a thousand entries, but does not sum pairwise.
+/// </remarks>
 internal static class Vectors
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization;

@@ -145,6 +145,7 @@ internal sealed class Anderson
     }
 
     // Least squares by Cholesky's method, newest step first; a step that the newer ones nearly span gets no weight.
+    // That is why it has its own factorisation: a general one fails on these nearly singular matrices.
     private double[] MixingWeights()
     {
         double[,] factor = new double[known, known];

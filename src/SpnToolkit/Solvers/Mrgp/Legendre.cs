@@ -11,7 +11,7 @@ internal static class Legendre
     public const int MostTerms = 20;
 
     private static readonly double[] Ratios = Tabulate(n => n / (n + 1.0));
-    private static readonly GaussRule?[] Rules = new GaussRule?[MostTerms + 1];
+    private static readonly Lazy<GaussRule>[] Rules = [.. Enumerable.Range(0, MostTerms + 1).Select(points => new Lazy<GaussRule>(() => FindGauss(points)))];
 
     /// <summary>Fills <paramref name="basis"/> with the polynomials at <paramref name="x"/>, by Bonnet's recurrence.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -110,7 +110,7 @@ internal static class Legendre
     }
 
     /// <summary>The Gauss-Legendre rule, exact to degree 2 × points − 1.</summary>
-    public static GaussRule Gauss(int points) => Rules[points] ??= FindGauss(points);
+    public static GaussRule Gauss(int points) => Rules[points].Value;
 
     /// <summary>The Radau points that include 1, which are the zeros of the difference of two successive polynomials.</summary>
     public static double[] RadauPoints(int points)

@@ -50,7 +50,7 @@ internal sealed class RaceBuilder
         lastSurvival = bounded ? 0 : noisy ? Math.Pow(10, -10 - (0.7 * level)) : Math.Max(1e-280, Math.Pow(1e-20, 1 << level));
     }
 
-    private static Interpolation Chebyshev => field ??= Interpolation.Chebyshev(Terms);
+    private static Interpolation Chebyshev { get; } = Interpolation.Chebyshev(Terms);
 
     /// <param name="set">The runners.</param>
     /// <param name="level">0 or more.</param>

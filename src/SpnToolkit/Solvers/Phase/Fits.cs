@@ -10,8 +10,11 @@ internal sealed class Fits(Problem problem)
 
     private readonly Dictionary<(int Clock, int Phases), (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay)> made = [];
 
-    /// <summary>About how many nanoseconds the fits for a choice would take that are not made yet.</summary>
-    public double CostOf(PhaseChoice choice) => Unmade(choice).Sum(clock => CostOfPhase * choice[clock]);
+    /// <summary>About how many nanoseconds the fits so far have taken.</summary>
+    public double Cost => CostOf(made.Keys.Select(fit => (problem.Graph.Clocks[fit.Clock], fit.Phases)));
+
+    /// <summary>The same once those for a choice are made too.</summary>
+    public double CostWith(PhaseChoice choice) => Math.Max(Cost, CostOf(problem.Graph.Clocks.Select(clock => (clock, choice[clock]))));
 
     public static bool Blurs(Clock clock, int phases) => BlurredTimes(clock, phases).Any();
 
@@ -53,9 +56,15 @@ internal sealed class Fits(Problem problem)
     public FarTail? TailOf(Clock clock, PhaseChoice choice) =>
         clock.Delay is { PhaseType: null, Maximum: double.PositiveInfinity } ? FarTail.Of(clock.Delay, Of(clock, choice).Delay.Value) : null;
 
-    private IEnumerable<Clock> Unmade(PhaseChoice choice) => problem.Graph.Clocks
-        .Where(clock => clock.Delay is { PhaseType: null, Variance: > 0 } && !made.ContainsKey((clock.Id, choice[clock])))
-        .DistinctBy(clock => (clock.Delay.GetType(), (float)(clock.Delay.Variance / clock.Delay.Mean / clock.Delay.Mean)));
+    // Delays of one shape share their fit, and a fit passes through those with fewer phases.
+    private static double CostOf(IEnumerable<(Clock Clock, int Phases)> fits) =>
+        CostOfPhase * fits.Where(fit => IsFitted(fit.Clock)).GroupBy(fit => ShapeOf(fit.Clock)).Sum(shape => shape.Max(fit => fit.Phases));
+
+    private static bool IsFitted(Clock clock) => clock.Delay is { PhaseType: null, Variance: > 0 };
+
+    private static (Type, float) ShapeOf(Clock clock) => (clock.Delay.GetType(), (float)(clock.Delay.Variance / clock.Delay.Mean / clock.Delay.Mean));
+
+    private IEnumerable<Clock> Unmade(PhaseChoice choice) => problem.Graph.Clocks.Where(clock => IsFitted(clock) && !made.ContainsKey((clock.Id, choice[clock]))).DistinctBy(ShapeOf);
 
     private (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay) Of(Clock clock, PhaseChoice choice)
     {

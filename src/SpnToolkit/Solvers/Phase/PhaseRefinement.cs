@@ -55,8 +55,8 @@ internal sealed class PhaseRefinement
 
     public double Aim => aim;
 
-    /// <summary>About how many operations all the expansions have taken.</summary>
-    public double Cost => earlierCost + estimator.Cost;
+    /// <summary>About how many operations all the fits and expansions have taken.</summary>
+    public double Cost => earlierCost + estimator.Cost + fits.Cost;
 
     /// <summary>The outcome, once the stages have run out.</summary>
     public RefinedExpansion? Result { get; private set; }
@@ -227,7 +227,7 @@ internal sealed class PhaseRefinement
             problem.Measures.Shortfall([.. assessed.Select((answer, query) => answer.Answer with { Error = hopeless.Contains(query) ? 0 : error(answer) })], aim);
     }
 
-    private double CostAfter(PhaseChoice choice, double operations) => Cost + fits.CostOf(choice) + operations;
+    private double CostAfter(PhaseChoice choice, double operations) => earlierCost + estimator.Cost + fits.CostWith(choice) + operations;
 
     private double FirstCostOf(PhaseChoice choice)
     {

@@ -6,6 +6,10 @@ namespace SpnToolkit.Numerics.Transient.Stiff;
 /// One level of multilevel aggregation (Horton and Leutenegger, 1994) for the balance x (loss + rates out) = supply + flows in.
 /// States joined by strong flows are lumped in pairs, weighted by the current solution, so nothing is subtracted at any level.
 /// </summary>
+/// <remarks>
+/// <see cref="Stationary.Multilevel"/> can solve the same balance as a chain with a restart state, but 40 steps of kanban 2 then take 3 to 12 times as long, since
+/// it groups the states anew for each. This one keeps its groups and a transposed matrix, at 16 bytes an edge against 5, too much for the largest chains.
+/// </remarks>
 internal sealed class AggregationLevel
 {
     /// <summary>No entry goes below this, so that every share is defined.</summary>

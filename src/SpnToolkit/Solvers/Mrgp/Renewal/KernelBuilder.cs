@@ -39,7 +39,7 @@ internal sealed class KernelBuilder
         }
     }
 
-    private static Interpolation Chebyshev => field ??= Interpolation.Chebyshev(Terms);
+    private static Interpolation Chebyshev { get; } = Interpolation.Chebyshev(Terms);
 
     /// <summary>A kernel for each of the outflows. In the first, the columns below <paramref name="regenerationPoints"/> are flows of probability.</summary>
     public static Kernel[] Build(Regenerations parts, SubordinatedChain chain, Race? race, Outflows[] outflows, int firstRow, int regenerationPoints, PassBudget budget) =>
