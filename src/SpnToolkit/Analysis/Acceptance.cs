@@ -69,8 +69,8 @@ internal static class Acceptance
         ? [Remedy.Set(nameof(SolveOptions.Tolerance), purpose: "for a greater effort")]
         : [];
 
-    // The bound of a chain's solution says nothing of how well that chain stands for a net with clocks.
-    private static Estimate Labelled(Estimate answer, Primitive query, Method method) => answer with
+    /// <summary>The bound of a chain's solution says nothing of how well that chain stands for a net with clocks.</summary>
+    public static Estimate Labelled(Estimate answer, Primitive query, Method method) => answer with
     {
         ErrorKind = method == Method.Ctmc ? answer.ErrorKind : ErrorKind.Estimate,
         Note = answer.Note ?? (query is PassageReward && !double.IsFinite(answer.Value) ? "the condition may never hold" : null),

@@ -1,3 +1,4 @@
+using SpnToolkit.Analysis.Truncation;
 using SpnToolkit.Nets;
 using SpnToolkit.Reductions.Symmetry;
 
@@ -18,7 +19,7 @@ internal static class BasicAnalysis
         LikenessScreen.MayHaveLikeParts(net) ? SymmetryAnalysis.Solve(net, context) : SolveWholeOrTruncated(net, context);
 
     /// <summary>The stage after symmetry.</summary>
-    public static AnalysisResult SolveWholeOrTruncated(Net net, SolveContext context) => SolveWhole(net, context);
+    public static AnalysisResult SolveWholeOrTruncated(Net net, SolveContext context) => TruncationAnalysis.Solve(net, context);
 
     private static AnalysisResult SolveByParts(Net net, SolveContext context) => SolveLumped(net, context);
 

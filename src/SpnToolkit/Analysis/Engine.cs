@@ -54,7 +54,11 @@ internal static class Engine
                 ? Simulate(net, context, $"no numerical method applies: {refusal.Message}")
                 : throw new ModelException($"the method {EnumNames.Of(context.Options.Method)} does not apply: {refusal.Message}", null, [.. refusal.Remedies, .. simulate]);
         }
-        catch (LimitException limit) when (limit.Kind != LimitKind.Range)
+        catch (LimitException limit) when (SimulationFallback.Follows(limit, context.Options))
+        {
+            return Simulate(net, context, $"no numerical method fits: {limit.Cause}") with { WasShortOfMemory = limit.Kind == LimitKind.Memory };
+        }
+        catch (LimitException limit) when (limit.Kind is not (LimitKind.Range or LimitKind.LongRun))
         {
             throw limit.With(simulate);
         }
@@ -70,7 +74,13 @@ internal static class Engine
 
         try
         {
-            return ResultOf(new SimulationSolver().Solve(SimulationOf(net, context)));
+            if (context.Options.Method == Method.Simulate)
+            {
+                return ResultOf(new SimulationSolver().Solve(SimulationOf(net, context)));
+            }
+
+            SimulationFallback.RequireLongRun(net, context);
+            return ResultOf(new SimulationSolver().SolveWithBoundedEffort(SimulationOf(net, context)));
         }
         catch (UnfinishedException<SimulationResult> stop)
         {

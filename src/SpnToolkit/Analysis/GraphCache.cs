@@ -11,7 +11,7 @@ internal sealed class GraphCache
     private readonly List<Entry> recent = [];
 
     /// <summary>The graph of a net. Its digits do not depend on which net of that structure came first, since each is retimed from unit rates.</summary>
-    public (TangibleGraph Graph, Classification Classification) Get(Net net, long? maxStates, Work work)
+    public (TangibleGraph Graph, Classification Classification) Get(Net net, long? maxStates, Work work, bool forecasts = false)
     {
         Entry entry = Find(GraphReuse.StructureOf(net), work);
         while (!entry.Gate.TryEnter(50))
@@ -21,7 +21,7 @@ internal sealed class GraphCache
 
         try
         {
-            entry.Graph ??= work.MemoryBytes <= entry.Refusal?.Memory ? throw entry.Refusal.Value.Limit.With() : Explore(net, maxStates, work);
+            entry.Graph ??= work.MemoryBytes <= entry.Refusal?.Memory ? throw entry.Refusal.Value.Limit.With() : Explore(net, maxStates, work, forecasts);
             entry.Classification ??= Classifier.Classify(entry.Graph, work);
         }
         catch (LimitException limit) when (!(work.MemoryBytes <= entry.Refusal?.Memory))
@@ -37,16 +37,16 @@ internal sealed class GraphCache
         return (GraphReuse.Retime(entry.Graph, net), entry.Classification);
     }
 
-    private static TangibleGraph Explore(Net net, long? maxStates, Work work)
+    private static TangibleGraph Explore(Net net, long? maxStates, Work work, bool forecasts)
     {
         try
         {
-            return Explorer.Explore(GraphReuse.WithUnitRates(net), maxStates, work);
+            return Explorer.Explore(GraphReuse.WithUnitRates(net), maxStates, work, forecasts);
         }
         catch (ModelException)
         {
             // The message must quote the rates as the user has them.
-            return Explorer.Explore(net, maxStates, work);
+            return Explorer.Explore(net, maxStates, work, forecasts);
         }
     }
 

@@ -16,6 +16,7 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
 
     private readonly List<StateSpace> recent = [];
     private readonly List<(Net Net, Func<AnalysisResult, AnalysisResult> Describe)> described = [];
+    private readonly List<(Net Net, LimitException Limit)> refused = [];
     private readonly FitCache ownFits = new();
 
     public SolveContext(SolveOptions options)
@@ -56,9 +57,11 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
     public AnalysisResult? Described(Net net, AnalysisResult result) =>
         KnownStateSpaceOf(net) is { } space ? result.On(space) : described.Find(known => AreOneProcess(known.Net, net)).Describe?.Invoke(result);
 
+    /// <param name="net">The net.</param>
+    /// <param name="forecasts">Whether to give up as soon as the graph looks far too large, because there is another way.</param>
     /// <exception cref="ModelException">A fault shows in some marking.</exception>
     /// <exception cref="LimitException">The net is unbounded or has too many markings.</exception>
-    public StateSpace StateSpaceOf(Net net)
+    public StateSpace StateSpaceOf(Net net, bool forecasts = false)
     {
         if (KnownStateSpaceOf(net) is { } known)
         {
@@ -66,9 +69,23 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
         }
 
         recent.RemoveRange(0, Math.Max(0, recent.Count + 1 - MostKept));
-        (TangibleGraph graph, Classification? classification) = Study?.Graphs.Get(net, Options.MaxStates, Work) ?? (Explorer.Explore(net, Options.MaxStates, Work), null!);
-        recent.Add(new StateSpace(graph, classification ?? Classifier.Classify(graph, Work), Work));
-        return recent[^1];
+        if (forecasts && refused.Find(other => AreOneProcess(other.Net, net)).Limit is { } earlier)
+        {
+            throw earlier.With();
+        }
+
+        try
+        {
+            (TangibleGraph graph, Classification? classification) =
+                Study?.Graphs.Get(net, Options.MaxStates, Work, forecasts) ?? (Explorer.Explore(net, Options.MaxStates, Work, forecasts), null!);
+            recent.Add(new StateSpace(graph, classification ?? Classifier.Classify(graph, Work), Work));
+            return recent[^1];
+        }
+        catch (LimitException limit)
+        {
+            refused.Add((net, limit));
+            throw;
+        }
     }
 
     private static bool AreOneProcess(Net one, Net other) => one.Places.Equals(other.Places) && one.Transitions.Equals(other.Transitions) && one.Symmetry == other.Symmetry;

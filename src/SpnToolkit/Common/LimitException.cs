@@ -23,6 +23,9 @@ public enum LimitKind
 
     /// <summary>The net grows without bound.</summary>
     Unbounded,
+
+    /// <summary>The net has no long run, or has a second mode whose weight cannot be told. No method helps.</summary>
+    LongRun,
 }
 
 /// <summary>A limit was reached or the accuracy was not; the message says which and what to try. The command line exits with 3.</summary>

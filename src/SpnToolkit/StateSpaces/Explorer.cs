@@ -26,19 +26,19 @@ internal sealed class Explorer
     private int expanded;
     private long edges;
 
-    private Explorer(Net net, long? maxStates, Work work)
+    private Explorer(Net net, long? maxStates, Work work, bool forecasts)
     {
         this.work = work;
         widths = new FieldWidths(net);
         this.net = new PackedNet(net, widths.Layout());
         store = new MarkingStore(this.net.Layout);
         table = new MarkingTable(store);
-        growth = new GrowthWatch(net, store, maxStates, work);
+        growth = new GrowthWatch(net, store, maxStates, work, forecasts);
     }
 
     /// <exception cref="ModelException">A fault shows in some marking.</exception>
-    /// <exception cref="LimitException">The net is unbounded or has too many markings.</exception>
-    public static TangibleGraph Explore(Net net, long? maxStates, Work work) => new Explorer(net, maxStates, work).Explore();
+    /// <exception cref="LimitException">The net is unbounded or has too many markings; if it <paramref name="forecasts"/>, as soon as that is plain.</exception>
+    public static TangibleGraph Explore(Net net, long? maxStates, Work work, bool forecasts = false) => new Explorer(net, maxStates, work, forecasts).Explore();
 
     private TangibleGraph Explore()
     {

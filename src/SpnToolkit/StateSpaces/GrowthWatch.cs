@@ -1,9 +1,10 @@
 using SpnToolkit.Nets;
+using SpnToolkit.StateSpaces.Truncation;
 
 namespace SpnToolkit.StateSpaces;
 
 /// <summary>Stops an exploration that is unbounded or too large, and says which place grows.</summary>
-internal sealed class GrowthWatch(Net net, MarkingStore store, long? maxStates, Work work)
+internal sealed class GrowthWatch(Net net, MarkingStore store, long? maxStates, Work work, bool forecasts)
 {
     private const int ReportEvery = 1 << 15;
 
@@ -12,7 +13,12 @@ internal sealed class GrowthWatch(Net net, MarkingStore store, long? maxStates, 
     private const int BytesForEdge = 10;
     private const int BytesForKind = 128;
 
-    private long nextProof = 1 << 18;
+    // A forecast is rough, so it must exceed what fits by this factor.
+    private const double Margin = 8;
+
+    private const int FirstProof = 1 << 18, LongQueue = 32;
+
+    private long nextProof = forecasts ? FirstProof / 16 : FirstProof;
     private int nextReport;
 
     /// <exception cref="LimitException">The exploration must stop.</exception>
@@ -34,9 +40,12 @@ internal sealed class GrowthWatch(Net net, MarkingStore store, long? maxStates, 
         if (states >= nextProof)
         {
             nextProof *= 4;
-            if (Unbounded() is { } unbounded)
+
+            // Before the first proof, only a long queue is worth the time of a look.
+            bool looks = states >= FirstProof || store[states - 1].Zip(store[0]).Any(place => place.First - place.Second >= LongQueue);
+            if (looks && (Unbounded() ?? FarTooLarge((double)bytes / states)) is { } limit)
             {
-                throw unbounded;
+                throw limit;
             }
         }
     }
@@ -49,6 +58,21 @@ internal sealed class GrowthWatch(Net net, MarkingStore store, long? maxStates, 
             $"the net is unbounded: place '{net.Places[pump.Place].Name}' grows without limit as {pump.Firings} fires again and again",
             Remedy.Edit("bound it with an inhibitor arc or a guard"))
         : null;
+
+    // The whole machine's memory decides, so that a study's rows do not depend on how many are solved at once.
+    private LimitException? FarTooLarge(double bytesOfState)
+    {
+        (double markings, int place) = forecasts ? SizeForecast.Of(net, store, work) : (0, -1);
+        return markings <= Margin * Math.Min(Work.AvailableMemory / bytesOfState, MarkingTable.Capacity) ? null
+            : double.IsFinite(markings) ? new LimitException(
+                LimitKind.States,
+                $"the net seems to have {Numbers.Short(markings, 1)} tangible markings or more, which is far beyond the memory",
+                Remedy.Edit("make the net smaller"))
+            : new LimitException(
+                LimitKind.Unbounded,
+                $"the net is unbounded or nearly so: place '{net.Places[place].Name}' can hold more than {Numbers.Count(FarSearch.MostTokens / 2)} tokens",
+                Remedy.Edit("bound it with an inhibitor arc or a guard"));
+    }
 
     private LimitException TooLarge()
     {
