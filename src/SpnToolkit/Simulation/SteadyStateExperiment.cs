@@ -69,7 +69,7 @@ internal sealed partial class SteadyStateExperiment(SimulationPlan plan, IReadOn
     // Runs that may still be too short say nothing of the long run.
     protected override QueryEstimate[]? EstimatesSoFar() => Runs < Math.Min(FewestRuns, Plan.Runs ?? FewestRuns) ? null : Diagnose() switch
     {
-        Doubt.Drift when WhyUnsettled() is not null || AnyQuery(query => IsDrifting(query, TrendRisk)) => Unsettled(),
+        Doubt.Drift when WhyUnsettled() is not null || AnyQuery(query => IsDrifting(query, TrendRisk)) => IsWithinInterimError() ? null : Unsettled(),
         not Doubt.None when isLengthening => [.. Estimates().Select(estimate => estimate.WithDoubt("longer runs were still to confirm the steady state"))],
         _ => Estimates(),
     };
@@ -107,6 +107,10 @@ internal sealed partial class SteadyStateExperiment(SimulationPlan plan, IReadOn
 
         lane.Tallies[Duration].Add(third + last);
     }
+
+    // Very many runs show even the slight bias of a ratio. That is no news against an earlier interval which is wider than it.
+    private bool IsWithinInterimError() => WhyUnsettled() is null && Interim is { Estimates: var earlier } && !AnyQuery(query =>
+        earlier[query].IsDoubtful || Math.Max(Excess(query, EarlyLessResult, 0.5), Excess(query, LastLessThird, 0.5)) > earlier[query].Error(QueryEstimate.Risk));
 
     private QueryEstimate[] Unsettled() => [.. Queries.Select((_, query) =>
         new QueryEstimate(SampleOf((Columns * query) + Result).Mean) { Bias = double.PositiveInfinity }.WithDoubt("the runs had not yet reached a steady state"))];

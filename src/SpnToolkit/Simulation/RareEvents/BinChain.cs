@@ -37,7 +37,7 @@ internal sealed class BinChain
         {
             // A clock that was never seen to run out may yet lead out of a trap.
             bool isTrap = traps.Contains(bin.Index) && !bin.Exits.Exists(exit => exit.Expected == 0 && exit.Samples == 0), isIncomplete = !bin.IsExplored;
-            foreach (BinExit exit in bin.Exits)
+            foreach (BinExit exit in bin.Exits.Where(exit => exit.Samples > 0 || exit.Class != NetClasses.None))
             {
                 isIncomplete |= exit.Samples == 0;
                 earned[state] += exit.Samples == 0 ? 0 : exit.Expected * exit.Earned / exit.Samples;

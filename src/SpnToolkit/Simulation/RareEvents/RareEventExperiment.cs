@@ -10,7 +10,7 @@ namespace SpnToolkit.Simulation.RareEvents;
 /// </summary>
 internal sealed class RareEventExperiment : Experiment
 {
-    private const int Score = 0, LaterLessEarlier = 1, Before = 2, During = 3, Survived = 4, ValueDrift = 5, Early = 6, Columns = 7;
+    private const int Score = 0, LaterLessEarlier = 1, Before = 2, During = 3, Survived = 4, ValueDrift = 5, Columns = 6;
 
     // An interval is given only if the mean rests on this many runs, and the variance on this many.
     private const double FewestScoring = 200, FewestSupporting = 12;
@@ -136,7 +136,8 @@ internal sealed class RareEventExperiment : Experiment
             return [QueryEstimate.Failed("reached no steady state in rare-event runs: it was still drifting")];
         }
 
-        QueryEstimate score = QueryEstimate.MeanOf(scores);
+        // Forcing can make all runs score nearly the same, and hide that the odd one would score nothing.
+        QueryEstimate score = QueryEstimate.MeanOf(scores) with { Unseen = Math.Abs(scores.Mean) / Runs };
         QueryEstimate result = target is { IsStationary: true, Condition: not null } ? Extrapolated(score) : score with { Value = target.Offset + score.Value };
         return [result with { Bias = result.Bias + (initialBias * Math.Abs(result.Value - target.Offset)) + (2e-16 * Math.Abs(target.Offset)) }];
     }
@@ -167,7 +168,6 @@ internal sealed class RareEventExperiment : Experiment
         double window = 2 * timeline.Half;
         lane.Tallies[Score].Add((scores[1] + scores[2]) / window);
         lane.Tallies[LaterLessEarlier].Add((scores[2] - scores[1]) / window);
-        lane.Tallies[Early].Add(scores[0]);
         lane.Tallies[Before].Add(target.Query is ReachedBy ? scores[0] : values[0]);
         lane.Tallies[During].Add((values[1] + values[2]) / window);
         lane.Tallies[Survived].Add(splitting.LastPeriod > 0 ? 1 : 0);
@@ -211,12 +211,9 @@ internal sealed class RareEventExperiment : Experiment
             Residuals = residuals,
             Skew = (size * arrivals.Skew / arrivals.Value) + QueryEstimate.MeanOf(before).Skew,
 
-            // Neither is linear in the hazard. And an early arrival that no run saw would take a run's share from the rest.
+            // Neither is linear in the hazard.
             Bias = size * relative * relative / (1 - relative) * (target.Query is ReachedBy ? Math.Min(expected, 10) : 1),
-            Unseen = EarlyArrivals() / Runs * Math.Abs(after),
+            Unseen = Math.Abs(after) / Runs,
         };
-
-        // The copies show how likely that is.
-        double EarlyArrivals() => Math.Min(1, Runs * SampleOf(Early).Mean);
     }
 }
