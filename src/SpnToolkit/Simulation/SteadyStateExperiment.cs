@@ -69,7 +69,7 @@ internal sealed partial class SteadyStateExperiment(SimulationPlan plan, IReadOn
     // Runs that may still be too short say nothing of the long run.
     protected override QueryEstimate[]? EstimatesSoFar() => Runs < Math.Min(FewestRuns, Plan.Runs ?? FewestRuns) ? null : Diagnose() switch
     {
-        Doubt.Drift when WhyUnsettled() is not null || AnyQuery(query => IsDrifting(query, TrendRisk)) => IsWithinInterimError() ? null : Unsettled(),
+        Doubt.Drift when WhyUnsettled() is not null || AnyQuery(query => IsDrifting(query, TrendRisk)) => IsOnlyEarlyBatchOff() ? WithEarlyBias() : Unsettled(),
         not Doubt.None when isLengthening => [.. Estimates().Select(estimate => estimate.WithDoubt("longer runs were still to confirm the steady state"))],
         _ => Estimates(),
     };
@@ -108,9 +108,13 @@ internal sealed partial class SteadyStateExperiment(SimulationPlan plan, IReadOn
         lane.Tallies[Duration].Add(third + last);
     }
 
-    // Very many runs show even the slight bias of a ratio. That is no news against an earlier interval which is wider than it.
-    private bool IsWithinInterimError() => WhyUnsettled() is null && Interim is { Estimates: var earlier } && !AnyQuery(query =>
-        earlier[query].IsDoubtful || Math.Max(Excess(query, EarlyLessResult, 0.5), Excess(query, LastLessThird, 0.5)) > earlier[query].Error(QueryEstimate.Risk));
+    // Very many runs show even the slight bias of the short second batch's ratio. A true drift shows as soon between the last two, of equal length.
+    private bool IsOnlyEarlyBatchOff() => WhyUnsettled() is null && drift.GrowingPlace() is null && drift.Scarce(1).Length == 0
+        && !AnyQuery(query => Excess(query, LastLessThird, TrendRisk) > 0 || WithinRunVariance(query) > earlierVariances[query]);
+
+    private QueryEstimate[] WithEarlyBias() => [.. Queries.Select((_, query) =>
+        (EstimateOf(query, SampleOf((Columns * query) + Result)) with { Bias = Math.Abs(SampleOf((Columns * query) + EarlyLessResult).Mean) })
+        .WithDoubt("the runs were short, and the error allows for what their start still showed"))];
 
     private QueryEstimate[] Unsettled() => [.. Queries.Select((_, query) =>
         new QueryEstimate(SampleOf((Columns * query) + Result).Mean) { Bias = double.PositiveInfinity }.WithDoubt("the runs had not yet reached a steady state"))];
