@@ -18,8 +18,14 @@ internal abstract record Query : Expr
         }
     }
 
+    /// <summary>Whether it needs the long run of the process.</summary>
+    public bool IsLongRun => this is LongRun or SteadyQuantile or ResponseQuery or Started;
+
     /// <summary>The time that it asks about, if it names one.</summary>
-    public double? TimeOrNull() => (this as ITimedQuery)?.Time;
+    public virtual double? TimeOrNull() => (this as ITimedQuery)?.Time;
+
+    /// <summary>Its arguments that are numbers: a time, a probability or a limit.</summary>
+    public virtual IEnumerable<double> Constants() => TimeOrNull() is { } time ? [time] : [];
 
     /// <summary>The same question about another time; itself if it names none.</summary>
     public virtual Query AtTime(double time) => this;

@@ -1,4 +1,5 @@
 using SpnToolkit.Nets;
+using static SpnToolkit.Analysis.Functions.Formulas;
 
 namespace SpnToolkit.Analysis.Functions;
 
@@ -14,7 +15,14 @@ internal static class Identities
     private static Expr? Definition(Expr node) => node switch
     {
         // Subtracting from 0, unlike negating, gives no -0.
-        Highest highest => new Binary(BinaryOperator.Subtract, Expr.Zero, new Lowest(highest.Time, new Binary(BinaryOperator.Subtract, Expr.Zero, highest.Value))),
+        Highest highest => Expr.Zero.Minus(new Lowest(highest.Time, Expr.Zero.Minus(highest.Value))),
+        Started started when Definition(started.Inner) is { } inner =>
+            inner.Replace(part => part is Query query && started with { Inner = query } is var again ? Definition(again) ?? again : null),
+
+        // A process that starts in its long-run state stays in it.
+        Started { After.Count: 0, Inner.IsLongRun: true } started => started.Inner,
+        Started { After.Count: 0, Inner: At or Lowest } started => new LongRun(((BasicQuery)started.Inner).RewardOrNull()!),
+        Started { After.Count: 0, Inner: Accumulated total } => Number(total.Time).Times(new LongRun(total.Reward)),
         _ => null,
     };
 }

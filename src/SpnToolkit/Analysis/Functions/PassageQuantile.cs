@@ -1,4 +1,5 @@
 using SpnToolkit.Nets;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Analysis.Functions;
 
@@ -6,7 +7,8 @@ namespace SpnToolkit.Analysis.Functions;
 /// <param name="net">The net, with this function as its one measure.</param>
 /// <param name="quantile">The function.</param>
 /// <param name="context">It accepts any error.</param>
-internal sealed class PassageQuantile(Net net, QuantileTimeTo quantile, SolveContext context)
+/// <param name="start">Where the process starts.</param>
+internal sealed class PassageQuantile(Net net, QuantileTimeTo quantile, SolveContext context, Start start)
 {
     private readonly List<AnalysisResult> passes = [];
 
@@ -45,16 +47,21 @@ internal sealed class PassageQuantile(Net net, QuantileTimeTo quantile, SolveCon
     // The probability asked for is all that there is, or too close to that to tell.
     private Estimate AtTheTop(double mean)
     {
-        Estimate start = Ask([new ReachedBy(0, quantile.Condition)], null)[0];
-        return start.Value - start.Error >= quantile.Probability || mean == 0 ? new Estimate(0, 0) { ErrorKind = start.ErrorKind }
+        Estimate atOnce = Ask([new ReachedBy(0, quantile.Condition)], null)[0];
+        return atOnce.Value - atOnce.Error >= quantile.Probability || mean == 0 ? new Estimate(0, 0) { ErrorKind = atOnce.ErrorKind }
             : quantile.Probability == 1 && passes[^1].Class == NetClass.Ctmc
                 ? Estimate.Bounded(double.PositiveInfinity) with { Note = "exponential delays have no longest value" }
+            : quantile.Probability == 1 && Longest() is { } longest ? Estimate.Bounded(longest, double.IsFinite(longest) ? 1e-14 * longest : 0)
             : new Estimate(double.PositiveInfinity, double.PositiveInfinity) { Note = "its probability is that of the condition ever holding, or too close to it; ask for a smaller one" };
     }
 
+    private double? Longest() => start.Flag is null && context.KnownStateSpaceOf(net) is { } space
+        ? LongestPassage.Of(space.Graph, space.Classification.Class, space.Graph.Holds(quantile.Condition, context.Work), context.Work)
+        : null;
+
     private Estimate[] Ask(Query[] queries, double? scale)
     {
-        passes.Add(BasicAnalysis.Solve(net with { Measures = [.. queries.Select(query => net.Measures[0] with { Value = query })] }, context with { Scale = scale }));
+        passes.Add(start.Solve(Observer.Asking(net, queries), context with { Scale = scale }));
         return passes[^1].Measures;
     }
 }
