@@ -104,10 +104,24 @@ internal sealed class ExprWriter(Net net)
         Highest query => Call("highest", Numbers.Exact(query.Time), Write(query.Value)),
         QuantileTimeTo query => Call("quantile_time_to", Numbers.Exact(query.Probability), Write(query.Condition)),
         ReachedBy query => Call("reached_by", Numbers.Exact(query.Time), Write(query.Condition)),
+        ReachedGoal query => Call("reached_by", Numbers.Exact(query.Time), Write(query.Goal)),
+        MeanTimeToGoal query => Call("mean_time_to", Write(query.Goal), query.IsGiven ? "given = true" : null),
+        VarianceTimeTo query => Call("variance_time_to", Write(query.Condition)),
+        Total query => Call(query.Reward is MarkingReward ? "accumulated" : "firings", "inf", Write(query.Reward)),
+        SteadyQuantile query => Call("steady_quantile", Numbers.Exact(query.Probability), Write(query.Value)),
+        Exceeds query => Call("exceeds", Numbers.Exact(query.Time), Write(query.Value), Numbers.Exact(query.Limit)),
+        ResponseQuery query => Call(
+            query is ResponseWithin ? "response_within" : "response_quantile",
+            [Numbers.Exact(query.Constants().First()), .. query.PlaceIndices().Select(place => net.Places[place].Name)]),
+        Started { After.Count: 0 } query => Call("from_steady", Write(query.Inner)),
+        Started query => Call("after", [.. query.After.Select(transition => net.Transitions[transition].Name), Write(query.Inner)]),
         AccumulatedUntil { Value: Constant { Value: 1 } } query => Call("mean_time_to", Write(query.Condition)),
         AccumulatedUntil query => Call("accumulated_until", Write(query.Condition), Write(query.Value)),
         _ => throw new InvalidOperationException($"{expr.GetType().Name} is not an atom."),
     };
+
+    private string Write(Goal goal) =>
+        string.Join(", ", ((string?[])[Write(goal.Condition), goal.Avoid is null ? null : Write(goal.Avoid), goal.CountsVanishing ? "vanishing = true" : null]).OfType<string>());
 
     private string Write(Reward reward) => reward switch
     {

@@ -36,7 +36,7 @@ internal static class Traps
         Measure? measure = net.MeasureThatReads(condition);
         return new(
             $"the condition of {(measure is null ? "a measure" : $"measure '{measure.Name}'")} holds only in vanishing markings, such as {net.Describe(marking)}, "
-            + "which take no time and are not counted; ask about a place that stays marked, or count the firings of an immediate transition",
+            + "which take no time and are not counted; write 'vanishing = true' in reached_by or mean_time_to to count them, or ask about a place that stays marked",
             measure?.Location,
             IsWarning: true);
     }

@@ -32,10 +32,10 @@ internal abstract class Experiment
 
     public IReadOnlyList<Query> Queries { get; }
 
-    public long Runs { get; private set; }
+    public long Runs { get; protected set; }
 
     /// <summary>The work that the present runs took.</summary>
-    public long Cost { get; private set; }
+    public long Cost { get; protected set; }
 
     /// <summary>All firings, those of discarded runs included.</summary>
     public virtual long Firings => earlierFirings + Fired.Sum();
@@ -186,6 +186,7 @@ internal abstract class Experiment
             }
 
             run.Reset();
+            Plan.Start?.Place(run, lane.Index, Rewards);
             RunOnce(run, lane);
         }
 

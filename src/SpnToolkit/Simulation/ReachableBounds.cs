@@ -46,6 +46,10 @@ internal sealed class ReachableBounds
         }
     }
 
+    /// <summary>Whether the markings ahead are few, and each leads to one in which a folded expression is not 0.</summary>
+    public bool AlwaysReturnsTo(Expr expr) => markings is { Count: <= 2000 } && markings.TrueForAll(marking =>
+        expr.Evaluate(marking) != 0 || Explore(net, marking, int.MaxValue, (_, next) => expr.Evaluate(next) != 0 ? null : Movers(net, next)) is null);
+
     private static IEnumerable<FiringRule> Enabled(SimulatedNet net, int[] marking, RuleKind kind) =>
         net.Rules.Where(rule => rule.Kind == kind && rule.FixedArcsAllow(marking) && rule.StrengthIn(marking) > 0);
 

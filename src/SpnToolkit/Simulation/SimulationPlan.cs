@@ -15,6 +15,9 @@ internal sealed record SimulationPlan(SimulatedNet Net, Work Work, long Seed, lo
 
     private readonly Lazy<ReachableBounds> reachable = new(() => new ReachableBounds(Net, Net.InitialMarking, 2000));
 
+    /// <summary>Where the runs start; null for the initial marking.</summary>
+    public Functions.SampledStart? Start { get; init; }
+
     /// <summary>How far a reward could stray from what the runs saw: per unit time, or per burst of firings. It is 0 only if it provably cannot.</summary>
     public double ScaleOf(Reward reward)
     {

@@ -11,9 +11,7 @@ internal sealed class SimulationProblem(Net net, SolveOptions options, Work work
 
     public Work Work => work;
 
-    public MeasureSet Measures { get; } = new MeasureSet(net.Measures) is var measures && measures.Queries.All(query => query is BasicQuery)
-        ? measures
-        : throw new ModelException("simulation cannot answer quantile_time_to; use a numerical method");
+    public MeasureSet Measures { get; } = new(net.Measures);
 
     /// <summary>The share of a whole study's chance of a false alarm that a verification may spend on this problem.</summary>
     public double RiskShare { get; init; } = 1;

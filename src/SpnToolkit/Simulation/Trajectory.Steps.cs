@@ -42,12 +42,12 @@ internal sealed partial class Trajectory
     /// <summary>Draws what remains of each clock anew, given its age, so that a copy shares no future with its original.</summary>
     public void RedrawClocks() => evaluations += 8 * clocks.Redraw(Now, random);
 
-    /// <summary>Makes the present tangible marking, with its clocks, the start of a run: the time is 0, and nothing is earned or monitored.</summary>
+    /// <summary>Makes the present marking, with its clocks, the start of a run: the time is 0, and nothing is earned or monitored.</summary>
     public void StartHere()
     {
         clocks.MoveOrigin(Now);
         Meter.Restart();
-        (Now, firingsWhenTimeMoved, isCertain, CertainUntil) = (default, Firings, false, double.NegativeInfinity);
+        (Now, firingsWhenTimeMoved, isCertain, CertainUntil) = (default, Firings, false, double.MinValue);
     }
 
     /// <summary>

@@ -30,7 +30,7 @@ internal static class NetFormulas
     private static IEnumerable<Expr> Within(IEnumerable<Expr> roots) =>
         ExprTree.AllNodes(roots.Select(ExprTree.Fold)).SelectMany(node => node is Query query ? Within(Arguments(query)).Prepend(node) : [node]);
 
-    private static IEnumerable<Expr> Arguments(Query query) => query.TimeOrNull() is { } time ? query.Expressions.Prepend(new Constant(time)) : query.Expressions;
+    private static IEnumerable<Expr> Arguments(Query query) => query.Constants().Select(Expr (value) => new Constant(value)).Concat(query.Expressions);
 
     private static IEnumerable<(string Name, Expr? Value)> Structure(Transition transition) =>
     [

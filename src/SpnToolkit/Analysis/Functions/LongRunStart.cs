@@ -49,8 +49,8 @@ internal sealed class LongRunStart(int flag, string whyNever) : Start
 
     public override AnalysisResult Solve(Net net, SolveContext context, Func<Problem, AnalysisResult> method)
     {
-        MeasureGraph graph = MeasureGraph.Of(net, context);
-        LongRunFlows flows = FlowsOf(graph.Space, context);
+        MeasureGraph graph = MeasureGraph.Of(net, context, HasBegun);
+        LongRunFlows flows = FlowsOf(graph, context);
         var starts = flows.Edges().Where(edge => flows.HasBegun[edge.Target] && edge.Flow > 0).ToArray();
         if (starts.Length == 0)
         {
@@ -64,7 +64,7 @@ internal sealed class LongRunStart(int flag, string whyNever) : Start
         for (int bins = 1; ; bins *= 2)
         {
             TangibleGraph begun = GraphFrom(flows, starts, bins, horizon, context.Work);
-            AnalysisResult result = method(ProblemOn(begun, graph.Net, flows, starts.Sum(edge => edge.Flow), context));
+            AnalysisResult result = method(ProblemOn(begun, graph, flows, starts.Sum(edge => edge.Flow), context));
             levels.Add(result.Measures);
             Estimate[] found = [.. result.Measures.Select((last, measure) => isRefined ? Extrapolate([.. levels.Select(level => level[measure])]) : last)];
             bool isAccurate = found.Zip(result.Measures).All(pair => set.OwnShortfall(pair.First, tolerance) <= 1 || pair.First.Error <= 4 * pair.Second.Error);
@@ -101,9 +101,9 @@ internal sealed class LongRunStart(int flag, string whyNever) : Start
     }
 
     // The immediates that follow the start fire at time 0, and count there.
-    private Problem ProblemOn(TangibleGraph begun, Net net, LongRunFlows flows, double flow, SolveContext context)
+    private static Problem ProblemOn(TangibleGraph begun, MeasureGraph graph, LongRunFlows flows, double flow, SolveContext context)
     {
-        Problem problem = new StateSpace(begun, Classifier.Classify(begun, context.Work), context.Work).ProblemOf(net, context);
+        Problem problem = new StateSpace(begun, Classifier.Classify(begun, context.Work), context.Work).ProblemOf(graph.Net, context);
         Primitive[] queries =
         [
             .. problem.Queries.Zip(problem.Measures.Queries, (primitive, query) => query is Accumulated { Reward: FiringReward firing }
@@ -112,12 +112,12 @@ internal sealed class LongRunStart(int flag, string whyNever) : Start
         ];
         return new Problem(problem.Graph, problem.Classification, queries, problem.Measures, context.Options, context.Work) { Fits = context.Fits };
 
-        double AtOnce(FiringReward firing) => flows.RateOf(flows.Graph.RewardOf(firing with { Weight = If(HasBegun, firing.Weight, Expr.Zero) }, context.Work)) / flow;
+        double AtOnce(FiringReward firing) => flows.RateOf(flows.Graph.RewardOf(firing with { Weight = If(graph.Extra, firing.Weight, Expr.Zero) }, context.Work)) / flow;
     }
 
-    private LongRunFlows FlowsOf(StateSpace space, SolveContext context)
+    private LongRunFlows FlowsOf(MeasureGraph measured, SolveContext context)
     {
-        TangibleGraph graph = space.Graph;
+        (StateSpace space, TangibleGraph graph) = (measured.Space, measured.Space.Graph);
         string? obstacle = space.Classification.Class == NetClass.NonMarkovian ? space.Classification.Reason
             : Array.Find(graph.ClockSets, set => set.Running.Count > 1) is { } race ? $"{Classifier.Names(graph, race.Running)} run together"
             : graph.VaryingClock;
@@ -134,7 +134,7 @@ internal sealed class LongRunStart(int flag, string whyNever) : Start
         if (!ReferenceEquals(known?.Graph, graph))
         {
             lives.Clear();
-            known = new LongRunFlows(graph, graph.Holds(HasBegun, context.Work), context);
+            known = new LongRunFlows(graph, graph.Holds(measured.Extra, context.Work), context);
         }
 
         return known;

@@ -1,4 +1,5 @@
 using SpnToolkit.Nets;
+using SpnToolkit.StateSpaces;
 using static SpnToolkit.Analysis.Functions.Formulas;
 
 namespace SpnToolkit.Analysis.Functions;
@@ -70,8 +71,7 @@ internal sealed class TaggedToken
     // A firing that forks or joins leaves its number and which it did, and stops the net.
     private void CheckFaults(Net tagged, SolveContext context)
     {
-        StateSpaces.TangibleGraph graph = context.StateSpaceOf(tagged).Graph;
-        if ((int)StateSpaces.GraphRewards.Values(graph, new Tokens(fault), context.Work).Max() is > 0 and int code)
+        if ((int)context.StateSpaceOf(tagged).Graph.Values(new Tokens(fault), context.Work).Max() is > 0 and int code)
         {
             throw ResponseQuery.Untraceable(net.Transitions[(code - 1) / 2], forks: code % 2 == 0);
         }

@@ -25,9 +25,11 @@ internal static class TotalReward
 
     private static AnalysisResult ForAllTime(Problem problem)
     {
-        Primitive asked = problem.Queries[0], total = new PassageReward(asked.Reward, new TargetSet(new bool[problem.Graph.Count]));
+        var never = new TargetSet(new bool[problem.Graph.Count]);
+        Primitive[] totals = [.. problem.Queries.Select(query => new PassageReward(query.Reward, never))];
         AnalysisResult result = MethodSelection.Solve(
-            new Problem(problem.Graph, problem.Classification, [total], problem.Measures, problem.Options, problem.Work) { Fits = problem.Fits }, acceptsAnyError: true);
-        return double.IsFinite(result.Measures[0].Value) ? result with { Measures = [ChainQueries.WithInitialReward(asked, result.Measures[0])] } : result;
+            new Problem(problem.Graph, problem.Classification, totals, problem.Measures, problem.Options, problem.Work) { Fits = problem.Fits }, acceptsAnyError: true);
+        (Estimate later, double atOnce) = (result.Measures[0], problem.Measures.Evaluate(0, query => problem.Queries[query].Reward.Initial));
+        return atOnce == 0 || !double.IsFinite(later.Value) ? result : result with { Measures = [later with { Value = later.Value + atOnce, Error = later.Error + (1e-15 * (later.Size + Math.Abs(atOnce))) }] };
     }
 }

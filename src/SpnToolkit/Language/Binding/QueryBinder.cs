@@ -35,7 +35,7 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
         "response_within" => (2, int.MaxValue, "response_within(time, place, ...)"),
         "response_quantile" => (2, int.MaxValue, "response_quantile(probability, place, ...)"),
         "from_steady" => (1, 1, "from_steady(measure)"),
-        "after" => (2, 2, "after(transition, measure)"),
+        "after" => (2, int.MaxValue, "after(transition, measure)"),
         _ => null,
     };
 
@@ -112,7 +112,7 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
     // A measure is arithmetic over its functions, so the start goes to each of them.
     private Bound Start(CallSyntax call, Syntax[] arguments, Scope scope)
     {
-        Symbol?[] fired = arguments.Length == 1 ? [] : [.. FamilyOf(arguments[0], Inside(call, scope)).Select(member => TransitionOf(member, Inside(call, scope)))];
+        Symbol?[] fired = [.. arguments[..^1].SelectMany(written => FamilyOf(written, Inside(call, scope))).Select(member => TransitionOf(member, Inside(call, scope)))];
         Bound measure = expressions.Number(arguments[^1], scope);
         if (fired.Contains(null))
         {
@@ -124,7 +124,7 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
             return expressions.Error(arguments[^1].Span, $"'{arguments[^1].Span.Text}' starts from the long run itself, so it cannot stand inside '{call.Name}'");
         }
 
-        ValueList<int> after = [.. fired.Select(symbol => symbol!.Index)];
+        ValueList<int> after = [.. fired.Select(symbol => symbol!.Index).Distinct()];
         return measure with { Expr = Restart(measure.Expr) };
 
         // The name of another measure would no longer stand for its body.
