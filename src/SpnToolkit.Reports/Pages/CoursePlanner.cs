@@ -94,7 +94,8 @@ internal sealed class CoursePlanner(Model model, Work work)
             {
                 return transition.Timing switch
                 {
-                    ExponentialTiming exponential => 1 / exponential.Rate.Evaluate(marking),
+                    InnerStateTiming inner => 1 / inner.Process.Moves.Select(move => move.Rate).DefaultIfEmpty().Max(),
+                    ExponentialTiming exponential when !exponential.Rate.ReadsTime() => 1 / exponential.Rate.Evaluate(marking),
                     GeneralTiming general => general.In(marking).CreateDistribution().Mean,
                     _ => 0,
                 };

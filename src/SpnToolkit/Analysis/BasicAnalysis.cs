@@ -1,3 +1,4 @@
+using SpnToolkit.Analysis.Kinds;
 using SpnToolkit.Analysis.Truncation;
 using SpnToolkit.Nets;
 using SpnToolkit.Reductions.Symmetry;
@@ -12,7 +13,11 @@ internal static class BasicAnalysis
 {
     /// <exception cref="NotApplicableException">No method that the options allow applies.</exception>
     /// <exception cref="LimitException">A limit was reached, or the accuracy was not.</exception>
-    public static AnalysisResult Solve(Net net, SolveContext context) => context.Options.AllowsReductions ? SolveByParts(net, context) : SolveWhole(net, context);
+    public static AnalysisResult Solve(Net net, SolveContext context) =>
+        net.ReadsTime() ? TimeVaryingAnalysis.Solve(net, context)
+        : TimeChange.IsNeeded(net) ? TimeChange.Solve(net, context)
+        : context.Options.AllowsReductions ? SolveByParts(net, context)
+        : SolveWhole(net, context);
 
     /// <summary>The stages after independence.</summary>
     public static AnalysisResult SolveLumped(Net net, SolveContext context) =>

@@ -1,4 +1,5 @@
 using SpnToolkit.Analysis.Functions;
+using SpnToolkit.Analysis.Kinds;
 using SpnToolkit.Nets;
 using SpnToolkit.Simulation;
 
@@ -27,6 +28,7 @@ internal static class Engine
         }
 
         net = Identities.Apply(net);
+        TimeVaryingAnalysis.RequireFiniteTimes(net, context.Options);
         try
         {
             AnalysisResult result = context.Options.Method == Method.Simulate ? Simulate(net, context, "it was asked for") : Analyse(net, context);
@@ -46,7 +48,7 @@ internal static class Engine
         Remedy[] simulate = context.Options is { Probabilities: false, Tolerance: null or >= FinestSimulated } ? [MethodSelection.Use(Method.Simulate)] : [];
         try
         {
-            return MeasurePlanner.Solve(net, context);
+            return KindAnalysis.Solve(net, context);
         }
         catch (NotApplicableException refusal)
         {

@@ -26,7 +26,7 @@ internal sealed class ExplicitChain
     public ExplicitChain(Net net, SolveOptions options, Work work)
     {
         var context = new SolveContext(options with { Method = Method.Phase }, work);
-        Problem problem = context.StateSpaceOf(net).ProblemOf(net with { Measures = [.. net.Measures.Where(IsBasic)] }, context);
+        Problem problem = SpaceOf(net, context).ProblemOf(net with { Measures = [.. net.Measures.Where(IsBasic)] }, context);
         (Graph, this.work) = (problem.Graph with { Net = net }, work);
         if (Graph.Clocks.Length > 0 && new PhaseSolver(problem).Obstacle is { } obstacle)
         {
@@ -134,6 +134,18 @@ internal sealed class ExplicitChain
 
         row.RemoveAll(entry => entry.Rate == 0 || entry.Target == state.Number);
         return Merged();
+    }
+
+    private static StateSpace SpaceOf(Net net, SolveContext context)
+    {
+        try
+        {
+            return context.StateSpaceOf(net);
+        }
+        catch (NotApplicableException refusal)
+        {
+            throw new ModelException($"the net's markings make no Markov chain to write: {refusal.Message}");
+        }
     }
 
     // A clock that the edge carries keeps its phase, and every other starts as its form says.

@@ -61,7 +61,13 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
     /// <param name="forecasts">Whether to give up as soon as the graph looks far too large, because there is another way.</param>
     /// <exception cref="ModelException">A fault shows in some marking.</exception>
     /// <exception cref="LimitException">The net is unbounded or has too many markings.</exception>
-    public StateSpace StateSpaceOf(Net net, bool forecasts = false)
+    /// <exception cref="NotApplicableException">A transition is of a kind that the graph does not show.</exception>
+    public StateSpace StateSpaceOf(Net net, bool forecasts = false) => net.Transitions.Select(BeyondGraph).FirstOrDefault(cause => cause is not null) is { } obstacle
+        ? throw new NotApplicableException(obstacle, [])
+        : ExploredSpaceOf(net, forecasts);
+
+    /// <summary>The same for any net. Its graph gives a transition one clock and no inner state, and a rate that reads the time is 1 in it.</summary>
+    public StateSpace ExploredSpaceOf(Net net, bool forecasts = false)
     {
         if (KnownStateSpaceOf(net) is { } known)
         {
@@ -87,6 +93,12 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
             throw;
         }
     }
+
+    private static string? BeyondGraph(Transition transition) =>
+        transition.MayHaveSeveralClocks ? $"'{transition.Name}' has a clock for each of its servers"
+        : transition.Timing is InnerStateTiming inner ? $"'{transition.Name}' is a {inner.Kind.Name}, which has an inner state"
+        : transition.Timing.Strength.ReadsTime() ? $"the rate of '{transition.Name}' reads 'time'"
+        : null;
 
     private static bool AreOneProcess(Net one, Net other) => one.Places.Equals(other.Places) && one.Transitions.Equals(other.Transitions) && one.Symmetry == other.Symmetry;
 }

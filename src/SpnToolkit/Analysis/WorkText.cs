@@ -38,6 +38,7 @@ internal static class WorkText
         Uniformisation => $"uniformisation in {Count(record.Steps, "step")}{(record.Variant == EndedEarly ? ", ended early on a bound for the rest" : "")}",
         Squaring => $"matrix exponential in {Count(record.Iterations, "squaring")}",
         ImplicitSteps => $"{Count(record.Steps, "extrapolated implicit step")} by {(record.Variant == Multilevel ? "multilevel aggregation" : "sparse elimination")}",
+        RungeKutta => $"{Count(record.Steps, "Runge-Kutta step")}, checked against halved ones",
         EmbeddedChain => $"embedded chain of {Count(record.States, "state")} by {(record.Variant == Squaring ? "scaling and squaring" : "uniformisation")}",
         MatrixFree => $"matrix-free, {Numbers.Count(record.Iterations ?? 0)} passes over the subordinated chains",
         RenewalEquations => $"Markov renewal equations, {Numbers.Count(record.Iterations ?? 0)} passes of up to {Count(record.Steps, "cell")}"

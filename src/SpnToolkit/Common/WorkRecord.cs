@@ -48,7 +48,7 @@ internal static class WorkNames
 
     public const string GraphSearch = "graphSearch", ClosedClasses = "closedClasses", Elimination = "elimination", Substitution = "substitution";
     public const string GaussSeidel = "gaussSeidel", Multilevel = "multilevel";
-    public const string Uniformisation = "uniformisation", Squaring = "squaring", ImplicitSteps = "implicitSteps";
+    public const string Uniformisation = "uniformisation", Squaring = "squaring", ImplicitSteps = "implicitSteps", RungeKutta = "rungeKutta";
     public const string EmbeddedChain = "embeddedChain", MatrixFree = "matrixFree", RenewalEquations = "renewalEquations";
     public const string PhaseExpansion = "phaseExpansion", BlockElimination = "blockElimination", BlockGaussSeidel = "blockGaussSeidel";
     public const string DiscreteTime = "discreteTime", TimeSteps = "timeSteps", Simulation = "simulation";

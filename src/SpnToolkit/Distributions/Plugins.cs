@@ -5,7 +5,7 @@ using System.Runtime.Loader;
 
 namespace SpnToolkit.Distributions;
 
-/// <summary>Loads the timings of a plug-in: the public static <see cref="Timing"/> properties and fields of an assembly's public types.</summary>
+/// <summary>Loads the timings of a plug-in: the public static <see cref="Timing"/> and <see cref="StatefulTiming"/> properties and fields of an assembly's public types.</summary>
 internal static class Plugins
 {
     public static TimingRegistry Load(TimingRegistry registry, string path)
@@ -21,11 +21,13 @@ internal static class Plugins
     /// <summary>Adds the timings that some types declare, each behind a guard against the plug-in's mistakes.</summary>
     public static TimingRegistry Register(TimingRegistry registry, string path, Func<IEnumerable<Type>> types)
     {
-        foreach (Timing timing in TimingsIn(path, types))
+        foreach (object declared in TimingsIn(path, types))
         {
             try
             {
-                registry = registry.With(GuardedDistribution.Guard(timing, $"the timing '{timing.Name}' of the plug-in '{path}'"));
+                registry = declared is Timing timing
+                    ? registry.With(GuardedDistribution.Guard(timing, $"the timing '{timing.Name}' of the plug-in '{path}'"))
+                    : registry.WithStateful((StatefulTiming)declared);
             }
             catch (ModelException clash)
             {
@@ -52,14 +54,14 @@ internal static class Plugins
         return files;
     }
 
-    private static Timing[] TimingsIn(string path, Func<IEnumerable<Type>> types)
+    private static object[] TimingsIn(string path, Func<IEnumerable<Type>> types)
     {
-        Timing[] timings;
+        object[] timings;
         try
         {
             MemberInfo[] members =
                 [.. types().Where(type => !type.ContainsGenericParameters).SelectMany(type => type.GetMembers(BindingFlags.Public | BindingFlags.Static))];
-            timings = [.. members.Select(Read).OfType<Timing>().Distinct()];
+            timings = [.. members.Select(Read).OfType<object>().Distinct()];
         }
         catch (Exception failure)
         {
@@ -76,10 +78,12 @@ internal static class Plugins
 
     private static object? Read(MemberInfo member) => member switch
     {
-        PropertyInfo property when property.PropertyType == typeof(Timing) => property.GetValue(null) ?? throw IsNull(member),
-        FieldInfo field when field.FieldType == typeof(Timing) => field.GetValue(null) ?? throw IsNull(member),
+        PropertyInfo property when IsTiming(property.PropertyType) => property.GetValue(null) ?? throw IsNull(member),
+        FieldInfo field when IsTiming(field.FieldType) => field.GetValue(null) ?? throw IsNull(member),
         _ => null,
     };
+
+    private static bool IsTiming(Type type) => type == typeof(Timing) || type == typeof(StatefulTiming);
 
     private static InvalidOperationException IsNull(MemberInfo member) => new($"{member.DeclaringType?.Name}.{member.Name} is null");
 

@@ -14,6 +14,9 @@ internal sealed class DistributionCache(Func<string, Stream> open)
     // The dictionary's own Count starts the runtime's event tracing, which shows in the time of a small solve.
     private int added;
 
+    /// <summary>Arguments that do not read the marking, as a timing's own code takes them.</summary>
+    public TimingArguments ValuesOf(TimingForm form, ValueList<Argument> arguments) => ValuesOf(form, arguments, open);
+
     private Distribution Get(TimingForm form, ValueList<Argument> arguments)
     {
         if (made.TryGetValue(new Key(form, arguments), out Distribution? known))
@@ -29,7 +32,9 @@ internal sealed class DistributionCache(Func<string, Stream> open)
         return made.GetOrAdd(new Key(form, arguments), Create(form, arguments, open));
     }
 
-    private static Distribution Create(TimingForm form, ValueList<Argument> arguments, Func<string, Stream>? open)
+    private static Distribution Create(TimingForm form, ValueList<Argument> arguments, Func<string, Stream>? open) => form.Create(ValuesOf(form, arguments, open));
+
+    private static TimingArguments ValuesOf(TimingForm form, ValueList<Argument> arguments, Func<string, Stream>? open)
     {
         var values = new Dictionary<string, object>();
         for (int i = 0; i < arguments.Count; i++)
@@ -37,7 +42,7 @@ internal sealed class DistributionCache(Func<string, Stream> open)
             values.Add(form.Parameters[i].Name, arguments[i].Evaluate());
         }
 
-        return form.Create(new TimingArguments(values, open));
+        return new TimingArguments(values, open);
     }
 
     /// <summary>A cache or none, as a member of a record: it makes no difference to what the record means, so all handles are equal.</summary>

@@ -112,6 +112,18 @@ internal static class ExprTree
     /// <summary>Drops the names and computes what does not depend on the marking. It never throws: a bad index stays until it is evaluated.</summary>
     public static Expr Fold(this Expr expr) => expr.Folded(FoldOnce);
 
+    /// <summary>Takes the positive constant factors out of a folded rate. Extreme ones stay in, since they could overflow or vanish in some marking.</summary>
+    public static (double Scale, Expr Shape) SplitScale(this Expr rate)
+    {
+        if (rate is Binary { Operator: BinaryOperator.Multiply or BinaryOperator.Divide } product)
+        {
+            var (left, right) = (product.Left.SplitScale(), product.Right.SplitScale());
+            return (ExprEvaluator.Apply(product.Operator, left.Scale, right.Scale), product with { Left = left.Shape, Right = right.Shape });
+        }
+
+        return rate is Constant { Value: > 1e-50 and < 1e50 } constant ? (constant.Value, Expr.One) : (1, rate);
+    }
+
     private static Expr FoldOnce(Expr expr) => expr is Named named ? named.Body.Fold() : expr.MapChildren(Fold) switch
     {
         Unary { Operand: Constant x } unary => new Constant(ExprEvaluator.Apply(unary.Operator, x.Value)),

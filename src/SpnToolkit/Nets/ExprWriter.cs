@@ -1,3 +1,5 @@
+using SpnToolkit.Distributions;
+
 namespace SpnToolkit.Nets;
 
 /// <summary>Writes expressions and timings of a net in the language, with no more parentheses than they need.</summary>
@@ -23,6 +25,7 @@ internal sealed class ExprWriter(Net net)
         ExponentialTiming { Rate: Binary { Operator: BinaryOperator.Divide, Left: Constant { Value: 1 } } rate } t =>
             Call("exp", $"mean = {Write(rate.Right)}", Option("servers", t.Servers)),
         ExponentialTiming t => Call("exp", Write(t.Rate), Option("servers", t.Servers)),
+        InnerStateTiming t => Call(t.Kind.Name, [.. Write(t.Kind.Signature, t.Form, t.Arguments), Option("speed", t.Speed)]),
         _ => Write((GeneralTiming)timing),
     };
 
@@ -48,13 +51,15 @@ internal sealed class ExprWriter(Net net)
 
     private string? Option(string name, Expr value) => value is Constant { Value: 1 } ? null : $"{name} = {Write(value)}";
 
+    private IEnumerable<string> Write(Timing timing, TimingForm form, ValueList<Argument> arguments) =>
+        arguments.Select((argument, i) => form == timing.Forms[0] ? Write(argument) : $"{form.Parameters[i].Name} = {Write(argument)}");
+
     private string Write(GeneralTiming timing)
     {
-        bool byPosition = timing.Form == timing.Timing.Forms[0];
         return Call(
             timing.Timing.Name,
             [
-                .. timing.Arguments.Select((argument, i) => byPosition ? Write(argument) : $"{timing.Form.Parameters[i].Name} = {Write(argument)}"),
+                .. Write(timing.Timing, timing.Form, timing.Arguments),
                 Option("weight", timing.Weight),
                 Option("priority", timing.Priority),
                 timing.Servers is { } servers ? $"servers = {Write(servers)}" : null,

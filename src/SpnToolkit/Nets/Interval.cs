@@ -5,9 +5,9 @@ internal readonly record struct Interval(double Low, double High)
 {
     private static readonly Interval Everything = new(double.NegativeInfinity, double.PositiveInfinity);
 
-    private bool IsPoint => Low == High;
+    public bool IsPoint => Low == High;
 
-    private bool MayBeZero => Low <= 0 && High >= 0;
+    public bool MayBeZero => Low <= 0 && High >= 0;
 
     private bool MayBeTrue => Low != 0 || High != 0;
 
@@ -47,7 +47,7 @@ internal readonly record struct Interval(double Low, double High)
 
     private static Interval Truth(bool mayBeFalse, bool mayBeTrue) => new(mayBeFalse ? 0 : 1, mayBeTrue ? 1 : 0);
 
-    private static Interval Apply(UnaryOperator op, Interval x)
+    public static Interval Apply(UnaryOperator op, Interval x)
     {
         Interval ends = Span(ExprEvaluator.Apply(op, x.Low), ExprEvaluator.Apply(op, x.High));
         return op switch
@@ -60,7 +60,7 @@ internal readonly record struct Interval(double Low, double High)
         };
     }
 
-    private static Interval Apply(BinaryOperator op, Interval x, Interval y)
+    public static Interval Apply(BinaryOperator op, Interval x, Interval y)
     {
         // Apart from the cases below, every operator is monotone in each argument, so its extremes are at the corners.
         Interval corners = Span(ExprEvaluator.Apply(op, x.Low, y.Low), ExprEvaluator.Apply(op, x.Low, y.High))
@@ -80,7 +80,7 @@ internal readonly record struct Interval(double Low, double High)
         };
     }
 
-    private Interval Hull(Interval other) => new(Math.Min(Low, other.Low), Math.Max(High, other.High));
+    public Interval Hull(Interval other) => new(Math.Min(Low, other.Low), Math.Max(High, other.High));
 
     // Zero and the infinities are results that no rounding produced.
     private Interval Widened() => new(Low != 0 && double.IsFinite(Low) ? Math.BitDecrement(Low) : Low, High != 0 && double.IsFinite(High) ? Math.BitIncrement(High) : High);

@@ -21,6 +21,9 @@ internal sealed record Net(
     /// <summary>Set if a reduction made its places, which the user then does not know.</summary>
     public INetOrigin? Origin { get; init; }
 
+    /// <summary>Whether the rate of some transition reads <c>time</c>.</summary>
+    public bool ReadsTime() => Transitions.Any(transition => transition.Timing.Strength.ReadsTime());
+
     public int[] InitialMarking() => [.. Places.Select(place => place.InitialTokens)];
 
     /// <summary>The marked places, as messages show them: <c>{up, load=3}</c>.</summary>
@@ -35,7 +38,7 @@ internal sealed record Net(
         var marked = new List<string>();
         for (int place = 0; place < Places.Count; place++)
         {
-            if (marking[place] != 0)
+            if (marking[place] != 0 && !Places[place].IsHidden)
             {
                 marked.Add(marking[place] == 1 ? Places[place].Name : FormattableString.Invariant($"{Places[place].Name}={marking[place]}"));
             }
@@ -82,6 +85,9 @@ internal sealed record Place(string Name, Expr Initial, SourceLocation? Location
 {
     /// <summary>The comment on its declaration; null if there is none.</summary>
     public string? Description { get; init; }
+
+    /// <summary>Whether it holds the clocks or the inner state of a transition, and so is left out of messages.</summary>
+    public bool IsHidden { get; init; }
 
     public int InitialTokens => (int)Math.Round(Initial.Evaluate([]));
 }

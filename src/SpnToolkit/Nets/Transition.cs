@@ -20,18 +20,38 @@ internal sealed record Transition(
     ValueList<int> Resets,
     SourceLocation? Location)
 {
+    /// <summary>Whether it is general, and its servers are given as anything but 1.</summary>
+    public bool MayHaveSeveralClocks => Timing is GeneralTiming { Servers: { } servers } && servers.Fold() is not Constant { Value: 1 };
+
+    /// <summary>Whether it has none of these: several clocks, a speed, an inner state, a rate that reads the time.</summary>
+    public bool IsPlain => !MayHaveSeveralClocks && Timing is not (InnerStateTiming or GeneralTiming { Speed: not null }) && !Timing.Strength.ReadsTime();
+
     /// <summary>The rule of enabling as an expression, which is what <c>enabled(t)</c> means.</summary>
     public Expr EnablingCondition()
     {
         // In the order of firing: constant arcs may keep the guard valid, and the guard may keep a multiplicity valid.
         List<Expr> conditions = [.. ArcConditions(computed: false), Guard ?? Expr.One, .. ArcConditions(computed: true)];
-        conditions.Add(new Binary(BinaryOperator.Greater, Timing.Strength, Expr.Zero));
+        conditions.Add(new Binary(BinaryOperator.Greater, Timing.MarkingStrength, Expr.Zero));
         if (Timing is ExponentialTiming { Servers: not Constant { Value: > 0 } and var servers })
         {
             conditions.Add(new Binary(BinaryOperator.Greater, servers, Expr.Zero));
         }
 
+        if (MayHaveSeveralClocks)
+        {
+            conditions.Add(new Binary(BinaryOperator.GreaterOrEqual, ((GeneralTiming)Timing).Servers!, Expr.One));
+        }
+
         return ExprTree.Join(BinaryOperator.And, [.. conditions]);
+    }
+
+    /// <summary>How many clocks a general transition has running, as an expression: one for each time that the inputs are covered, up to its servers.</summary>
+    public Expr ClockCount()
+    {
+        IEnumerable<Expr> covers = Inputs.Select(arc => new Conditional(
+            Rounded(arc), new Binary(BinaryOperator.Divide, new Tokens(arc.Place), Rounded(arc)), new Constant(double.PositiveInfinity)));
+        Expr least = ExprTree.Join(BinaryOperator.Min, [((GeneralTiming)Timing).Servers ?? Expr.One, .. covers]);
+        return new Conditional(EnablingCondition(), new Unary(UnaryOperator.Floor, least), Expr.Zero);
     }
 
     // As firing does, this takes #p * 0.1 * 30 for the whole number that it stands for.

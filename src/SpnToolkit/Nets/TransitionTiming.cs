@@ -6,6 +6,9 @@ internal abstract record TransitionTiming
 {
     /// <summary>The rate or weight. It is read only where the arcs and the guard allow the transition, and 0 disables it.</summary>
     public abstract Expr Strength { get; }
+
+    /// <summary>The strength as far as the marking decides it: for a rate that reads the time, whether it may ever be above 0.</summary>
+    public Expr MarkingStrength => Strength.ReadsTime() ? TimeFunction.Support(Strength) : Strength;
 }
 
 internal sealed record ImmediateTiming(Expr Weight, Expr Priority, bool IsWeightGiven) : TransitionTiming
@@ -20,6 +23,17 @@ internal sealed record ImmediateTiming(Expr Weight, Expr Priority, bool IsWeight
 internal sealed record ExponentialTiming(Expr Rate, Expr Servers) : TransitionTiming
 {
     public override Expr Strength => Rate;
+}
+
+/// <summary>A kind with an inner state, such as <c>map</c>.</summary>
+/// <param name="Kind">The registered kind.</param>
+/// <param name="Form">The form of its arguments that was used.</param>
+/// <param name="Arguments">One for each parameter of the form; none reads the marking.</param>
+/// <param name="Process">What they make.</param>
+/// <param name="Speed">A factor on all the rates of the process, which may read the marking.</param>
+internal sealed record InnerStateTiming(StatefulTiming Kind, TimingForm Form, ValueList<Argument> Arguments, InnerProcess Process, Expr Speed) : TransitionTiming
+{
+    public override Expr Strength => Speed;
 }
 
 /// <summary>A timing with a clock.</summary>

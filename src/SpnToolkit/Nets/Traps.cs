@@ -25,7 +25,7 @@ internal static class Traps
 
     public static Diagnostic SharedClock(Net net, Transition transition, int[] marking) => new(
         $"the inputs of '{transition.Name}' are covered more than once in {net.Describe(marking)}, but it has only one clock; "
-        + "write 'servers = 1' in its timing if the tokens take turns",
+        + "write 'servers = 1' in its timing if the tokens take turns, or 'servers = inf' for a clock each",
         transition.Location,
         IsWarning: true);
 

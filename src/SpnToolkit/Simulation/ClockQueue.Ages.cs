@@ -33,6 +33,7 @@ internal sealed partial class ClockQueue
         for (int clock = 0; clock < used; clock++)
         {
             youngest[clocks[clock].Transition] = other.youngest[clocks[clock].Transition];
+            active[clocks[clock].Transition] = other.active[clocks[clock].Transition];
         }
     }
 
@@ -57,7 +58,7 @@ internal sealed partial class ClockQueue
         for (int index = 0; index < used; index++)
         {
             ref Entry clock = ref clocks[index];
-            if (clock.State == State.Free || clock.Distribution is Deterministic)
+            if (clock.State == State.Free || clock.Distribution is Deterministic || clock.Distribution == ClockRule.AnyDelay)
             {
                 continue;
             }
@@ -69,7 +70,7 @@ internal sealed partial class ClockQueue
                 continue;
             }
 
-            (clock.Delay, drawn) = (Math.Min(DrawBeyond(clock.Distribution, outlasted, random), Never), drawn + 1);
+            (clock.Delay, drawn) = (Math.Min(DrawBeyond(clock.Distribution, outlasted * clock.Speed, random) / clock.Speed, Never), drawn + 1);
             if (clock.State == State.Running)
             {
                 clock.Time = clock.Delay > age ? clock.Origin.Plus(clock.Delay) : now;

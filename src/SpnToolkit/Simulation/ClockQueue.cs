@@ -30,6 +30,9 @@ internal sealed partial class ClockQueue(int transitions)
         Free,
         Running,
         Held,
+
+        /// <summary>Enabled at the speed 0.</summary>
+        Paused,
     }
 
     /// <summary>The weight of each clock in a tie, as it was when the clock started.</summary>
@@ -45,7 +48,7 @@ internal sealed partial class ClockQueue(int transitions)
     {
         for (int clock = 0; clock < used; clock++)
         {
-            youngest[clocks[clock].Transition] = 0;
+            youngest[clocks[clock].Transition] = active[clocks[clock].Transition] = 0;
         }
 
         (count, used, firstFree) = (0, 0, None);
@@ -88,7 +91,12 @@ internal sealed partial class ClockQueue(int transitions)
         ref Entry clock = ref clocks[index];
         (clock.Transition, clock.Older, youngest[transition]) = (transition, Of(transition), index + 1);
         (clock.Distribution, clock.Delay, clock.Origin, clock.Outlasted, clock.StartTime) = (distribution, Math.Min(delay, Never), now, 0, now.High);
-        (Weights[index], Priorities[index]) = (weight, priority);
+        (Weights[index], Priorities[index], clock.Speed, clock.Younger) = (weight, priority, 1, None);
+        if (clock.Older != None)
+        {
+            clocks[clock.Older].Younger = index;
+        }
+
         Insert(index, now.Plus(clock.Delay));
         return index;
     }
@@ -101,7 +109,7 @@ internal sealed partial class ClockQueue(int transitions)
         Insert(index, now.Plus(clock.Time.High).Plus(clock.Time.Low));
     }
 
-    /// <summary>Stops a running clock, and holds or discards it as the policy says.</summary>
+    /// <summary>Stops a running or paused clock, and holds or discards it as the policy says.</summary>
     public void Interrupt(int index, Instant now, MemoryPolicy memory)
     {
         if (memory == MemoryPolicy.Restart)
@@ -112,8 +120,8 @@ internal sealed partial class ClockQueue(int transitions)
 
         Remove(index);
         ref Entry clock = ref clocks[index];
-        double age = now.Since(clock.Origin);
-        (clock.Time, clock.Origin) = memory == MemoryPolicy.Resume ? (clock.Time.Plus(-now.High).Plus(-now.Low), new Instant(age, 0)) : (new Instant(clock.Delay, 0), default);
+        (double age, Instant left) = (AgeOf(index, now), IsRunning(index) ? clock.Time.Plus(-now.High).Plus(-now.Low) : clock.Time);
+        (clock.Time, clock.Origin) = memory == MemoryPolicy.Resume ? (left, new Instant(age, 0)) : (new Instant(clock.Delay, 0), default);
         (clock.Outlasted, clock.State) = (Math.Max(clock.Outlasted, age), State.Held);
     }
 
@@ -122,19 +130,18 @@ internal sealed partial class ClockQueue(int transitions)
     {
         Remove(index);
         ref Entry clock = ref clocks[index];
-        int younger = Of(clock.Transition);
-        if (younger == index)
+        if (clock.Younger == None)
         {
             youngest[clock.Transition] = clock.Older + 1;
         }
         else
         {
-            while (clocks[younger].Older != index)
-            {
-                younger = clocks[younger].Older;
-            }
+            clocks[clock.Younger].Older = clock.Older;
+        }
 
-            clocks[younger].Older = clock.Older;
+        if (clock.Older != None)
+        {
+            clocks[clock.Older].Younger = clock.Younger;
         }
 
         (clock.State, clock.Older, firstFree) = (State.Free, firstFree, index);
@@ -202,11 +209,13 @@ internal sealed partial class ClockQueue(int transitions)
     private void Insert(int clock, Instant expiry)
     {
         (clocks[clock].Time, clocks[clock].State) = (expiry, State.Running);
+        active[clocks[clock].Transition]++;
         Sift(clock, count++);
     }
 
     private void Remove(int clock)
     {
+        active[clocks[clock].Transition] -= clocks[clock].State == State.Held ? 0 : 1;
         if (clocks[clock].State == State.Running && clocks[clock].Position != --count)
         {
             Sift(heap[count], clocks[clock].Position);
@@ -254,7 +263,10 @@ internal sealed partial class ClockQueue(int transitions)
 
         /// <summary>The greatest age at which it was interrupted.</summary>
         public double Outlasted;
-        public int Position, Transition, Older;
+
+        /// <summary>The speed at which these times hold.</summary>
+        public double Speed;
+        public int Position, Transition, Older, Younger;
         public State State;
     }
 }

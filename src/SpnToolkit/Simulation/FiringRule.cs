@@ -21,7 +21,7 @@ internal readonly record struct PlaceCount(int Place, int Count);
 /// <summary>One transition, prepared for simulation. Fixed arcs are kept apart from what must be evaluated. Safe on several threads.</summary>
 internal sealed class FiringRule
 {
-    private const int MostKeptDistributions = 4096;
+    private const int MostKeptDistributions = 4096, MostClocks = 10_000_000;
 
     private readonly Net net;
     private readonly (int Place, MarkingFunction Count)[] varyingInputs, varyingInhibitors, varyingOutputs;
@@ -46,20 +46,23 @@ internal sealed class FiringRule
         VaryingArcs = varyingInputs.Length + varyingOutputs.Length;
         Resets = [.. transition.Resets];
         guard = transition.Guard is null ? null : new MarkingFunction(rewrite(transition.Guard));
-        strength = new MarkingFunction(rewrite(transition.Timing.Strength));
+        strength = new MarkingFunction(rewrite(transition.Timing.MarkingStrength));
+        Clocks = ClockRule.Of(net, transition, rewrite);
         (Kind, Expr rank) = transition.Timing switch
         {
             ImmediateTiming immediate => (RuleKind.Immediate, immediate.Priority),
             GeneralTiming general => (RuleKind.Clock, general.Priority),
-            _ => (RuleKind.Exponential, Expr.One),
+            _ => (Clocks is null ? RuleKind.Exponential : RuleKind.Clock, Expr.One),
         };
         priority = new MarkingFunction(rewrite(rank));
-        servers = transition.Timing is ExponentialTiming timing && timing.Servers.Fold() != Expr.One ? new MarkingFunction(rewrite(timing.Servers)) : null;
+        servers = transition.Timing is ExponentialTiming timing && timing.Servers.Fold() != Expr.One ? new MarkingFunction(rewrite(timing.Servers))
+            : transition.MayHaveSeveralClocks ? new MarkingFunction(rewrite(((GeneralTiming)transition.Timing).Servers!))
+            : null;
 
         MarkingFunction?[] read = [guard, strength, priority, servers, .. varyingInputs.Concat(varyingInhibitors).Select(arc => arc.Count)];
         IEnumerable<int> compared = (servers is null ? varyingInputs.Select(arc => arc.Place) : transition.Inputs.Select(arc => arc.Place))
             .Concat(varyingInhibitors.Select(arc => arc.Place));
-        PlacesRead = [.. read.SelectMany(function => function?.Expr.PlacesRead() ?? []).Concat(compared).Distinct()];
+        PlacesRead = [.. read.SelectMany(function => function?.Expr.PlacesRead() ?? []).Concat(compared).Concat(Clocks?.PlacesRead ?? []).Distinct()];
         Size = 1 + (read.Sum(function => Math.Min(function?.Expr.Size ?? 0, 1 << 20)) / 8);
         bool isPlain = guard is null && servers is null && PlacesRead.Length == 0 && strength[[]] is >= 0 and < double.PositiveInfinity;
         FixedStrength = isPlain ? strength[[]] : double.NaN;
@@ -76,6 +79,9 @@ internal sealed class FiringRule
     public Transition Transition { get; }
 
     public RuleKind Kind { get; }
+
+    /// <summary>For a clock that is more than one delay at speed 1; else null.</summary>
+    public ClockRule? Clocks { get; }
 
     public PlaceCount[] FixedInputs { get; }
 
@@ -158,7 +164,9 @@ internal sealed class FiringRule
         if (servers is not null && result > 0)
         {
             double most = Read(servers, marking);
-            result *= most >= 0 ? Math.Min(most, DegreeIn(marking)) : throw Fault(marking, "number of servers", most, "at least 0");
+            result *= !(most >= 0) ? throw Fault(marking, "number of servers", most, "at least 0")
+                : Transition.Timing is GeneralTiming ? Math.Min(1, Math.Floor(most))
+                : Math.Min(most, DegreeIn(marking));
         }
 
         return result is >= 0 and < double.PositiveInfinity ? result : throw BadStrength(marking, result);
@@ -180,6 +188,14 @@ internal sealed class FiringRule
 
         return degree;
     }
+
+    /// <summary>How many clocks an enabled transition has running.</summary>
+    public int ClocksIn(int[] marking) => servers is null || Transition.Timing is not GeneralTiming ? 1
+        : Math.Min(Read(servers, marking), DegreeIn(marking)) is var count && count <= MostClocks ? (int)count
+        : throw Fault(marking, "number of clocks", count, $"at most {Numbers.Count(MostClocks)}");
+
+    public double SpeedIn(int[] marking) =>
+        Read(Clocks!.Speed!, marking) is var value && value is >= 0 and < double.PositiveInfinity ? value : throw Fault(marking, "speed", value, "finite and at least 0");
 
     public double PriorityIn(int[] marking) =>
         Read(priority, marking) is var value && !double.IsNaN(value) ? value : throw Fault(marking, "priority", value, "a number");
@@ -204,7 +220,7 @@ internal sealed class FiringRule
     {
         if (distributions is null)
         {
-            return fixedDistribution ??= CreateDistribution(marking);
+            return fixedDistribution ??= Transition.Timing is GeneralTiming ? CreateDistribution(marking) : ClockRule.AnyDelay;
         }
 
         Span<int> read = argumentEntries.Length <= 256 ? stackalloc int[argumentEntries.Length] : new int[argumentEntries.Length];
@@ -242,7 +258,7 @@ internal sealed class FiringRule
             [.. counted.Where(item => item.Count < 0).Select(item => (item.Arc.Place, new MarkingFunction(rewrite(item.Arc.Multiplicity))))]);
     }
 
-    private ModelException BadStrength(int[] marking, double value) => Fault(marking, Kind == RuleKind.Exponential ? "rate" : "weight", value, "finite and at least 0");
+    private ModelException BadStrength(int[] marking, double value) => Fault(marking, Transition.Timing switch { ExponentialTiming => "rate", InnerStateTiming => "speed", _ => "weight" }, value, "finite and at least 0");
 
     private ModelException BadMultiplicity(int[] marking, double value) => Fault(marking, "arc's multiplicity", value, "whole and not negative");
 

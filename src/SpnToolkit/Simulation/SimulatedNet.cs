@@ -176,13 +176,13 @@ internal sealed class SimulatedNet
     public static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
     [
         transition.Guard ?? Expr.One,
-        transition.Timing.Strength,
+        transition.Timing.MarkingStrength,
         .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity),
         .. transition.Timing switch
         {
-            ImmediateTiming immediate => [immediate.Priority],
+            ImmediateTiming immediate => (Expr[])[immediate.Priority],
             ExponentialTiming exponential => [exponential.Servers],
-            GeneralTiming general => general.Expressions,
+            GeneralTiming general => [.. general.Expressions, general.Servers ?? Expr.One, general.Speed ?? Expr.One],
             _ => [],
         },
     ];

@@ -236,7 +236,11 @@ internal sealed partial class Trajectory
         // A clock that would resume loses nothing here.
         foreach (int transition in staleClocks.Items)
         {
-            if (IsClockRunning(transition) && rules[transition].Transition.Memory is not MemoryPolicy.Resume and var memory && Strength(transition) == 0)
+            if (rules[transition].Clocks is { } kind)
+            {
+                InterruptClocks(transition, kind);
+            }
+            else if (IsClockRunning(transition) && rules[transition].Transition.Memory is not MemoryPolicy.Resume and var memory && Strength(transition) == 0)
             {
                 clocks.Interrupt(clocks.Of(transition), Now, memory);
             }
@@ -250,7 +254,11 @@ internal sealed partial class Trajectory
     {
         double weight = Strength(transition);
         int clock = clocks.Of(transition);
-        if (clocks.IsRunning(clock))
+        if (rules[transition].Clocks is { } kind)
+        {
+            UpdateClocks(transition, kind, weight);
+        }
+        else if (clocks.IsRunning(clock))
         {
             if (weight == 0)
             {

@@ -19,6 +19,7 @@ internal sealed partial class Trajectory
         other.blocks.CopyTo(blocks, 0);
         rates.CopyFrom(other.rates);
         clocks.CopyFrom(other.clocks);
+        other.ahead.CopyTo(ahead, 0);
         Meter.CopyFrom(other.Meter);
         immediates.CopyFrom(other.immediates);
         staleRates.CopyFrom(other.staleRates);
@@ -110,6 +111,7 @@ internal sealed partial class Trajectory
     public void StepClock(int clock)
     {
         int transition = clocks.TransitionOf(clock);
+        CheckRate(transition);
         clocks.Discard(clock);
         staleClocks.Add(transition);
         Fire(transition);

@@ -69,6 +69,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
         net.InitialBlocks.CopyTo(blocks, 0);
         rates.Clear();
         clocks.Clear();
+        ResetKinds();
         Meter.Restart();
         immediates.Clear();
         foreach (SumTree group in members)
@@ -95,7 +96,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
         ? rates[rules.Length + group] * members[group][position] / members[group].Total
         : rates[transition];
 
-    public bool IsClockRunning(int transition) => clocks.IsRunning(clocks.Of(transition));
+    public bool IsClockRunning(int transition) => clocks.IsRunning(clocks.YoungestActive(transition));
 
     /// <summary>Whether a transition has had a chance to fire, in any run since the offers were last forgotten.</summary>
     public bool WasOffered(int transition) =>
@@ -108,7 +109,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
         {
             bool isOffered = summaries[transition].Kind switch
             {
-                RuleKind.Clock => clocks.IsPending(clocks.Of(transition)),
+                RuleKind.Clock => clocks.IsPending(clocks.YoungestActive(transition)),
                 RuleKind.Member => members[net.Memberships[transition].Group][net.Memberships[transition].Position] > 0,
                 _ => rates[transition] > 0,
             };
@@ -177,9 +178,9 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     public bool FireEarly(int transition, long firings)
     {
         bool hasWaitedThroughout = true;
-        for (long limit = Firings + firings; RateOf(transition) == 0 && !clocks.IsNext(clocks.Of(transition), Now);)
+        for (long limit = Firings + firings; RateOf(transition) == 0 && !clocks.IsNext(clocks.YoungestActive(transition), Now);)
         {
-            hasWaitedThroughout &= clocks.IsPending(clocks.Of(transition));
+            hasWaitedThroughout &= clocks.IsPending(clocks.YoungestActive(transition));
             if (Firings >= limit && hasWaitedThroughout)
             {
                 break;
@@ -193,7 +194,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
 
         if (IsClockRunning(transition))
         {
-            StepClock(clocks.Of(transition));
+            StepClock(clocks.YoungestActive(transition));
         }
         else
         {

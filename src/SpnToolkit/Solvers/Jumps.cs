@@ -91,11 +91,12 @@ internal static class Jumps
                     jumps.Add(new Jump(now, from.Find(kind.Transition)!, state, row.Targets[edge]));
                 }
 
-                Enter(row.Targets[edge], now, clock => !kind.Carries(clock.Transition, from, to) ? null : (from.Running.Contains(clock), to.Running.Contains(clock)) switch
+                Enter(row.Targets[edge], now, clock => !kind.Carries(clock.Transition, from, to) ? null : (from.SpeedOf(clock), to.SpeedOf(clock)) switch
                 {
-                    (true, false) => times[clock.Id] - now,
-                    (false, true) => times[clock.Id] + now,
-                    _ => times[clock.Id],
+                    var (before, after) when before == after => times[clock.Id],
+                    (var before, 0) => (times[clock.Id] - now) * before,
+                    (0, var after) => (times[clock.Id] / after) + now,
+                    var (before, after) => ((times[clock.Id] - now) * before / after) + now,
                 });
             }
         }
@@ -108,8 +109,8 @@ internal static class Jumps
             List<double[]> choices = [[.. delays.Select(_ => double.NaN)]];
             foreach (Clock clock in set.Running.Concat(set.Held))
             {
-                double start = set.Running.Contains(clock) ? now : 0;
-                double[] times = carried(clock) is { } time ? [time] : [.. delays[clock.Id].Select(delay => start + delay).DefaultIfEmpty(double.NaN).Distinct()];
+                (double start, double speed) = set.SpeedOf(clock) is > 0 and var running ? (now, running) : (0, 1);
+                double[] times = carried(clock) is { } time ? [time] : [.. delays[clock.Id].Select(delay => start + (delay / speed)).DefaultIfEmpty(double.NaN).Distinct()];
                 choices = [.. choices.SelectMany(choice => times.Select(time => (double[])[.. choice[..clock.Id], time, .. choice[(clock.Id + 1)..]])).Take(256)];
             }
 

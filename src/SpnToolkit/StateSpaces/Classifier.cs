@@ -8,16 +8,21 @@ internal static class Classifier
 {
     public static Classification Classify(TangibleGraph graph, Work work)
     {
+        Transition? varying = graph.Net.Transitions.FirstOrDefault(transition => transition.Timing.Strength.ReadsTime());
         if (graph.ClockSetOfState is not { } setOfState)
         {
             bool hasGeneral = graph.Net.Transitions.Any(transition => transition.Timing is GeneralTiming);
-            string why = hasGeneral ? "no tangible marking enables a general transition that can fire" : "every timed transition is exponential";
+            string why = varying is not null ? $"the rate of '{varying.Name}' reads 'time', so the chain is not homogeneous"
+                : hasGeneral ? "no tangible marking enables a general transition that can fire"
+                : graph.Net.Transitions.Any(transition => transition.Timing is InnerStateTiming) ? "every timed transition is exponential, given its inner state"
+                : "every timed transition is exponential";
             return new Classification(NetClass.Ctmc, why, null, graph.VaryingClock, null);
         }
 
         string? repeated = FindRepeated(graph, setOfState, work);
         bool[] regeneration = new bool[graph.Count];
-        if ((FindHeld(graph, setOfState, _ => true) ?? repeated ?? FindOverlap(graph, regeneration, work)) is { } obstacle)
+        string? ofKind = varying is null ? new ClockCounts(graph, work).Overlap : $"the rate of '{varying.Name}' reads 'time', beside the clock of {Names(graph, graph.Clocks)}";
+        if ((ofKind ?? FindHeld(graph, setOfState, _ => true) ?? repeated ?? FindOverlap(graph, regeneration, work)) is { } obstacle)
         {
             return new Classification(NetClass.NonMarkovian, obstacle, null, graph.VaryingClock, repeated);
         }
@@ -51,7 +56,8 @@ internal static class Classifier
                 if (counts(memory))
                 {
                     string marking = graph.Describe(Array.IndexOf(setOfState, set.Id));
-                    return $"the clock of '{graph.NameOf(clock)}' is held in {marking} (memory {(memory == MemoryPolicy.Resume ? "resume" : "repeat")})";
+                    string why = memory switch { MemoryPolicy.Resume => "memory resume", MemoryPolicy.Repeat => "memory repeat", _ => "its speed is 0" };
+                    return $"the clock of '{graph.NameOf(clock)}' is held in {marking} ({why})";
                 }
             }
         }

@@ -19,6 +19,12 @@ internal sealed record Clock(int Id, int Transition, Distribution Delay, double 
 /// </param>
 internal sealed record ClockSet(int Id, ValueList<Clock> Running, ValueList<Clock> Held)
 {
+    /// <summary>How fast each running clock goes through its delay; null if all do at 1. Only in a graph with a <see cref="TangibleGraph.VaryingClock"/>.</summary>
+    public ValueList<double>? Speeds { get; init; }
+
+    /// <summary>The speed of one of its clocks; 0 for a held one.</summary>
+    public double SpeedOf(Clock clock) => Running.Span.IndexOf(clock) is >= 0 and var position ? Speeds?[position] ?? 1 : 0;
+
     /// <summary>Whether the transition's clock is running or may be held.</summary>
     public bool Has(int transition) => Find(transition) is not null;
 

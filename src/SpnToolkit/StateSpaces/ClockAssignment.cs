@@ -49,7 +49,7 @@ internal sealed class ClockAssignment(TangibleGraph graph, PackedNet net, List<i
             }
         }
 
-        return graph with { Clocks = [.. clocks], ClockSets = [.. sets], ClockSetOfState = sets.Count > 1 ? setOfState : null, VaryingClock = varying };
+        return ClockSpeeds.Apply(graph with { Clocks = [.. clocks], ClockSets = [.. sets], ClockSetOfState = sets.Count > 1 ? setOfState : null, VaryingClock = varying }, work);
     }
 
     private ValueList<Clock> ClocksOf(ItemSet readings)

@@ -16,7 +16,7 @@ internal static class GraphReuse
         Transitions =
         [
             .. net.Transitions.Select(transition =>
-                transition.Timing is ExponentialTiming timing ? transition with { Timing = timing with { Rate = Split(timing.Rate.Fold()).Shape } } : transition),
+                transition.Timing is ExponentialTiming timing && !timing.Rate.ReadsTime() ? transition with { Timing = timing with { Rate = timing.Rate.Fold().SplitScale().Shape } } : transition),
         ],
     };
 
@@ -24,7 +24,7 @@ internal static class GraphReuse
     public static TangibleGraph Retime(TangibleGraph graph, Net net)
     {
         double[] before = ScalesOf(graph.Net), after = ScalesOf(net);
-        Clock[] clocks = Array.ConvertAll(graph.Clocks, clock => net.Transitions[clock.Transition].Timing is GeneralTiming { ReadsMarking: false } timing
+        Clock[] clocks = Array.ConvertAll(graph.Clocks, clock => net.Transitions[clock.Transition].Timing is GeneralTiming { ReadsMarking: false, Speed: null } timing
             ? ClockReadings.CreateClock(clock.Transition, timing) with { Id = clock.Id }
             : clock);
         ValueList<Clock> Replace(ValueList<Clock> old) => [.. old.Select(clock => clocks[clock.Id])];
@@ -35,12 +35,12 @@ internal static class GraphReuse
                 ? kind
                 : kind with { Weight = Math.Max(double.Epsilon, kind.Weight / before[kind.Transition] * after[kind.Transition]) }),
             Clocks = clocks,
-            ClockSets = Array.ConvertAll(graph.ClockSets, set => new ClockSet(set.Id, Replace(set.Running), Replace(set.Held))),
+            ClockSets = Array.ConvertAll(graph.ClockSets, set => set with { Running = Replace(set.Running), Held = Replace(set.Held) }),
         };
     }
 
     private static double[] ScalesOf(Net net) =>
-        [.. net.Transitions.Select(transition => transition.Timing is ExponentialTiming timing ? Split(timing.Rate.Fold()).Scale : 1)];
+        [.. net.Transitions.Select(transition => transition.Timing is ExponentialTiming timing && !timing.Rate.ReadsTime() ? timing.Rate.Fold().SplitScale().Scale : 1)];
 
     private static Transition StructureOf(Transition transition)
     {
@@ -54,23 +54,12 @@ internal static class GraphReuse
             Location = null,
             Timing = transition.Timing switch
             {
-                ExponentialTiming timing => new ExponentialTiming(Split(timing.Rate.Fold()).Shape, timing.Servers.Fold()),
-                GeneralTiming { ReadsMarking: false } timing => new AnyClock(CanFire: timing.Weight.Evaluate([]) > 0 && double.IsFinite(timing.CreateDistribution().Minimum)),
+                ExponentialTiming timing => new ExponentialTiming(timing.Rate.Fold().SplitScale().Shape, timing.Servers.Fold()),
+                GeneralTiming { ReadsMarking: false, Speed: null } timing when !transition.MayHaveSeveralClocks =>
+                    new AnyClock(CanFire: timing.Weight.Evaluate([]) > 0 && double.IsFinite(timing.CreateDistribution().Minimum)),
                 var other => other,
             },
         };
-    }
-
-    // Takes the positive constant factors out of a rate. Extreme ones stay in, since they could overflow or vanish in some marking.
-    private static (double Scale, Expr Shape) Split(Expr rate)
-    {
-        if (rate is Binary { Operator: BinaryOperator.Multiply or BinaryOperator.Divide } product)
-        {
-            var (left, right) = (Split(product.Left), Split(product.Right));
-            return (ExprEvaluator.Apply(product.Operator, left.Scale, right.Scale), product with { Left = left.Shape, Right = right.Shape });
-        }
-
-        return rate is Constant { Value: > 1e-50 and < 1e50 } constant ? (constant.Value, Expr.One) : (1, rate);
     }
 
     private sealed record Structure(ValueList<Place> Places, ValueList<Transition> Transitions, MarkingSymmetry? Symmetry);

@@ -33,8 +33,11 @@ internal sealed record TangibleGraph
     /// <summary>The index into <see cref="ClockSets"/> for each state; null if no state has a clock.</summary>
     public required int[]? ClockSetOfState { get; init; }
 
-    /// <summary>Set if a clock's arguments would read differently later in its life: which clock, and where.</summary>
+    /// <summary>Set if a clock's arguments would read differently later in its life, or its speed varies: which clock, and where.</summary>
     public string? VaryingClock { get; init; }
+
+    /// <summary>Whether it is only speeds that vary, so that <see cref="ClockSet.Speeds"/> tells all.</summary>
+    public bool HasOnlyVaryingSpeeds { get; init; }
 
     public int Count => Markings.Count;
 

@@ -21,7 +21,7 @@ internal sealed class NetCheck
         LumpedCheck? lumped = null;
         try
         {
-            if (known is null && (lumped = LumpedCheck.Of(net, maxStates, work)) is not null)
+            if (known is null && net.Transitions.All(transition => transition.IsPlain) && (lumped = LumpedCheck.Of(net, maxStates, work)) is not null)
             {
                 (Classification, States) = (lumped.Classification, lumped.States);
                 Survey = lumped.Survey();

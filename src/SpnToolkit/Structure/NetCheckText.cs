@@ -18,6 +18,7 @@ internal sealed class NetCheckText(NetCheck check)
     {
         string Kind<T>(string name) => $"{Numbers.Count(Net.Transitions.Count(transition => transition.Timing is T))} {name}";
         string kinds = $"{Kind<ImmediateTiming>("immediate")}, {Kind<ExponentialTiming>("exponential")}, {Kind<GeneralTiming>("general")}";
+        kinds += Net.Transitions.Any(transition => transition.Timing is InnerStateTiming) ? $", {Kind<InnerStateTiming>("with an inner state")}" : "";
         yield return ["Places", Numbers.Count(Net.Places.Count)];
         yield return ["Transitions", $"{Numbers.Count(Net.Transitions.Count)}: {kinds}"];
         yield return ["Class", check.Classification is { } known

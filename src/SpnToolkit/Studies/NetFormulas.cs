@@ -20,6 +20,7 @@ internal static class NetFormulas
     [
         .. net.Transitions.Select(transition => transition.Timing.Strength),
         .. net.Transitions.Select(transition => transition.Timing).OfType<GeneralTiming>().SelectMany(timing => timing.Expressions.Append(timing.Speed ?? Expr.One)),
+        .. net.Transitions.Select(transition => transition.Timing).OfType<InnerStateTiming>().SelectMany(timing => timing.Arguments).SelectMany(argument => argument.Expressions),
         .. net.Measures.Select(measure => measure.Value),
         .. Structure(net).Select(part => part.Value ?? Expr.One),
     ]);

@@ -14,6 +14,8 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     public TransitionTiming? Bind(Symbol transition, Scope scope, List<Bound> parts) =>
         Bind(((TransitionDeclaration)transition.Declaration).Timing, $" of transition '{transition.Name}'", scope, parts);
 
+    public bool HasInnerState(string timing) => registry.FindStateful(timing) is not null;
+
     /// <summary>The distribution of a constant timing that belongs to no transition, and its <c>phases</c>; null after an error.</summary>
     /// <param name="call">The timing.</param>
     /// <param name="of">What it belongs to, as words that follow its name in a message.</param>
@@ -25,19 +27,25 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         {
             case var timing when timing is null || parts.Exists(part => part.Has(Traits.Failed)):
                 return null;
-            case GeneralTiming general:
-                return (general.CreateDistribution(), general.Phases);
+            case GeneralTiming general when (general.Speed?.Evaluate([]) ?? 1) is > 0 and var speed:
+                return (ScaledDistribution.Of(general.CreateDistribution(), speed), general.Phases);
             case ExponentialTiming exponential when exponential.Rate.Evaluate([]) is > 0 and var rate:
                 return (new Gamma(1, rate), null);
             case var other:
-                expressions.Error(call.Span, other is ImmediateTiming ? "'immediate' has no delay, and so no distribution" : "a rate of 0 never fires, so there is no delay");
+                expressions.Error(call.Span, other switch
+                {
+                    ImmediateTiming => "'immediate' has no delay, and so no distribution",
+                    InnerStateTiming => $"the delays of '{call.Name}' depend on its inner state, so it has no one distribution",
+                    _ => $"a {(other is GeneralTiming ? "speed" : "rate")} of 0 never fires, so there is no delay",
+                });
                 return null;
         }
     }
 
     private TransitionTiming? Bind(CallSyntax call, string of, Scope scope, List<Bound> parts)
     {
-        Timing? general = call.Name is "immediate" or "exp" ? null : registry.Find(call.Name);
+        StatefulTiming? stateful = registry.FindStateful(call.Name);
+        Timing? general = call.Name is "immediate" or "exp" ? null : stateful?.Signature ?? registry.Find(call.Name);
         if (!matches.TryGetValue(call, out MatchedArguments? match))
         {
             matches[call] = match = Match(call, general);
@@ -53,6 +61,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         {
             "immediate" => new ImmediateTiming(Weight(site), Priority(site), site.Values.ContainsKey("weight")),
             "exp" => Exponential(site),
+            _ when stateful is not null => InnerState(site, stateful, match.Form),
             _ => General(site, general!, general!.Forms[match.Form]),
         };
     }
@@ -85,16 +94,16 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     }
 
     // A timing that has an argument named servers or speed in any form keeps the word for itself.
-    private static string[] Options(Timing timing) =>
-    [
-        "weight", "priority", "phases",
-        .. ((string[])["servers", "speed"]).Where(name => !timing.Forms.Any(form => form.Parameters.Any(parameter => parameter.Name == name))),
-    ];
+    private string[] Options(Timing timing)
+    {
+        (string[] always, string[] unlessTaken) = HasInnerState(timing.Name) ? ([], ["speed"]) : ((string[])["weight", "priority", "phases"], (string[])["servers", "speed"]);
+        return [.. always, .. unlessTaken.Where(name => !timing.Forms.Any(form => form.Parameters.Any(parameter => parameter.Name == name)))];
+    }
 
     private string Hint(NameSyntax written)
     {
         string name = written.Name;
-        string[] known = ["immediate", "exp", .. registry.Timings.Select(timing => timing.Name)];
+        string[] known = ["immediate", "exp", .. registry.Timings.Select(timing => timing.Name), .. registry.StatefulTimings.Select(timing => timing.Name)];
         string? near = Spelling.Nearest(name, known) ?? known.FirstOrDefault(other => name.Length >= 3
             && (name.StartsWith(other, StringComparison.OrdinalIgnoreCase) || other.StartsWith(name, StringComparison.OrdinalIgnoreCase)));
         return near is null ? $"; the timings are {string.Join(", ", known)}" : expressions.Diagnostics.Suggest(written.Word, near);
@@ -107,38 +116,17 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
     private ExponentialTiming Exponential(Site site)
     {
         Site timed = site.Scope.Allowed.HasFlag(Traits.Marking) ? site with { Scope = site.Scope with { Allowed = site.Scope.Allowed | Traits.Time } } : site;
-        var timing = new ExponentialTiming(
+        return new ExponentialTiming(
             site.Values.ContainsKey("mean")
                 ? new Binary(BinaryOperator.Divide, Expr.One, Option(timed, "mean", value => value > 0 && double.IsFinite(1 / value), "be above 0"))
                 : Option(timed, "rate", value => value >= 0 && double.IsFinite(value), "be finite and not negative"),
             Servers(site));
-        RefuseUnsupported(site, timing);
-        return timing;
     }
 
     private Expr Servers(Site site) =>
         Option(site, "servers", value => Arc.ToCount(value) >= 0 || double.IsPositiveInfinity(value), "be a whole number that is not negative, or inf");
 
     private Expr Speed(Site site) => Option(site, "speed", value => value >= 0 && double.IsFinite(value), "be finite and not negative");
-
-    // The methods know rates that follow only the marking, and one clock for a transition, which runs at one speed.
-    private void RefuseUnsupported(Site site, TransitionTiming timing)
-    {
-        if (timing.Strength.ReadsTime())
-        {
-            expressions.BadValue(site.Call.Span, site.Scope, "no method can follow a rate that reads 'time'; let a place stand for the time of day or the age");
-        }
-
-        if (timing is GeneralTiming { Servers: { } servers } && servers.Fold() is not Constant { Value: 1 })
-        {
-            expressions.BadValue(site.Option("servers")!.Span, site.Scope, $"'{site.Call.Name}' has one clock, so its servers must be 1; for several, write a transition for each");
-        }
-
-        if (timing is GeneralTiming { Speed: not null })
-        {
-            expressions.BadValue(site.Option("speed")!.Span, site.Scope, "no method can change the speed of a clock; for a fixed speed, divide the delay by it");
-        }
-    }
 
     // A number that is 1 unless it is given.
     private Expr Option(Site site, string name, Func<double, bool> isValid, string requirement)
@@ -159,7 +147,7 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
         return bound.Has(Traits.Skipped) ? Expr.One : bound.Expr;
     }
 
-    private GeneralTiming? General(Site site, Timing timing, TimingForm form)
+    private (ValueList<Argument> Arguments, Traits Traits) Arguments(Site site, TimingForm form)
     {
         Traits traits = Traits.None;
         var arguments = new List<Argument>();
@@ -172,15 +160,40 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
             arguments.Add(argument);
         }
 
+        return ([.. arguments], traits);
+    }
+
+    private TransitionTiming? InnerState(Site site, StatefulTiming kind, int index)
+    {
+        TimingForm form = kind.Signature.Forms[index];
+        ((ValueList<Argument> arguments, Traits traits), Expr speed) = (Arguments(site, form), Speed(site with { Taken = form.Parameters }));
+        InnerProcess? process = null;
+        if (traits.HasFlag(Traits.Marking))
+        {
+            expressions.Error(site.Call.Span, $"the arguments of '{kind.Name}' cannot read the marking; its 'speed' can, and scales all its rates");
+        }
+        else if ((traits & (Traits.Failed | Traits.Skipped)) == 0)
+        {
+            Attempt(site, () => process = kind.Create(index, source.Distributions.ValuesOf(form, arguments)));
+        }
+
+        return process is not null ? new InnerStateTiming(kind, form, arguments, process, speed)
+            : site.Scope.Reach == Reach.Never ? new ExponentialTiming(Expr.Zero, Expr.One)
+            : null;
+    }
+
+    private GeneralTiming? General(Site site, Timing timing, TimingForm form)
+    {
+        (ValueList<Argument> arguments, Traits traits) = Arguments(site, form);
+
         // An argument of the timing itself takes its name away from the option.
         Site options = site with { Taken = form.Parameters };
-        var general = new GeneralTiming(timing, form, [.. arguments], Weight(options), Priority(options), Phases(options))
+        var general = new GeneralTiming(timing, form, arguments, Weight(options), Priority(options), Phases(options))
         {
             Servers = options.Option("servers") is null ? null : Servers(options),
             Speed = options.Option("speed") is null ? null : Speed(options),
             Distributions = new(source.Distributions),
         };
-        RefuseUnsupported(options, general);
         bool isUsable = (traits & (Traits.Failed | Traits.Skipped)) == 0 && (traits.HasFlag(Traits.Marking) || Check(site, general));
 
         // What is never enabled may have any arguments, and is then given a clock that never runs out.
@@ -190,15 +203,20 @@ internal sealed class TimingBinder(ExpressionBinder expressions, TimingRegistry 
                 Deterministic.Timing, Deterministic.Timing.Forms[0], [new NumberArgument(new Constant(double.PositiveInfinity))], Expr.One, Expr.One, null);
     }
 
-    private bool Check(Site site, GeneralTiming timing)
+    private bool Check(Site site, GeneralTiming timing) => Attempt(site, () =>
+    {
+        if (timing.CreateDistribution().Warnings is { Count: > 0 } doubts)
+        {
+            expressions.Diagnostics.Warn(site.Call.Span, string.Join("; ", doubts.Select(doubt => doubt.Location is null ? doubt.Message : $"{doubt.Location}: {doubt.Message}")));
+        }
+    });
+
+    // Runs a timing's own code, and reports what that finds wrong with the arguments.
+    private bool Attempt(Site site, Action create)
     {
         try
         {
-            if (timing.CreateDistribution().Warnings is { Count: > 0 } doubts)
-            {
-                expressions.Diagnostics.Warn(site.Call.Span, string.Join("; ", doubts.Select(doubt => doubt.Location is null ? doubt.Message : $"{doubt.Location}: {doubt.Message}")));
-            }
-
+            create();
             return true;
         }
         catch (ArgumentException failure)

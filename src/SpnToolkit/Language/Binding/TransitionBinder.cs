@@ -71,6 +71,16 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, TimingBinde
             }
         }
 
+        if (declaration.Clauses is { MemorySpan: { } written, Memory: not MemoryPolicy.Resume } && timing is InnerStateTiming)
+        {
+            expressions.Error(written, $"{declaration.Timing.Name} holds its inner state while '{declaration.Name}' is disabled, so its memory can only be 'resume'");
+        }
+
+        if (timing is GeneralTiming { Servers: { } servers } && !hasInputs && scope.Reach != Reach.Never && servers.Fold() is Constant { Value: double.PositiveInfinity })
+        {
+            expressions.Error(declaration.Timing.Span, $"'{symbol.Name}' has infinite servers and no input to limit them, so it would have infinitely many clocks");
+        }
+
         if (timing is ExponentialTiming exponential && !hasInputs && scope.Reach != Reach.Never
             && exponential.Servers.Fold() is Constant { Value: double.PositiveInfinity } && exponential.Rate.Fold() is not Constant { Value: 0 })
         {
@@ -141,6 +151,10 @@ internal sealed class TransitionBinder(ExpressionBinder expressions, TimingBinde
             if (target?.Declaration is TransitionDeclaration { Timing.Name: "exp" or "immediate" } clockless)
             {
                 expressions.Diagnostics.Warn(name.Span, $"'resets' has no effect on '{name.Name}': {clockless.Timing.Name} has no clock");
+            }
+            else if (target?.Declaration is TransitionDeclaration stateful && timings.HasInnerState(stateful.Timing.Name))
+            {
+                expressions.Error(name.Span, $"'resets' cannot name '{name.Name}': {stateful.Timing.Name} has no clock, and keeps its inner state");
             }
             else if (target is not null)
             {

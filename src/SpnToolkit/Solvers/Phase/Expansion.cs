@@ -18,7 +18,7 @@ internal sealed unsafe class Expansion
     public Expansion(Region region, PhaseAxis[] axes)
     {
         Region = region;
-        Blocks = [.. region.Shapes.Select(shape => new Block([.. shape.Clocks.Select((clock, i) => shape.IsRunning[i] ? axes[clock.Id] : axes[clock.Id].Held())]))];
+        Blocks = [.. region.Shapes.Select(shape => new Block([.. shape.Clocks.Select((clock, i) => axes[clock.Id].At(shape.Speeds[i]))]))];
         Offsets = new int[region.Count + 1];
         for (int marking = 0; marking < region.Count; marking++)
         {

@@ -24,10 +24,11 @@ internal sealed record PhaseAxis(double[] Initial, double[] Leave, double[] Forw
         return axis;
     }
 
-    /// <summary>The same clock while it is held: its phase stands still.</summary>
-    public PhaseAxis Held()
+    /// <summary>The same clock at a speed. At 0 it is held: its phase stands still.</summary>
+    public PhaseAxis At(double speed)
     {
-        double[] none = new double[Count];
-        return new PhaseAxis(Initial, none, none, none);
+        return speed == 1 ? this : new PhaseAxis(Initial, Scaled(Leave), Scaled(Forward), Scaled(Exit));
+
+        double[] Scaled(double[] rates) => Array.ConvertAll(rates, rate => rate * speed);
     }
 }

@@ -14,7 +14,7 @@ internal sealed record Family(Clock[] Clocks, bool AreFixed)
     public static Family[] Of(TangibleGraph graph)
     {
         ILookup<bool, Clock> isFixed = graph.Clocks.Where(clock => clock.Delay.PhaseType is null).ToLookup(clock => clock.Delay.Variance == 0);
-        IEnumerable<Family> fitted = isFixed[false].GroupBy(clock => clock.Transition).Index()
+        IEnumerable<Family> fitted = isFixed[false].GroupBy(graph.NameOf).Index()
             .GroupBy(transition => transition.Index % MostFitted, transition => transition.Item)
             .Select(transitions => new Family([.. transitions.SelectMany(clocks => clocks)], AreFixed: false));
         return isFixed.Contains(true) ? [new Family([.. isFixed[true]], AreFixed: true), .. fitted] : [.. fitted];

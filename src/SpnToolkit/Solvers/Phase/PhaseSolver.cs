@@ -20,7 +20,7 @@ internal sealed class PhaseSolver(Problem problem) : Solver
     {
         get
         {
-            if ((problem.Classification.RepeatedClock ?? problem.Classification.VaryingClock) is { } unknown)
+            if ((problem.Classification.RepeatedClock ?? (Graph.HasOnlyVaryingSpeeds ? null : problem.Classification.VaryingClock)) is { } unknown)
             {
                 return $"{unknown}, which phases cannot express";
             }
@@ -33,7 +33,7 @@ internal sealed class PhaseSolver(Problem problem) : Solver
             }
 
             // Asked for by name, the method gives a measure on a jump with an error as wide as the jump.
-            return problem.Synchrony.Obstacle
+            return SpeedObstacle.Of(problem) ?? problem.Synchrony.Obstacle
                 ?? (problem.Options.Method != Method.Phase && jumps.Value.Values.FirstOrDefault() is { Clock: not null } jump ? Describe(jump) : null);
         }
     }

@@ -3,7 +3,7 @@ using SpnToolkit.StateSpaces;
 namespace SpnToolkit.Solvers.Phase;
 
 /// <summary>The clocks whose phases make up a marking's block of states, the longest delay first.</summary>
-internal sealed record BlockShape(Clock[] Clocks, bool[] IsRunning)
+internal sealed record BlockShape(Clock[] Clocks, double[] Speeds)
 {
     public int AxisOf(int transition) => Array.FindIndex(Clocks, clock => clock.Transition == transition);
 }
@@ -79,7 +79,7 @@ internal sealed class Region
         BlockShape ShapeFor(ClockSet set)
         {
             Clock[] clocks = [.. Longest.Select(set.Find).OfType<Clock>().Where(clock => double.IsFinite(clock.Delay.Mean))];
-            return new BlockShape(clocks, [.. clocks.Select(clock => set.Running.Contains(clock))]);
+            return new BlockShape(clocks, [.. clocks.Select(set.SpeedOf)]);
         }
 
         Link LinkFor(EdgeKind kind, int from, int to) => new(

@@ -86,6 +86,6 @@ internal sealed class Stepper(PackedNet net, Work work, Func<FiringRule, PackedM
         ClockReading reading = net.Readings.Of(rule.Index, Source);
         Readings = Readings.With(reading.Id);
         walk.Choices.Running.Add(rule);
-        return !reading.NeverRunsOut;
+        return !reading.NeverRunsOut && !rule.Logic.StandsStill(Source);
     }
 }

@@ -13,6 +13,7 @@ internal sealed class TransitionLogic
     private readonly MarkingFunction strength;
     private readonly MarkingFunction? servers;
     private readonly MarkingFunction? priority;
+    private readonly MarkingFunction? speed;
     private readonly bool hasComputedConditions;
 
     public TransitionLogic(Net net, int index)
@@ -20,8 +21,11 @@ internal sealed class TransitionLogic
         (this.net, Index, Transition) = (net, index, net.Transitions[index]);
         (Inputs, Outputs, Inhibitors) = (LogicOf(Transition.Inputs), LogicOf(Transition.Outputs), LogicOf(Transition.Inhibitors));
         guard = Transition.Guard is null ? null : new MarkingFunction(Transition.Guard);
-        strength = new MarkingFunction(Transition.Timing.Strength);
-        servers = Transition.Timing is ExponentialTiming timing && timing.Servers.Fold() is not Constant { Value: 1 } ? new MarkingFunction(timing.Servers) : null;
+        strength = new MarkingFunction(Transition.Timing.MarkingStrength);
+        servers = Transition.Timing is ExponentialTiming timing && timing.Servers.Fold() is not Constant { Value: 1 } ? new MarkingFunction(timing.Servers)
+            : Transition.MayHaveSeveralClocks ? new MarkingFunction(((GeneralTiming)Transition.Timing).Servers!)
+            : null;
+        speed = Transition.Timing is GeneralTiming { Speed: { } written } ? new MarkingFunction(written) : null;
         priority = Transition.Timing is ImmediateTiming immediate ? new MarkingFunction(immediate.Priority) : null;
         hasComputedConditions = Array.Exists(Inputs, arc => arc.Count < 0) || Array.Exists(Inhibitors, arc => arc.Count < 0);
         bool isFixed = guard is null && servers is null && !hasComputedConditions;
@@ -47,7 +51,7 @@ internal sealed class TransitionLogic
 
     /// <summary>The places that decide in any way but as an input of constant multiplicity whether it is enabled.</summary>
     public IEnumerable<int> PlacesTested() => Inputs.Concat(Inhibitors).Select(arc => arc.Multiplicity)
-        .Concat([guard, strength, servers]).SelectMany(function => function?.Expr.PlacesRead() ?? [])
+        .Concat([guard, strength, servers, speed]).SelectMany(function => function?.Expr.PlacesRead() ?? [])
         .Concat(Inhibitors.Where(arc => arc.Count != 0).Concat(Inputs.Where(arc => arc.Count < 0)).Select(arc => arc.Place));
 
     /// <summary>The whole rate, or the weight, in a marking that its constant arcs allow; 0 if it is disabled.</summary>
@@ -68,12 +72,19 @@ internal sealed class TransitionLogic
         double value = Evaluate(strength, marking);
         if (value is not (>= 0 and < double.PositiveInfinity))
         {
-            string name = Transition.Timing is ExponentialTiming ? "rate" : "weight";
+            string name = Transition.Timing switch { ExponentialTiming => "rate", InnerStateTiming => "speed", _ => "weight" };
             throw Fault(marking, $"its {name} is {Numbers.Short(value)}, but it must be finite and not negative");
         }
 
         return servers is null || value == 0 ? value : Served(value, Evaluate(servers, marking), marking);
     }
+
+    /// <summary>Whether the clock of an enabled transition has the speed 0.</summary>
+    public bool StandsStill(PackedMarking marking) => speed is not null && Evaluate(speed, marking.Tokens) switch
+    {
+        >= 0 and < double.PositiveInfinity and var value => value == 0,
+        var wrong => throw Fault(marking.Tokens, $"its speed is {Numbers.Short(wrong)}, but it must be finite and not negative"),
+    };
 
     public double Priority(int[] marking)
     {
@@ -154,6 +165,11 @@ internal sealed class TransitionLogic
         {
             int count = Count(arc, marking);
             busy = count == 0 ? busy : Math.Min(busy, count == 1 ? marking[arc.Place] : marking[arc.Place] / count);
+        }
+
+        if (Transition.Timing is GeneralTiming)
+        {
+            return busy < 1 ? 0 : double.IsFinite(busy) ? rate : throw Fault(marking, "it has infinitely many clocks, since no input limits its servers");
         }
 
         return double.IsFinite(rate * busy) ? rate * busy : throw Fault(marking, "its rate is infinite, since no input limits its servers");
