@@ -24,7 +24,7 @@ internal sealed class ArchitectureTests
         ["StateSpaces"] = ["Numerics", "Distributions", "Nets", "Reductions"],
         ["Structure"] = ["Numerics", "Distributions", "Nets", "Reductions", "StateSpaces"],
         ["Solvers"] = ["Numerics", "Distributions", "Nets", "StateSpaces"],
-        ["Analysis"] = ["Numerics", "Distributions", "Nets", "Simulation", "Reductions", "StateSpaces", "Solvers"],
+        ["Analysis"] = ["Numerics", "Distributions", "Nets", "Simulation", "Reductions", "StateSpaces", "Structure", "Solvers"],
         ["Studies"] = ["Data", "Numerics", "Distributions", "Nets", "Language", "Analysis"],
     };
 
