@@ -6,7 +6,7 @@ namespace SpnToolkit.Solvers.Phase;
 /// <summary>The phase-type forms of a problem's clocks, by their number of phases.</summary>
 internal sealed class Fits(Problem problem)
 {
-    private const double CostOfPhase = 3e6;
+    private const double CostOfPhase = 1.5e6;
 
     private readonly Dictionary<(int Clock, int Phases), (PhaseFit Fit, PhaseAxis Axis, Lazy<Distribution> Delay)> made = [];
 
