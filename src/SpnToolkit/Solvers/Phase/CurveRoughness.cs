@@ -52,6 +52,20 @@ internal sealed class CurveRoughness(Problem problem, PhaseAxis[] axes, Func<Pri
             }
         }
 
+        // A brief pulse after a delay follows its density, and jumps where that does.
+        foreach (Clock clock in curve is InstantReward ? problem.Graph.Clocks : [])
+        {
+            foreach (double edge in Fits.Edges(clock))
+            {
+                var stencil = Stencil.At(query.Time, edge, axes[clock.Id].Count);
+                if (Math.Abs(query.Time - edge) < 2 * stencil.Spacing && narrowest.Value < stencil.Spacing)
+                {
+                    int first = Ask(curve, stencil);
+                    probes.Add((_, answers) => Difference(answers.AsSpan(first)).Size);
+                }
+            }
+        }
+
         return (answer, answers) => probes.Select(probe => probe(answer, answers)).Append(0).Max();
     }
 
@@ -66,7 +80,7 @@ internal sealed class CurveRoughness(Problem problem, PhaseAxis[] axes, Func<Pri
     private static double NarrowestPulse(Problem problem, PhaseAxis[] axes)
     {
         TangibleGraph graph = problem.Graph;
-        IEnumerable<double> spreads = graph.ClockSets.Select(set => set.Running.Where(clock => Fits.Blurs(clock, axes[clock.Id].Count)).ToList())
+        IEnumerable<double> spreads = graph.ClockSets.Select(set => set.Running.Where(clock => Fits.BlurredTimes(clock, axes[clock.Id].Count).Any()).ToList())
             .Where(together => together.Count > 1).SelectMany(together => together, (_, clock) => Math.Sqrt(clock.Delay.Variance));
         return graph.Clocks.Select(clock => clock.Delay.Quantile(0.5)).Concat(spreads).Append(problem.Synchrony.ClosestCall)
             .Append(1 / graph.FastestRate((_, _, _) => true, problem.Work)).Where(width => width > 0).Min();

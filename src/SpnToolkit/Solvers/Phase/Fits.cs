@@ -16,7 +16,10 @@ internal sealed class Fits(Problem problem)
     /// <summary>The same once those for a choice are made too.</summary>
     public double CostWith(PhaseChoice choice) => Math.Max(Cost, CostOf(problem.Graph.Clocks.Select(clock => (clock, choice[clock]))));
 
-    public static bool Blurs(Clock clock, int phases) => BlurredTimes(clock, phases).Any();
+    public static bool Blurs(Clock clock, int phases) => BlurredTimes(clock, phases).Any() || Edges(clock).Any();
+
+    /// <summary>The ends of a random delay's range, at which its density may jump, and every fit is blurred.</summary>
+    public static IEnumerable<double> Edges(Clock clock) => IsFitted(clock) ? ((double[])[clock.Delay.Minimum, clock.Delay.Maximum]).Where(time => time is > 0 and < double.PositiveInfinity) : [];
 
     /// <summary>The values of a delay that so few phases must spread much wider than they are: no form has a variance below Erlang's.</summary>
     public static IEnumerable<double> BlurredTimes(Clock clock, int phases) => clock.Delay.PhaseType is not null ? []
