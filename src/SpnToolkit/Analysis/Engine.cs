@@ -91,7 +91,11 @@ internal static class Engine
 
         AnalysisResult ResultOf(SimulationResult simulated)
         {
-            var result = new AnalysisResult(simulated.Measures, Method.Simulate, reason, simulated.Details) { Warnings = simulated.Warnings };
+            var result = new AnalysisResult(simulated.Measures, Method.Simulate, reason, simulated.Details)
+            {
+                Work = [new(WorkNames.Simulation) { Steps = simulated.Firings }],
+                Warnings = simulated.Warnings,
+            };
             return context.Described(net, result) ?? result with
             {
                 Class = net.Transitions.Any(transition => transition.Timing is GeneralTiming) ? NetClass.Unknown : NetClass.Ctmc,
