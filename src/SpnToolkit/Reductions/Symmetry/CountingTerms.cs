@@ -89,8 +89,14 @@ internal sealed class CountingTerms
         bool isLinear = term.IsSum || term is { Kind: TermKind.Unary, Code: (int)UnaryOperator.Negate }
             || (naming.Length == 1 && term is { Kind: TermKind.Chain or TermKind.Binary, Operator: BinaryOperator.Multiply })
             || (naming.Length == 1 && term is { Kind: TermKind.Binary, Operator: BinaryOperator.Divide } && naming[0] == term.Children[0]);
-        return free.Length > 1 && isLinear
-            ? terms.With(term, Array.ConvertAll(term.Children, child => Average(child, binding)))
+        if (free.Length > 1 && isLinear)
+        {
+            return terms.With(term, Array.ConvertAll(term.Children, child => Average(child, binding)));
+        }
+
+        // What names every part gives them a structure of its own, such as racks, and is better lumped by that.
+        return free.Length > 2 && free.Length == counted.Blocks.Length
+            ? throw new NotCountableException()
             : Scaled(terms.Sum(OverParts(BinaryOperator.Add, term, binding, free)), 1, Choices(binding, free.Length));
     }
 
