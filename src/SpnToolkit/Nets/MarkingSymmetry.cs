@@ -37,6 +37,23 @@ internal sealed record MarkingSymmetry(ValueList<int> Slots, ValueList<LikeBlock
 /// <param name="Inner">The families within each.</param>
 internal sealed record LikeBlocks(int Offset, int Count, int Size, bool IsRing, ValueList<LikeBlocks> Inner)
 {
+    /// <summary>If there is only one block, the permutations of its slots, the identity first. They move no clocks.</summary>
+    public ValueList<ValueList<int>> Listed { get; init; } = [];
+
+    /// <summary>Orders the images of some slots under two permutations.</summary>
+    public static int Compare(ReadOnlySpan<int> slots, ReadOnlySpan<int> one, ReadOnlySpan<int> other)
+    {
+        for (int i = 0; i < one.Length; i++)
+        {
+            if (slots[one[i]] != slots[other[i]])
+            {
+                return slots[other[i]] - slots[one[i]];
+            }
+        }
+
+        return 0;
+    }
+
     public Span<int> Block(Span<int> holder, int block) => holder.Slice(Offset + (block * Size), Size);
 
     public bool Sort(Span<int> holder, bool hasClocks)
@@ -51,7 +68,7 @@ internal sealed record LikeBlocks(int Offset, int Count, int Size, bool IsRing, 
         }
 
         Span<int> slots = holder.Slice(Offset, Count * Size);
-        return (IsRing ? Rotate(slots, hasClocks) : Exchange(slots, hasClocks)) || moved;
+        return (Listed.Count > 0 ? Permute(slots) : IsRing ? Rotate(slots, hasClocks) : Exchange(slots, hasClocks)) || moved;
     }
 
     private int Compare(Span<int> slots, int one, int other, bool hasClocks)
@@ -73,6 +90,24 @@ internal sealed record LikeBlocks(int Offset, int Count, int Size, bool IsRing, 
     }
 
     private bool Has(Span<int> slots, int block, int clock) => slots.Slice(block * Size, Size).Contains(clock);
+
+    private bool Permute(Span<int> slots)
+    {
+        ValueList<int> least = Listed[0];
+        foreach (ValueList<int> images in Listed)
+        {
+            least = Compare(slots, images.Span, least.Span) < 0 ? images : least;
+        }
+
+        Span<int> before = Size <= 1024 ? stackalloc int[Size] : new int[Size];
+        slots.CopyTo(before);
+        for (int i = 0; i < Size; i++)
+        {
+            slots[i] = before[least[i]];
+        }
+
+        return !ReferenceEquals(least, Listed[0]);
+    }
 
     // By insertion, since a firing leaves few blocks out of order.
     private bool Exchange(Span<int> slots, bool hasClocks)

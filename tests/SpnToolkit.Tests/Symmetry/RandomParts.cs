@@ -31,7 +31,7 @@ internal sealed class RandomParts
         Line($"transition go ~ exp({Rate()}) : off -> on");
         AddParts();
         AddRepairs();
-        foreach (Action add in new[] { AddPairs, AddRing, AddBlackout, AddPool, AddRackSwitches }.Where(_ => random.Next(4) == 0).Take(parts.Length > 4 ? 1 : 2))
+        foreach (Action add in new[] { AddPairs, AddRing, AddBlackout, AddPool, AddRackSwitches, AddLinks }.Where(_ => random.Next(4) == 0).Take(parts.Length > 4 ? 1 : 2))
         {
             add();
         }
@@ -206,6 +206,17 @@ internal sealed class RandomParts
         Func<string, string> rate = RateSetting();
         Each("send", part => $"exp({rate(part)}) : pool -> jobs_{part}");
         Each("serve", part => $"exp(1.7 + #up_{part}) : jobs_{part} -> pool");
+    }
+
+    private void AddLinks()
+    {
+        Func<string, string> rate = RateSetting();
+        Line("place cable = 1");
+        foreach ((string one, string other) in parts.SelectMany(one => parts.Where(other => other != one && parts.Length < 5).Select(other => (one, other))))
+        {
+            Line($"place link_{one}_{other}\ntransition call_{one}_{other} ~ exp({rate(one)}) : cable -> link_{one}_{other} when #up_{one} > 0");
+            Line($"transition drop_{one}_{other} ~ exp(1 + #down_{other}) : link_{one}_{other} -> cable");
+        }
     }
 
     private void AddRackSwitches()

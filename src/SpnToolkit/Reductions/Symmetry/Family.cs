@@ -9,13 +9,25 @@ namespace SpnToolkit.Reductions.Symmetry;
 /// <param name="Inner">The families within the first block. The others have their images.</param>
 internal sealed record Family(int[][] Blocks, bool IsRing, Family[] Inner)
 {
+    /// <summary>Set if there is only one block, whose leaves this group permutes.</summary>
+    public ListedGroup? Group { get; init; }
+
+    /// <summary>Whether every permutation of the blocks is an automorphism, and there is nothing more to it.</summary>
+    public bool IsPlain => this is { IsRing: false, Inner: [], Group: null };
+
+    /// <summary>The order of its whole group, which may be infinite as a number.</summary>
+    public double Order => Group?.Elements.Length
+        ?? ((IsRing ? Count : MathNet.Numerics.SpecialFunctions.Factorial(Count)) * Math.Pow(Inner.Aggregate(1.0, (order, family) => order * family.Order), Count));
+
     public int Count => Blocks.Length;
 
     public IEnumerable<int> Leaves => Blocks.SelectMany(block => block);
 
     public ValueList<int> StateOf(int block, int[] marking) => new(Array.ConvertAll(Blocks[block], leaf => marking[leaf]));
 
-    public bool IsEvenIn(int[] marking) => Enumerable.Range(0, Count).DistinctBy(block => StateOf(block, marking)).Count() == 1;
+    public bool IsEvenIn(int[] marking) => Group is { } group
+        ? Array.TrueForAll(group.Generators, images => images.Select(position => marking[Blocks[0][position]]).SequenceEqual(StateOf(0, marking)))
+        : Enumerable.Range(0, Count).DistinctBy(block => StateOf(block, marking)).Count() == 1;
 
     /// <summary>The families directly within every block.</summary>
     public IEnumerable<Family> InnerOfAll() => Inner.Length == 0 ? [] : Blocks.SelectMany(block =>
@@ -36,11 +48,16 @@ internal sealed record Family(int[][] Blocks, bool IsRing, Family[] Inner)
         blocks.Length < 2 ? [] : blocks.Length == 2 || IsRing ? [Cycle(terms, blocks)] : [Cycle(terms, blocks[0], blocks[1]), Cycle(terms, blocks)];
 
     /// <summary>Generators of its action on the blocks.</summary>
-    public Permutation[] Generators(TermTable terms) => GeneratorsOn(terms, [.. Enumerable.Range(0, Count)]);
+    public Permutation[] Generators(TermTable terms) => Group is { } group
+        ? Array.ConvertAll(group.Generators, images => new Permutation(terms, Blocks[0].Zip(images.Select(position => Blocks[0][position]))))
+        : GeneratorsOn(terms, [.. Enumerable.Range(0, Count)]);
 
     /// <summary>Generators of its whole group.</summary>
     public IEnumerable<Permutation> AllGenerators(TermTable terms) => Generators(terms).Concat(Inner.SelectMany(family => family.AllGenerators(terms)));
 
     private Family Moved(Dictionary<int, int> images) =>
-        new(Array.ConvertAll(Blocks, block => Array.ConvertAll(block, leaf => images[leaf])), IsRing, Array.ConvertAll(Inner, family => family.Moved(images)));
+        this with { Blocks = Array.ConvertAll(Blocks, block => Array.ConvertAll(block, leaf => images[leaf])), Inner = Array.ConvertAll(Inner, family => family.Moved(images)) };
 }
+
+/// <summary>A group of permutations, each as the images of the positions in a block.</summary>
+internal sealed record ListedGroup(int[][] Generators, int[][] Elements);

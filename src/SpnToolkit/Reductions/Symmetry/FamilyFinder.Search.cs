@@ -31,7 +31,11 @@ internal sealed partial class FamilyFinder
         int[] smallest = CellsOf(leaves, partition).MinBy(cell => cell.Length)!;
         List<int[]>? cycles = Rotation(smallest, leaves, partition);
         Decomposition stabiliser = Decompose(vertices, Individualised(partition, smallest[0]));
-        return cycles is null ? stabiliser : Ring(cycles, stabiliser);
+        Decomposition best = cycles is not null && Ring(cycles, stabiliser) is var ring && OrderOf(ring) >= OrderOf(stabiliser) ? ring : stabiliser;
+
+        // A ring's mirror image would halve the states, but listing its elements costs more than that in each.
+        double orderToBeat = OrderOf(best) * (best != stabiliser && cycles![0].Length > 3 ? 2 : 1);
+        return Listed(leaves, partition, orderToBeat) is { } listed ? best with { Families = [listed] } : best;
     }
 
     // Of the families that fix every block, keeps those within the first block and those beside all the blocks.
@@ -162,7 +166,7 @@ internal sealed partial class FamilyFinder
         while (effortLeft >= 0 && CellsOf(leaves, finer).Find(cell => cell.Length > 1) is { } cell)
         {
             effortLeft -= 10L * leaves.Length;
-            Array.ForEach(cell, finer.Individualise);
+            finer.Individualise(cell[0]);
         }
 
         return LeavesInOrder(leaves, finer);

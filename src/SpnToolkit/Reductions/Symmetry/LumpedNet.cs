@@ -73,14 +73,15 @@ internal sealed class LumpedNet : INetOrigin
         get
         {
             const int MostShown = 4;
-            (int Count, bool IsRing, string Name)[] found =
+            IEnumerable<Family> counted = Enumerable.Reverse(reduced.Counted).Select(family => new Family(family.Blocks, IsRing: false, []));
+
+            // Like families differ only in the indices of their names.
+            string[] found =
             [
-                .. sorted.SelectMany(family => family.WithAllInner().Reverse()).Select(family => (family.Count, family.IsRing, Name: NameOf(family.Blocks[0])))
-                    .Concat(reduced.Counted.Select(family => (Count: family.Blocks.Length, IsRing: false, Name: NameOf(family.Blocks[0]))).OrderBy(family => family.Name.Length))
-                    .DistinctBy(family => (family.Count, family.IsRing, string.Concat(family.Name.Where(letter => !char.IsAsciiDigit(letter))))),
+                .. sorted.SelectMany(family => family.WithAllInner().Reverse()).Concat(counted).Select(family => (family.Count, Text: Describe(family), First: family.Leaves.Min()))
+                    .GroupBy(family => (family.Count, string.Concat(family.Text.Where(letter => !char.IsAsciiDigit(letter))))).Select(alike => alike.MinBy(family => family.First).Text),
             ];
-            return string.Join(", ", found.Take(MostShown).Select(family => $"{(family.IsRing ? "a ring of " : "")}{Numbers.Count(family.Count)} parts like {family.Name}"))
-                + (found.Length > MostShown ? ", ..." : "");
+            return string.Join(", ", found.Take(MostShown)) + (found.Length > MostShown ? ", ..." : "");
         }
     }
 
@@ -119,7 +120,7 @@ internal sealed class LumpedNet : INetOrigin
         int[] most = ByLeaf(bounds);
         foreach (Family family in sorted.SelectMany(family => family.WithAllInner()))
         {
-            Spread(family.Blocks, position => family.Blocks.Max(block => most[block[position]]));
+            Spread(family.Blocks, position => family.Group?.Elements.Max(images => most[family.Blocks[0][images[position]]]) ?? family.Blocks.Max(block => most[block[position]]));
         }
 
         foreach (CountedFamily family in Enumerable.Reverse(reduced.Counted))
@@ -161,10 +162,18 @@ internal sealed class LumpedNet : INetOrigin
         return tokens;
     }
 
+    private IEnumerable<int> PlacesBehind(int leaf) => reduced.Counted.Find(family => family.Counts(leaf)) is { } counted
+        ? counted.Blocks[0].Concat(counted.Blocks[^1]).SelectMany(PlacesBehind)
+        : leaf < model.Places.Count ? [leaf] : [];
+
+    private string Describe(Family family) => family.Group is { } group
+        ? $"{Numbers.Count(group.Elements.Length)} permutations of places like {model.Places[PlacesBehind(family.Blocks[0][0]).Min()].Name}"
+        : $"{(family.IsRing ? "a ring of " : "")}{Numbers.Count(family.Count)} parts like {NameOf(family.Blocks[0])}";
+
     // The part that holds all of a block's places, or else the first of them.
     private string NameOf(int[] block)
     {
-        string[] names = [.. block.Order().Select(leaf => reduced.Leaves[leaf].Place?.Name).OfType<string>().DefaultIfEmpty("a clock")];
+        string[] names = [.. block.SelectMany(PlacesBehind).Order().Select(place => model.Places[place].Name).DefaultIfEmpty("a clock")];
         string[] steps = names[0].Split('.');
         string? part = Enumerable.Range(1, steps.Length - 1).Select(count => string.Join('.', steps[..count]))
             .LastOrDefault(prefix => names.All(name => name.StartsWith(prefix + ".", StringComparison.Ordinal)));
@@ -180,7 +189,10 @@ internal sealed class LumpedNet : INetOrigin
         static LikeBlocks Append(Family family, List<int> leaves)
         {
             List<int> first = [.. family.Blocks[0].Except(family.Inner.SelectMany(inner => inner.Leaves))];
-            var laid = new LikeBlocks(leaves.Count, family.Count, family.Blocks[0].Length, family.IsRing, [.. family.Inner.Select(inner => Append(inner, first))]);
+            var laid = new LikeBlocks(leaves.Count, family.Count, family.Blocks[0].Length, family.IsRing, [.. family.Inner.Select(inner => Append(inner, first))])
+            {
+                Listed = [.. (family.Group?.Elements ?? []).Select(images => new ValueList<int>(images))],
+            };
             Dictionary<int, int> positionOf = family.Blocks[0].Index().ToDictionary(item => item.Item, item => item.Index);
             leaves.AddRange(family.Blocks.SelectMany(block => first.Select(leaf => block[positionOf[leaf]])));
             return laid;

@@ -27,7 +27,7 @@ internal sealed class Lumping(TermNet net, bool mayAssumeOneClass, Work work)
             List<Family> families = known ?? FamilyFinder.Find(net, work);
             Family[] all = [.. families.SelectMany(family => family.WithAllInner())];
             (int counted, bool isRecoloured) = (net.Counted.Count, false);
-            foreach (Family family in all.Where(family => level < MostLevels && family is { IsRing: false, Inner: [] } && !uncountable.Contains([.. family.Leaves])))
+            foreach (Family family in all.Where(family => level < MostLevels && family.IsPlain && !uncountable.Contains([.. family.Leaves])))
             {
                 if (!StartAllows(family))
                 {
@@ -86,7 +86,7 @@ internal sealed class Lumping(TermNet net, bool mayAssumeOneClass, Work work)
     {
         HashSet<int> leaves = [.. family.Leaves];
         double Total(IEnumerable<(int Leaf, Term Count)> arcs) => arcs.Where(arc => leaves.Contains(arc.Leaf)).Sum(arc => arc.Count.IsConstant ? arc.Count.Value : double.NaN);
-        return net.Counted.Exists(counted => leaves.All(leaf => leaf >= counted.FirstCounter && leaf < counted.FirstCounter + counted.States.Count))
+        return net.Counted.Exists(counted => leaves.All(counted.Counts))
             || ((leaves.Count == 2 || leaves.Sum(leaf => (long)start[leaf]) == 1) && net.Transitions.TrueForAll(transition => Total(transition.Inputs) == Total(transition.Outputs)));
     }
 
@@ -95,8 +95,10 @@ internal sealed class Lumping(TermNet net, bool mayAssumeOneClass, Work work)
     {
         var game = new TokenGame(net, work);
         int[] unlike = [.. Enumerable.Range(0, family.Count).DistinctBy(block => family.StateOf(block, start)).Skip(1)];
-        Permutation[] moves = family.IsRing ? family.Generators(net.Terms) : [.. unlike.Take(MostUnlikeStarts + 1).Select(block => family.Cycle(net.Terms, 0, block))];
-        return moves.Length <= MostUnlikeStarts && game.SettledStart() is (_, []) && Array.TrueForAll(moves, move => game.Reaches(start, move.Of(start)));
+        Permutation[] moves = family.IsRing || family.Group is not null
+            ? family.Generators(net.Terms)
+            : [.. unlike.Take(MostUnlikeStarts + 1).Select(block => family.Cycle(net.Terms, 0, block))];
+        return (family.IsRing || unlike.Length <= MostUnlikeStarts) && game.SettledStart() is (_, []) && Array.TrueForAll(moves, move => game.Reaches(start, move.Of(start)));
     }
 
     // The mean over a group is the mean over the orbit.

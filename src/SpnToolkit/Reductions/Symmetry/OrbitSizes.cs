@@ -54,8 +54,9 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
         return sum;
     }
 
-    private static IEnumerable<Factor> OrderOf(LikeBlocks family) =>
-        Enumerable.Repeat(family.Inner, family.Count).SelectMany(inner => inner.SelectMany(OrderOf)).Append(new Factor(family.IsRing ? Factor.Plain : Factor.Factorial, family.Count));
+    private static IEnumerable<Factor> OrderOf(LikeBlocks family) => family.Listed.Count > 0
+        ? [new Factor(Factor.Plain, family.Listed.Count)]
+        : Enumerable.Repeat(family.Inner, family.Count).SelectMany(inner => inner.SelectMany(OrderOf)).Append(new Factor(family.IsRing ? Factor.Plain : Factor.Factorial, family.Count));
 
     private static bool IsPrime(int odd)
     {
@@ -110,6 +111,13 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
 
     private void AddStabiliser(LikeBlocks family, Span<int> holder)
     {
+        if (family.Listed.Count > 0)
+        {
+            int[] slots = [.. family.Block(holder, 0)];
+            Add(new Factor(Factor.Plain, family.Listed.Count(images => LikeBlocks.Compare(slots, images.Span, family.Listed[0].Span) == 0)));
+            return;
+        }
+
         for (int block = 0, run = 1; block < family.Count; block++, run++)
         {
             foreach (LikeBlocks inner in family.Inner)

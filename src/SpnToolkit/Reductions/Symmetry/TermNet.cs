@@ -77,4 +77,7 @@ internal sealed record Leaf(Place? Place, int Initial)
 /// <param name="Blocks">The leaves of each part.</param>
 /// <param name="States">The tokens on those leaves in each local state.</param>
 /// <param name="FirstCounter">The leaf that counts the first state; the others follow.</param>
-internal sealed record CountedFamily(int[][] Blocks, IReadOnlyList<int[]> States, int FirstCounter);
+internal sealed record CountedFamily(int[][] Blocks, IReadOnlyList<int[]> States, int FirstCounter)
+{
+    public bool Counts(int leaf) => leaf >= FirstCounter && leaf < FirstCounter + States.Count;
+}
