@@ -134,13 +134,13 @@ internal sealed class LumpingTests
 
     [TestCase("classic/polling", 24)]
     [TestCase("classic/cluster", 147)]
-    public void ShippedNets_GainWithNoEdit(string name, int states) => AssertLumped(Model.Load(Path.Combine(Repository.Root, "models", $"{name}.spn")), states);
+    public void ShippedNets_GainWithNoEdit(string name, int states) => AssertLumped(Repository.Model(name), states);
 
     [TestCase("systems/rack", "racks=2 servers=3 needed=5")]
     [TestCase("systems/raid", "disks=5")]
     public void ShippedSystems_AgreeWithTheirFlatGraphs(string name, string settings)
     {
-        Model model = Model.Load(Path.Combine(Repository.Root, "models", $"{name}.spn")).With(settings.Split(' ').Select(item => (item.Split('=')[0], item.Split('=')[1])));
+        Model model = Repository.Model(name).With(settings.Split(' ').Select(item => (item.Split('=')[0], item.Split('=')[1])));
         Assert.That(RandomPartsTests.Agrees(model, name));
     }
 

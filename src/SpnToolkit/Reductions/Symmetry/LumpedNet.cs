@@ -162,18 +162,21 @@ internal sealed class LumpedNet : INetOrigin
         return tokens;
     }
 
-    private IEnumerable<int> PlacesBehind(int leaf) => reduced.Counted.Find(family => family.Counts(leaf)) is { } counted
-        ? counted.Blocks[0].Concat(counted.Blocks[^1]).SelectMany(PlacesBehind)
-        : leaf < model.Places.Count ? [leaf] : [];
+    // All the counters of a family stand for all of its parts.
+    private IEnumerable<string> NamesIn(int[] block) => block.Order().SelectMany(leaf => reduced.Counted.Find(family => family.Counts(leaf)) switch
+    {
+        { } family when block.Count(family.Counts) == family.States.Count => leaf == family.FirstCounter ? NamesIn(family.Blocks[0]).Concat(NamesIn(family.Blocks[^1])) : [],
+        _ => reduced.Leaves[leaf].Place is { } place ? [place.Name] : [],
+    });
 
     private string Describe(Family family) => family.Group is { } group
-        ? $"{Numbers.Count(group.Elements.Length)} permutations of places like {model.Places[PlacesBehind(family.Blocks[0][0]).Min()].Name}"
+        ? $"{Numbers.Count(group.Elements.Length)} permutations of places like {NamesIn(family.Blocks[0]).First()}"
         : $"{(family.IsRing ? "a ring of " : "")}{Numbers.Count(family.Count)} parts like {NameOf(family.Blocks[0])}";
 
     // The part that holds all of a block's places, or else the first of them.
     private string NameOf(int[] block)
     {
-        string[] names = [.. block.SelectMany(PlacesBehind).Order().Select(place => model.Places[place].Name).DefaultIfEmpty("a clock")];
+        string[] names = [.. NamesIn(block).DefaultIfEmpty("a clock")];
         string[] steps = names[0].Split('.');
         string? part = Enumerable.Range(1, steps.Length - 1).Select(count => string.Join('.', steps[..count]))
             .LastOrDefault(prefix => names.All(name => name.StartsWith(prefix + ".", StringComparison.Ordinal)));
