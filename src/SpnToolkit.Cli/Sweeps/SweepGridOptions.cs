@@ -54,7 +54,10 @@ internal static class SweepGridOptions
         }
 
         ModelException? fault = null;
-        foreach (double[] values in (double[][])[[], grid.ValuesAt(0), grid.ValuesAt(grid.Count - 1)])
+        double[][] ends = [grid.ValuesAt(0), grid.ValuesAt(grid.Count - 1)];
+
+        // Properties with an open constant would load too, but be left out.
+        foreach (double[] values in call.Get(SharedOptions.Properties) is null ? ends.Prepend([]) : ends.Append([]))
         {
             call.Supply(SharedOptions.Set, [.. given, .. grid.Name(values).Select(pair => $"{pair.Key}={Numbers.Exact(pair.Value)}")]);
             try
