@@ -37,6 +37,11 @@ internal sealed class PrismReader
 
         PrismFile? queries = properties is null ? null : new PrismFile(properties, hasProperties: true, cancellation);
         var reader = new PrismReader(origin, settings, [.. file.Definitions, .. queries?.Definitions ?? []]);
+        if (queries is { Properties.Count: 0 })
+        {
+            reader.draft.Warn(properties!.Part(0, 0), "this file holds no property");
+        }
+
         List<PrismModule> modules = PrismRenaming.Expand(file.Modules, reader.symbols);
         reader.Declare(file, modules);
         reader.AddTransitions(new PrismComposition(file, modules).Moves(), cancellation);

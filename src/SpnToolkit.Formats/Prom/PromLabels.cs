@@ -72,7 +72,7 @@ internal sealed class PromLabels
         List<DraftTransition> timed = draft.Transitions.FindAll(transition => transition.Timing[0].Text != "immediate");
         List<DraftTransition> clocks = timed.FindAll(transition => transition.Timing[0].Text != "exp");
         Excerpt? policy = ofNet.GetValueOrDefault("executionPolicy");
-        switch (policy?.Text.ToUpperInvariant())
+        switch (policy?.Text.Replace('\u00A0', ' ').ToUpperInvariant())
         {
             case null or "RACE (ENABLING MEMORY)":
                 break;
