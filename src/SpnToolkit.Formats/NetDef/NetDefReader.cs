@@ -17,6 +17,7 @@ internal sealed partial class NetDefReader
     private const int GeneralGroup = 127;
     private const int FirstParameterMultiplicity = 20_000;
     private const int FirstColouredMarking = -10_001;
+    private const int MostDegreeTests = 1000;
 
     private readonly NetDraft draft;
     private readonly Excerpt file;
@@ -25,11 +26,13 @@ internal sealed partial class NetDefReader
     private readonly Element edges;
     private readonly HashSet<string> names = [];
     private readonly List<Excerpt> counts = [], places = [], rates = [], priorities = [];
+    private readonly ILookup<string, Excerpt> functions;
     private Match line;
 
     private NetDefReader(Excerpt file, DefFile definitions, NetDraft draft)
     {
         (this.file, this.definitions, this.draft) = (file, definitions, draft);
+        functions = definitions.Colours.Where(item => item.Kind == 'f').ToLookup(item => item.Name.Text, item => item.Text);
         (nodes, edges) = (new Element(draft.Origin.As("nodes")), new Element(draft.Origin.As("edges")));
         line = Header().Match(file.Text) is { Success: true } header ? Line().Match(file.Text, header.Index + header.Length)
             : throw draft.Origin.Error("the comment of this .net file is not closed by a line that starts with '|'");
@@ -186,7 +189,7 @@ internal sealed partial class NetDefReader
     }
 
     // The old editor lets a name stand for a function or a predicate.
-    private Excerpt? Defined(Excerpt? text) => definitions.Colours.Find(item => item.Kind == 'f' && item.Name.Text == text?.Text.Trim('[', ']'))?.Text ?? text;
+    private Excerpt? Defined(Excerpt? text) => text is null ? null : functions[text.Text.Trim('[', ']')].FirstOrDefault() ?? text;
 
     private void AddTransition(NetLine entry, int number)
     {
@@ -209,6 +212,8 @@ internal sealed partial class NetDefReader
         AddArcs("INHIBITOR", Next("a number of arcs").Integer("a number of arcs", least: 0).Value, name);
         (string, Excerpt?)[] timing = (group, servers) switch
         {
+            (0, < 0) when (long)byDegree.Count * taken.Count > MostDegreeTests =>
+                throw serversAt.Error($"the rates of a transition times its inputs may be at most {Numbers.Count(MostDegreeTests)}"),
             (0, < 0) => [("type", name.As("EXP")), ("delay", LoadDependent(byDegree, taken, serversAt)), ("nservers", name.As("1"))],
             (0, _) => [("type", name.As("EXP")), ("delay", byDegree[0]), ("nservers", formula is not null ? name.As("1") : servers == 0 ? serversAt.As("Infinite") : serversAt)],
             (GeneralGroup, 0) => [("type", name.As("GEN")), ("delay", formula ?? word.As($"I[{byDegree[0].Text}]"))],

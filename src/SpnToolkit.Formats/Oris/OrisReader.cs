@@ -60,7 +60,7 @@ internal sealed class OrisReader
     private void AddTransitions()
     {
         var timing = new OrisTiming(draft, table, formulas);
-        List<double> priorities = [.. nodes.Transitions.Select(OrisTiming.PropertyOf).OfType<Element>().Where(property => property["priority"] is not null).Select(timing.PriorityOf)];
+        HashSet<double> priorities = [.. nodes.Transitions.Select(OrisTiming.PropertyOf).OfType<Element>().Where(property => property["priority"] is not null).Select(timing.PriorityOf)];
         ILookup<Element, OrisArc> arcs = nodes.Arcs.ToLookup(arc => arc.Transition);
         foreach (Element element in nodes.Transitions)
         {
@@ -69,7 +69,7 @@ internal sealed class OrisReader
             byName.TryAdd(names[element].Origin.Text, firing);
             if (OrisTiming.PropertyOf(element) is { } property)
             {
-                timing.Time(firing.Transition, property, hasPriorities: priorities.Exists(priority => priority != priorities[0]));
+                timing.Time(firing.Transition, property, hasPriorities: priorities.Count > 1);
             }
             else
             {

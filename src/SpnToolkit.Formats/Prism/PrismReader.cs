@@ -113,7 +113,12 @@ internal sealed class PrismReader
         }
 
         Expr value = PrismTransition.Literal(initial) is { } literal ? new Constant(literal) : symbols.Translate(initial);
-        draft.Places.Add(new Definition(variable.Place, Piece.Of(value.Minus(variable.Offset), initial.Origin)));
+        Expr tokens = value.Minus(variable.Offset);
+
+        // A sweep binds this text with other constants, and must fail where they would let the variable fall below the 0 of its place.
+        bool mayTurnNegative = variable.Offset == Expr.Zero && low is not null && symbols.Translate(low).Fold() is not Constant;
+        tokens = mayTurnNegative ? new Conditional(Algebra.Infix(symbols.Translate(low!), "<", Expr.Zero), new Constant(-1), tokens) : tokens;
+        draft.Places.Add(new Definition(variable.Place, Piece.Of(tokens, initial.Origin)));
         start.Add(Algebra.Infix(variable.Value, "==", value));
 
         double Whole(Formula formula) => symbols.ValueOf(formula) is var number && double.IsInteger(number) ? number : throw formula.Error("a constant whole number is needed here");

@@ -85,6 +85,10 @@ public class PrismReaderTests
         Assert.That(model.Value("at(0, x * #b)"), Is.EqualTo(-1));
     }
 
+    [Test]
+    public void With_ConstantThatMakesARangeNegativeIsRefused() => Assert.That(
+        () => Files.Read("ctmc const K = 0; module m x : [-K..K] init 0; [] x > -K -> (x'=x-1); endmodule").With("K", 2), Throws.TypeOf<ModelException>());
+
     [TestCase("x'=x+1")]
     [TestCase("x'=x-1")]
     public void Solve_UpdateThatLeavesItsRangeIsAnError(string update)
