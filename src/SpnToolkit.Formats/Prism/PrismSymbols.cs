@@ -65,7 +65,7 @@ internal sealed class PrismSymbols
     {
         if (++steps > Limits.BindingSteps || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
         {
-            throw at.Error($"the model is too large with its copies and synchronisations written out: the limit is {Numbers.Count(Limits.BindingSteps)} terms");
+            throw at.Error($"the model is too large or too deep with its formulas, copies and synchronisations written out: the limit is {Numbers.Count(Limits.BindingSteps)} terms");
         }
     }
 
