@@ -123,7 +123,6 @@ internal sealed class ChainMeasures
         string path = query switch
         {
             LongRun => "S",
-            Accumulated { Time: double.PositiveInfinity } => "C",
             Accumulated => $"C<={time}",
             AccumulatedUntil until => $"F \"{labels[until.Condition]}\"",
             Lowest => "I=t",

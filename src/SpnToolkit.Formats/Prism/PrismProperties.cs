@@ -35,7 +35,7 @@ internal sealed class PrismProperties(NetDraft draft, PrismSymbols symbols, List
     private static Expr Until(Expr? holds, Expr goal, Expr? from, Expr to)
     {
         bool isFirstPassage = holds is null || holds == goal.Not() || holds.Not() == goal;
-        return from is null ? (isFirstPassage ? Call("reached_by", to, goal) : Call("reached_by", to, goal, Algebra.Infix(holds!.Not(), "&&", goal.Not())))
+        return from is null ? (isFirstPassage ? Call("reached_by", to, goal) : Call("reached_by", to, goal, holds!.Not()))
             : holds is null && from == to ? Call("at", to, goal)
             : holds is not null && isFirstPassage
                 ? Call("reached_by", to, goal).Minus(new Conditional(Algebra.Infix(from, ">", Expr.Zero), Call("reached_by", from, goal), Expr.Zero))

@@ -97,7 +97,7 @@ internal sealed class SettledParameters
             CallSyntax { Name: "at" or "accumulated" or "firings" or "lowest" or "highest" or "reached_by" } query
                 when query.Arguments.All(argument => argument.Label is null) => query.Children.Take(1),
             CallSyntax { Name: var name } query when WithConstants.Contains(name) => query.Children,
-            CallSyntax call => call.Arguments.Where(argument => argument.Label?.Name == "phases").Select(argument => argument.Value),
+            CallSyntax call => call.Arguments.Where(argument => argument.Label?.Name is "phases" or "given" or "vanishing").Select(argument => argument.Value),
             _ => [],
         });
         foreach (Syntax child in node.Children)

@@ -44,6 +44,11 @@ public class PrismReaderTests
 
     [TestCase("P=? [ F x=1 ]", 0.25)]
     [TestCase("P=? [ G x!=1 ]", 0.75)]
+    [TestCase("P=? [ x=0 U x=2 ]", 0.75)]
+    [TestCase("P=? [ x=0 U<=0.25 x=2 ]", 0.75 * (1 - (1 / Math.E)))]
+    [TestCase("P=? [ x=0 W<=0.25 x=2 ]", 1 - (0.25 * (1 - (1 / Math.E))))]
+    [TestCase("P=? [ x=1 R x<2 ]", 0.25)]
+    [TestCase("R=? [ C ]", 2.5)]
     [TestCase("P=? [ F[0.25,0.25] x=0 ]", 1 / Math.E)]
     [TestCase("P=? [ true U<=0.25 x>0 ]", 1 - (1 / Math.E))]
     [TestCase("P=? [ x=0 U>=0.25 !(x=0) ]", 1 / Math.E)]

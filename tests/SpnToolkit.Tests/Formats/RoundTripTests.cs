@@ -149,6 +149,26 @@ public partial class RoundTripTests
     public void GreatSpn_NeverDropsWhatChangesAClock(string timing, string word) => Assert.That(
         () => Files.Write(Model.Parse($"place p = 2 transition t ~ {timing} : p -> p"), ModelFormat.Pnpro), Throws.TypeOf<ModelException>().With.Message.Contain(word));
 
+    [TestCase("reached_by(k, #p[1] > 0, #p[0] == 0)")]
+    [TestCase("firings(inf, stop) + highest(k, #p[1])")]
+    [TestCase("quantile_time_to(1 / k, #p[1] > 0)")]
+    [TestCase("exceeds(1, #p[0], 1 / k)")]
+    [TestCase("steady(rate(t[0])) + steady_quantile(1 / k, #p[0])")]
+    [TestCase("after(t[1], mean_time_to(#p[1] > 0)) + from_steady(at(k, #p[0]))")]
+    [TestCase("response_within(k, p[1])")]
+    public void Writers_KeepEachMeasureFunctionOrNameIt(string measure)
+    {
+        Model model = Model.Parse(
+            $"param k = 2 place p[2] = [1, 0], once = 1 for i in 0..1 {{ transition t[i] ~ exp(k + i) : p[i] -> p[1 - i] }} transition stop ~ exp(1) : once -> measure m = {measure}");
+        Model back = Files.Read(WithoutSource(Files.Write(model, ModelFormat.Pnml)));
+        Assert.That(back.Solve()["m"].Value, Is.EqualTo(model.Solve()["m"].Value).Within(1e-9));
+        Assert.That(back.Parameters.ContainsKey("k"), Is.EqualTo(!measure.Contains('k', StringComparison.Ordinal)));
+        foreach (ModelFormat format in (ModelFormat[])[ModelFormat.Pnpro, ModelFormat.Prism, ModelFormat.Drn, ModelFormat.Mtx])
+        {
+            Assert.That(ModelFile.Prepare(model, "net", format, new SolveOptions()).Warnings.Select(warning => warning.Message), Has.Some.Match("left out.*: m$"));
+        }
+    }
+
     // Each of two units is up for 1/4 of the time once its rate is 3.
     [Test]
     public void Writers_TakeModulesAndTheSettingsOfTheirParts([Values(ModelFormat.Spn, ModelFormat.Pnml, ModelFormat.Pnpro)] ModelFormat format)
