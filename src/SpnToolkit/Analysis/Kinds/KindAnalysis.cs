@@ -93,8 +93,14 @@ internal sealed class KindAnalysis
         bool readsTime = net.ReadsTime();
         var clocks = net.Transitions.Index().Where(item => item.Item.Timing is GeneralTiming)
             .Select(item => (item.Index, Owner: item.Item, Most: MostClocks(item.Index, item.Item))).ToList();
+        HashSet<int> followed = [.. ExprTree.AllNodes(net.Measures.Select(measure => measure.Value)).OfType<ResponseQuery>().SelectMany(query => query.PlaceIndices())];
         foreach ((int index, Transition owner, double most) in clocks.Where(item => item.Most > 1 || readsTime))
         {
+            if (most > 1 && followed.Overlaps(owner.Inputs.Select(arc => arc.Place)))
+            {
+                throw new NotApplicableException($"a response time follows a token through '{owner.Name}', which has several clocks", []);
+            }
+
             bool isOrdered = most > 1 && NetExpansion.MayStopSome(net, owner);
             bool mayCount = Options.Method is Method.Auto or Method.Phase || (Options.Method == Method.Mrgp && !readsTime && clocks.Exists(item => item.Most == 1));
             if (mayCount && !isOrdered && owner.Memory != MemoryPolicy.Repeat && DelayOf(owner)?.PhaseType is { } form)

@@ -38,7 +38,7 @@ internal sealed class TimeVaryingAnalysis
         foreach (Measure measure in net.Measures)
         {
             Query[] queries = [.. measure.Value.Nodes().OfType<Query>()];
-            string? cause = queries.Any(query => query is not QuantileTimeTo && !(query.TimeOrNull() < double.PositiveInfinity)) ? $"looks at all of time, {why}"
+            string? cause = queries.Any(query => query.IsLongRun || (query is not QuantileTimeTo && !(query.TimeOrNull() < double.PositiveInfinity))) ? $"looks at all of time, {why}"
                 : queries.SelectMany(query => query.Expressions).Any(ExprTree.ReadsTime) ? "reads a rate that reads 'time'; count the transition's firings"
                 : null;
             if (cause is not null)

@@ -45,9 +45,15 @@ internal sealed class ForwardEquations(Flow[] moves, Flow[] earnings, RateCurve[
             {
                 (double fine, double coarse) = (Exponent(curve, from, near), Exponent(curve, from, 2 * near));
                 values[curve] = fine < 1 - 1e-6 ? curves[curve - 1][from + near] / (1 - fine) : throw curves[curve - 1].Fault(double.PositiveInfinity, from);
-                double mass = Heaviest(curve) * near * values[curve];
-                Slack += mass * (mass + (8 * Math.Abs(fine - coarse) / (1 - fine)));
+                Slack += 8 * Heaviest(curve) * near * values[curve] * Math.Abs(fine - coarse) / (1 - fine);
             }
+        }
+
+        if (isFrozen)
+        {
+            // Holding the rates keeps the integral of each, but not the order of firings that follow different functions.
+            double[] masses = [.. used.Append(0).Select(curve => Heaviest(curve) * near * values[curve])];
+            Slack += masses.Select((mass, i) => mass * masses.Take(i).Sum()).Sum();
         }
 
         return isFrozen ? near : 0;
@@ -82,5 +88,5 @@ internal sealed class ForwardEquations(Flow[] moves, Flow[] earnings, RateCurve[
     private double Exponent(int curve, double time, double distance) =>
         Math.Log2(curves[curve - 1][time + distance] / curves[curve - 1][time + (2 * distance)]) is > 1e-3 and < double.PositiveInfinity and var exponent ? exponent : 0;
 
-    private double Heaviest(int curve) => moves.Concat(earnings).Where(flow => flow.Curve == curve).Max(flow => Math.Abs(flow.Weight));
+    private double Heaviest(int curve) => moves.Concat(earnings.Where(flow => flow.Curve > 0)).Where(flow => flow.Curve == curve).Select(flow => Math.Abs(flow.Weight)).DefaultIfEmpty().Max();
 }

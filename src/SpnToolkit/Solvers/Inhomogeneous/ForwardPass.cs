@@ -17,6 +17,7 @@ internal sealed class ForwardPass
     private readonly DormandPrince coarse, fine;
     private readonly double[,] lowest;
     private readonly int[] watched;
+    private readonly bool[] countsVarying;
     private readonly int states;
     private readonly double tolerance, floor, mostSteps;
     private double step = double.PositiveInfinity;
@@ -36,6 +37,7 @@ internal sealed class ForwardPass
         Array.ForEach(problem.Graph.Initial, initial => start[initial.State] += initial.Probability);
         (coarse, fine) = (new DormandPrince([.. start], equations.Derivative), new DormandPrince(start, equations.Derivative));
         watched = [.. Enumerable.Range(0, queries.Length).Where(i => queries[i] is MinimumReward)];
+        countsVarying = Array.ConvertAll(asked, item => item.Reward?.Any(flow => flow.Curve > 0) == true);
         lowest = new double[2, queries.Length];
         Array.ForEach(watched, i => lowest[0, i] = lowest[1, i] = Level(i, start));
         mostSteps = budget / (3 * DormandPrince.Evaluations * (equations.Cost + (2.0 * states) + 40));
@@ -158,8 +160,9 @@ internal sealed class ForwardPass
         double scale = ScaleOf(query), magnitude = least >= 0 || most <= 0 ? 0
             : (query is CumulativeReward ? query.Time : 1) * query.Reward.Rates.Select((rate, state) => Math.Abs(rate * fine.Value[state])).Sum();
         double unseen = Steps == 0 ? 0 : (tolerance / 16) + (1e-16 * Steps) + (Breakpoints.Margin * pieces);
+        double perFiring = value == 0 ? 0 : query is not CumulativeReward ? scale : 1 + (countsVarying[index] ? Math.Abs(value) : scale);
         double error = Math.Abs(value - rough) + ((1e-15 + unseen) * Math.Max(Math.Abs(value), magnitude))
-            + (Steps == 0 || scale == 0 ? 0 : (tolerance * floor * scale) + (equations.Slack * (query is CumulativeReward ? 1 + scale : scale)));
+            + (Steps == 0 || scale == 0 ? 0 : (tolerance * floor * scale) + (equations.Slack * perFiring));
         return ChainQueries.WithInitialReward(query, new Estimate(least >= 0 ? Math.Max(0, value) : value, error) { Magnitude = magnitude });
     }
 }

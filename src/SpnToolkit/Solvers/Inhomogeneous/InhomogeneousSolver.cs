@@ -42,6 +42,12 @@ internal sealed class InhomogeneousSolver(Problem problem, VaryingChain chain, F
                 Result = Result with { Limit = limit };
                 break;
             }
+
+            // What is left is rounding, or comes from a pole.
+            if (!isBelowFloor && problem.Measures.Shortfall(Result.Answers, aim) > shortfall / 1.5)
+            {
+                break;
+            }
         }
     }
 

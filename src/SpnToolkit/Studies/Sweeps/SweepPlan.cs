@@ -181,8 +181,8 @@ internal sealed class SweepPlan
                 }
             }
 
-            files.UnionWith(net.Transitions.Select(transition => transition.Timing).OfType<GeneralTiming>()
-                .SelectMany(timing => timing.Arguments).OfType<TextArgument>().Where(text => text.ContentHash.Length > 0));
+            files.UnionWith(net.Transitions.SelectMany(transition => (transition.Timing as GeneralTiming)?.Arguments ?? (transition.Timing as InnerStateTiming)?.Arguments ?? [])
+                .OfType<TextArgument>().Where(text => text.ContentHash.Length > 0));
         }
 
         return (measures, [.. files]);
