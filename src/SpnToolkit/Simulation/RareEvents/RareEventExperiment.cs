@@ -25,6 +25,7 @@ internal sealed class RareEventExperiment : Experiment
     private RareEvent target;
     private Timeline timeline = null!;
     private Importance? importance;
+    private DriftStatistics drift = null!;
     private double initialBias;
     private long effort, otherFirings, forced, split;
 
@@ -43,7 +44,9 @@ internal sealed class RareEventExperiment : Experiment
     private bool IsDegenerate => SampleOf(Score) is var scores
         && !(scores.Mean * scores.Mean * Runs >= FewestScoring * scores.Variance && scores.Mean != 0 && scores.Support >= FewestSupporting);
 
-    private bool IsDrifting => target.IsStationary && (HasTrend(LaterLessEarlier, Score) || HasTrend(ValueDrift, During));
+    private bool IsDrifting => target.IsStationary && (HasTrend(LaterLessEarlier, Score) || HasTrend(ValueDrift, During) || DriftingPlace is not null);
+
+    private string? DriftingPlace => drift.TrendingPlace() ?? drift.GrowingPlace();
 
     /// <summary>Null if the method does not cover the query or the net.</summary>
     /// <param name="plan">A plan whose net has no groups.</param>
@@ -54,24 +57,20 @@ internal sealed class RareEventExperiment : Experiment
 
     /// <summary>Whether plain runs would be too long to wait for the condition, so that its hazard after a warm-up is the better way.</summary>
     /// <exception cref="LimitException">Runs cannot forget their start.</exception>
-    public bool IsDistant(long plainEffort)
-    {
-        long firings = MostFirings(plainEffort) / (target.Query is ReachedBy ? 8 : 32);
-        if (target.Condition is null || (target.Query is ReachedBy && double.IsInfinity(target.Horizon)) || !natural.IsSlowToArrive(firings) || Plan.NeverHolds(target.Condition))
-        {
-            return false;
-        }
-
-        (target, timeline) = (target with { IsStationary = true }, new Timeline(target.Horizon, natural.WarmUp(MostFirings(plainEffort))));
-        return timeline.WarmUp * Timeline.MeanLength * 4 < target.Horizon;
-    }
+    public bool IsDistant(long plainEffort) => IsDistant(MostFirings(plainEffort) / 2, plainEffort);
 
     /// <summary>Whether the event is rare enough for the method, given what plain runs made of the query.</summary>
     /// <exception cref="LimitException">Runs cannot forget their start.</exception>
     public bool IsRare(QueryEstimate plain, long plainEffort)
     {
         const double Precise = 0.03;
-        if (target.Query is AccumulatedUntil || (target.Condition is not null && Plan.NeverHolds(target.Condition)))
+        if (target.Query is AccumulatedUntil)
+        {
+            // The time to a rare event varies as much as its mean.
+            return plain.StandardError * Math.Sqrt(plain.Runs) > 0.7 * Math.Abs(plain.Value) && IsDistant(MostFirings(plainEffort) / 64, plainEffort);
+        }
+
+        if (target.Condition is not null && Plan.NeverHolds(target.Condition))
         {
             return false;
         }
@@ -100,7 +99,7 @@ internal sealed class RareEventExperiment : Experiment
         for (int attempt = 0; ; attempt++, timeline = timeline with { WarmUp = 4 * timeline.WarmUp })
         {
             Restart(Columns);
-            (forced, split) = (0, 0);
+            (forced, split, drift) = (0, 0, new DriftStatistics(Plan.Net, Rewards));
             Array.Clear(splittings);
             RunUpTo(FirstRuns);
             Stabilise();
@@ -133,7 +132,7 @@ internal sealed class RareEventExperiment : Experiment
 
         if (IsDrifting || (target.IsStationary && 2 * timeline.WarmUp > target.Horizon))
         {
-            return [QueryEstimate.Failed("reached no steady state in rare-event runs: it was still drifting")];
+            return [QueryEstimate.Failed($"reached no steady state in rare-event runs: {(DriftingPlace is { } place ? $"place '{place}'" : "it")} was still drifting")];
         }
 
         // Forcing can make all runs score nearly the same, and hide that the odd one would score nothing.
@@ -165,6 +164,11 @@ internal sealed class RareEventExperiment : Experiment
             return;
         }
 
+        if (splitting.LastPeriod == scores.Length)
+        {
+            drift.Add(run, splitting.AfterWarmUp, []);
+        }
+
         double window = 2 * timeline.Half;
         lane.Tallies[Score].Add((scores[1] + scores[2]) / window);
         lane.Tallies[LaterLessEarlier].Add((scores[2] - scores[1]) / window);
@@ -175,6 +179,17 @@ internal sealed class RareEventExperiment : Experiment
     }
 
     private static long MostFirings(long plainEffort) => Math.Max(plainEffort / 16, 1 << 18);
+
+    private bool IsDistant(long firings, long plainEffort)
+    {
+        if (target.Condition is null || (target.Query is ReachedBy && double.IsInfinity(target.Horizon)) || !natural.IsSlowToArrive(firings) || Plan.NeverHolds(target.Condition))
+        {
+            return false;
+        }
+
+        (target, timeline) = (target with { IsStationary = true }, new Timeline(target.Horizon, natural.WarmUp(MostFirings(plainEffort))));
+        return timeline.WarmUp * Timeline.MeanLength * 4 < target.Horizon;
+    }
 
     private void Stabilise()
     {
