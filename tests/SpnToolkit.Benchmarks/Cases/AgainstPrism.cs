@@ -31,7 +31,7 @@ internal static class AgainstPrism
         [Faster("Tandem queues of 511", Both(bench, "tandem", "c=511", "jobs", Prism.Example("tandem/tandem"), "R=?[S]", $"-const c=511 {Backward}"))];
 
     public static IEnumerable<Row> Polling(Bench bench) =>
-        [Faster("Polling 16", Both(bench, "polling", "N=16", "waiting", Prism.Example("polling/poll16"), "S=?[s1=1 & !(s=1 & a=1)]", Forward))];
+        ReducedAndWhole(bench, "Polling 16", "polling", "N=16", "waiting", Prism.Example("polling/poll16"), "S=?[s1=1 & !(s=1 & a=1)]", Forward);
 
     public static IEnumerable<Row> Components(Bench bench)
     {
@@ -39,7 +39,15 @@ internal static class AgainstPrism
         string model = bench.Write("components.sm", "ctmc\n" + string.Concat(
             parts.Select(i => $"module m{i} d{i} : [0..1]; [] d{i}=0 -> 0.001*{i} : (d{i}'=1); [] d{i}=1 -> 1/{i} : (d{i}'=0); endmodule\n")));
         string allUp = $"S=?[{string.Join('&', parts.Select(i => $"d{i}=0"))}]";
-        return [Faster("21 independent components", Both(bench, "components", $"N={parts.Length}", "all_up", model, allUp, Backward))];
+        return ReducedAndWhole(bench, "21 independent components", "components", $"N={parts.Length}", "all_up", model, allUp, Backward);
+    }
+
+    private static Row[] ReducedAndWhole(Bench bench, string work, string model, string setting, string measure, string theirModel, string property, string options)
+    {
+        var (reduced, theirs) = Both(bench, model, setting, measure, theirModel, property, options);
+        Run whole = bench.Solve(bench.Model($"classic/{model}"), "--set", setting, "--measure", measure, "--reduce", "none");
+        Bench.RequireAgreement(whole.Json($"measures.{measure}.value"), reduced.Json($"measures.{measure}.value"), 1e-7);
+        return [Faster(work, (reduced, theirs), 10), Faster($"{work}, `--reduce none`", (whole, theirs))];
     }
 
     private static (Run Ours, Run? Theirs) Both(
