@@ -58,6 +58,7 @@ internal static class Engine
         }
         catch (LimitException limit) when (SimulationFallback.Follows(limit, context.Options))
         {
+            SimulationFallback.RequireLongRun(net, context);
             return Simulate(net, context, $"no numerical method fits: {limit.Cause}") with { WasShortOfMemory = limit.Kind == LimitKind.Memory };
         }
         catch (LimitException limit) when (limit.Kind is not (LimitKind.Range or LimitKind.LongRun))
@@ -76,13 +77,8 @@ internal static class Engine
 
         try
         {
-            if (context.Options.Method == Method.Simulate)
-            {
-                return ResultOf(new SimulationSolver().Solve(SimulationOf(net, context)));
-            }
-
-            SimulationFallback.RequireLongRun(net, context);
-            return ResultOf(new SimulationSolver().SolveWithBoundedEffort(SimulationOf(net, context)));
+            (SimulationSolver solver, SimulationProblem problem) = (new SimulationSolver(), SimulationOf(net, context));
+            return ResultOf(context.Options.Method == Method.Simulate ? solver.Solve(problem) : solver.SolveWithBoundedEffort(problem));
         }
         catch (UnfinishedException<SimulationResult> stop)
         {

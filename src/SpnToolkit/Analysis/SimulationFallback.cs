@@ -16,10 +16,10 @@ internal static class SimulationFallback
     public static bool Follows(LimitException limit, SolveOptions options) =>
         IsAllowed(options) && limit.Kind is LimitKind.States or LimitKind.Memory or LimitKind.Work or LimitKind.Unbounded;
 
-    /// <exception cref="LimitException">A measure asks for the long run of a net whose graph is not known, and a simulation would mislead.</exception>
+    /// <exception cref="LimitException">A measure asks for the long run, and a simulation would mislead.</exception>
     public static void RequireLongRun(Net net, SolveContext context)
     {
-        if (context.KnownStateSpaceOf(net) is null && ExprTree.AllNodes(net.Measures.Select(measure => measure.Value)).Any(node => node is LongRun))
+        if (ExprTree.AllNodes(net.Measures.Select(measure => measure.Value)).Any(node => node is LongRun))
         {
             LongRunGuard.BeforeSimulation(net, context.Work);
         }

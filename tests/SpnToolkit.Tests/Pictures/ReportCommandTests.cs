@@ -50,7 +50,7 @@ public sealed partial class ReportCommandTests
     {
         using var folder = new TemporaryFolder();
         string model = folder.Write("q.spn", "place q transition a ~ exp(1) : -> q measure n = at(2, #q)"), path = folder.Write("r.html", "old");
-        Assert.That((Spn.Run("report", model, "--output", path).ExitCode, File.ReadAllText(path)), Is.EqualTo((3, "old")));
+        Assert.That((Spn.Run("report", model, "--reduce", "none", "--output", path).ExitCode, File.ReadAllText(path)), Is.EqualTo((3, "old")));
         Assert.That(Spn.Run("report", model, "--method", "simulate", "--runs", "200", "--curve-seconds", "0", "--output", path).ExitCode, Is.Zero);
         Assert.That(
             TextOf(File.ReadAllText(path)),

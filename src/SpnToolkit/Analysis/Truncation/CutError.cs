@@ -17,7 +17,7 @@ internal static class CutError
     private const double Negligible = 1e-9;
 
     /// <summary>The greatest absolute rate that a reward can have in any marking; infinite if none is known.</summary>
-    public static double BoundOn(Reward reward, Net net)
+    public static double BoundOn(Reward reward, Net net, Func<int, long?> boundOnPlace)
     {
         Expr? rate = reward switch
         {
@@ -33,7 +33,7 @@ internal static class CutError
             return double.PositiveInfinity;
         }
 
-        Interval range = Traps.IsCondition(folded) ? new Interval(0, 1) : Interval.Of(folded, _ => new Interval(0, double.PositiveInfinity));
+        Interval range = Traps.IsCondition(folded) ? new Interval(0, 1) : Interval.Of(folded, place => new Interval(0, boundOnPlace(place) ?? double.PositiveInfinity));
         return Math.Max(range.High, -range.Low) is >= 0 and var bound ? bound : double.PositiveInfinity;
     }
 

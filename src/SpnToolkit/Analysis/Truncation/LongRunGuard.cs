@@ -10,7 +10,7 @@ namespace SpnToolkit.Analysis.Truncation;
 internal sealed class LongRunGuard(PartialGraph source, Expr? stop, long mostRows, Work work)
 {
     private const int MostModes = 4, MostClasses = 8, Samples = 400, NearWalks = 4;
-    private const long MostRowsBetween = 600_000;
+    private const long MostEdgesBetween = 4_000_000;
 
     private readonly List<int> anchors = [];
     private readonly double[] excursions = new double[source.Net.Transitions.Count];
@@ -18,14 +18,17 @@ internal sealed class LongRunGuard(PartialGraph source, Expr? stop, long mostRow
     /// <summary>A marking, by its number, in each mode that was found.</summary>
     public IReadOnlyList<int> Anchors => anchors;
 
+    /// <summary>Whether the refusal that it threw was for a drift.</summary>
+    public bool HasFoundDrift { get; private set; }
+
     /// <summary>The check before a simulation, which would never meet a second mode, and would take a slow drift for a long queue.</summary>
-    /// <exception cref="LimitException">The net drifts away, or has a second mode in some place with many tokens.</exception>
+    /// <exception cref="LimitException">The net drifts away, or has a second mode.</exception>
     public static void BeforeSimulation(Net net, Work work)
     {
         var source = new PartialGraph(net, null, work);
         int[] start = source.Markings[source.Initial[0].State];
-        WalkResult usual = new ModeSearch(net, [.. start.Select(_ => ReturnWalk.Large)], null, work).Settle(start);
-        bool IsHome(int[] marking) => marking.Index().All(place => place.Item <= (2L * Math.Max(start[place.Index], usual.Greatest[place.Index])) + ReturnWalk.Large);
+        (WalkResult usual, double radius) = new ModeSearch(net, [.. start.Select(_ => ReturnWalk.Large)], null, work).Settle(start);
+        bool IsHome(int[] marking) => FarSearch.Distance(marking, usual.End) <= (1.5 * radius) + 4;
         Escape? escape = usual.Fate == Fate.Drifts ? new Escape(start, usual) : new ModeSearch(net, usual.Greatest, null, work).Find([usual.End], IsHome, leastReach: 64);
         if (escape is not null)
         {
@@ -36,9 +39,9 @@ internal sealed class LongRunGuard(PartialGraph source, Expr? stop, long mostRow
     /// <summary>The mean number of firings that the process stays away after a transition has crossed the cut; 0 until that was sampled.</summary>
     public double ExcursionAfter(int transition) => excursions[transition];
 
-    /// <summary>For a truncation whose weight lies at its cut.</summary>
+    /// <summary>Whether the process comes most of the way back from where the cut loses most.</summary>
     /// <exception cref="LimitException">The net drifts away from there.</exception>
-    public void RequireNoDrift(StateImportance importance)
+    public bool ComesBack(StateImportance importance)
     {
         int[] start = importance.Kept.MarkingOf(Enumerable.Range(0, importance.Kept.Count).MaxBy(state => importance.Weights[state] * importance.CutShares[state]));
         int[] origin = importance.Kept.MarkingOf(0);
@@ -46,8 +49,11 @@ internal sealed class LongRunGuard(PartialGraph source, Expr? stop, long mostRow
         WalkResult walk = new ModeSearch(source.Net, importance.Extents, stop, work).Follow(start, marking => source.Stops(marking) || FarSearch.Distance(marking, origin) < away / 8);
         if (walk.Fate == Fate.Drifts)
         {
+            HasFoundDrift = true;
             throw Drifting(source.Net, new Escape(origin, walk), origin);
         }
+
+        return walk.Fate == Fate.Returns;
     }
 
     /// <summary>Whether the process comes back from everywhere. If not, the graph has grown by the mode that was found.</summary>
@@ -125,14 +131,16 @@ internal sealed class LongRunGuard(PartialGraph source, Expr? stop, long mostRow
     {
         if (escape.Walk.Fate == Fate.Drifts)
         {
+            HasFoundDrift = true;
             throw Drifting(source.Net, escape, origin);
         }
 
         int[] box = extents;
+        long rows = Math.Min(mostRows, source.RowCount + (MostEdgesBetween * source.RowCount / (source.EdgeCount + (4L * source.RowCount))));
         foreach (int[] corner in anchors.Count < MostModes ? [escape.Walk.Greatest, escape.Start] : (int[][])[])
         {
             box = [.. box.Zip(corner, (own, far) => (int)Math.Min(int.MaxValue, Math.Max(own, far + (far / 4L))))];
-            if (!source.ExpandWhere(source.Initial.Select(start => start.State), marking => marking.Zip(box).All(pair => pair.First <= pair.Second), Math.Min(mostRows, source.RowCount + MostRowsBetween)))
+            if (!source.ExpandWhere(source.Initial.Select(start => start.State), IsInBox, rows))
             {
                 break;
             }
@@ -145,5 +153,16 @@ internal sealed class LongRunGuard(PartialGraph source, Expr? stop, long mostRow
         }
 
         throw Unweighed(source.Net, escape, origin);
+
+        bool IsInBox(int[] marking)
+        {
+            int place = 0;
+            while (place < box.Length && marking[place] <= box[place])
+            {
+                place++;
+            }
+
+            return place == box.Length;
+        }
     }
 }

@@ -38,8 +38,9 @@ internal sealed class RareSet(PartialGraph source, Expr condition, bool truth)
         (fullWay, logShare) = (Math.Max(1, way / all), Math.Log(Math.Max(1e-300, inside / all)));
     }
 
-    /// <summary>The logarithm of that chance, for a marking given by its number. One step of the way is granted, since a distance may hide its last steps.</summary>
-    public double LogChance(int marking) => IsMet ? logShare * Math.Clamp((DistanceOf(marking) - 1) / fullWay, 0, 1) : -BlindPull * DistanceOf(marking);
+    /// <summary>The logarithm of that chance, for a marking given by its number. A distance of one step, as to a flag, tells nothing.</summary>
+    public double LogChance(int marking) =>
+        !IsMet ? -BlindPull * DistanceOf(marking) : fullWay < 1.5 ? 0 : logShare * Math.Clamp((DistanceOf(marking) - 0.5) / fullWay, 0, 1);
 
     private double DistanceOf(int marking)
     {

@@ -73,7 +73,7 @@ internal static class TruncationAnalysis
         AnalysisResult? result;
         try
         {
-            result = new TruncationRefinement(net, context).Solve();
+            result = TruncationRefinement.Solve(net, context);
         }
         catch (LimitException limit) when (limit.Kind is not (LimitKind.LongRun or LimitKind.Range))
         {

@@ -1,6 +1,7 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Solvers;
 using SpnToolkit.StateSpaces.Truncation;
+using SpnToolkit.Structure;
 
 namespace SpnToolkit.Analysis.Truncation;
 
@@ -12,10 +13,11 @@ internal sealed class TruncationRefinement
 {
     private const double UsualEffort = 4e9, MostEffort = 2.5e10;
     private const double CostOfEdge = 100, CostOfKeptEdge = 500, CostOfState = 2000;
+    private const double LeastGrowth = 2.5, MostGrowth = 4;
     private const int FirstRows = 100, MostSets = 4;
 
-    // So many states are kept before a drift is looked for, and before a set that was never met is taken for empty.
-    private const int RowsBeforeDrift = 1500, RowsBeforeEmpty = 20_000;
+    // So many states are kept before a set that was never met is taken for empty.
+    private const int RowsBeforeEmpty = 20_000;
 
     private readonly Net net;
     private readonly SolveContext context;
@@ -26,29 +28,57 @@ internal sealed class TruncationRefinement
     private readonly LongRunGuard? guard;
     private readonly Dictionary<(Expr, bool), RareSet> sets = [];
     private readonly RareSet?[] supports;
+    private readonly double[] bounds;
     private readonly List<Round> rounds = [];
-    private bool isCleared, hasNoDrift;
+    private bool isCleared, staysAway;
     private double spent;
 
     /// <param name="net">The net with its measures, whose queries are all about a finite time or all not, and share their target.</param>
     /// <param name="context">The context.</param>
-    public TruncationRefinement(Net net, SolveContext context)
+    /// <param name="escapes">Whether the process can drift away before it meets the target, so that what crosses the cut is taken never to meet it.</param>
+    private TruncationRefinement(Net net, SolveContext context, bool escapes)
     {
         (this.net, this.context, set) = (net, context with { Neighbour = null }, new MeasureSet(net.Measures, context.Scale));
         Expr? stop = ((BasicQuery)set.Queries[0]).ConditionOrNull();
-        (horizon, mostRows) = (set.Queries.Max(query => query.TimeOrNull() ?? double.PositiveInfinity), context.Options.MaxStates ?? int.MaxValue);
+        (horizon, mostRows) = (escapes ? 1e100 : set.Queries.Max(query => query.TimeOrNull() ?? double.PositiveInfinity), context.Options.MaxStates ?? int.MaxValue);
         source = new PartialGraph(net, stop, Work);
         guard = double.IsFinite(horizon) ? null : new LongRunGuard(source, stop, mostRows, Work);
         supports = new RareSet?[set.Queries.Count];
+        var structure = new Lazy<NetStructure>(() => new NetStructure(net, Work));
+        bounds =
+        [
+            .. set.Queries.Select(query => ((BasicQuery)query).RewardOrNull() is { } reward
+                ? CutError.BoundOn(reward, net, place => guard is null && net.Symmetry is null ? structure.Value.Bounds[place] : null)
+                : 1),
+        ];
     }
 
     private Work Work => context.Work;
 
     private long MostBytes => Math.Min(Work.MemoryBytes / 2, 8L << 30);
 
+    private double Aim => AimOf(rounds[^1].Step);
+
+    private double Required => context.Options.Tolerance ?? DefaultAccuracy.ThreeDigits;
+
     /// <returns>The result; null if neither the ctmc nor the mrgp method may solve the net.</returns>
     /// <exception cref="LimitException">The accuracy is out of reach, or the net has no long run that can be told.</exception>
-    public AnalysisResult? Solve()
+    public static AnalysisResult? Solve(Net net, SolveContext context)
+    {
+        var refinement = new TruncationRefinement(net, context, escapes: false);
+        try
+        {
+            return refinement.Refine();
+        }
+        catch (LimitException) when (refinement.guard is { HasFoundDrift: true } && refinement.set.Queries.All(IsTimeOrChance))
+        {
+            return new TruncationRefinement(net, context, escapes: true).Refine();
+        }
+
+        static bool IsTimeOrChance(Query query) => query is ReachedBy || (query is AccumulatedUntil until && !until.Value.ReadsMarking());
+    }
+
+    private AnalysisResult? Refine()
     {
         source.ExpandWhere(source.Initial.Select(start => start.State), _ => true, Math.Min(FirstRows, Math.Max(1, mostRows / 8)));
         for (double lastCost = 0; ;)
@@ -71,11 +101,12 @@ internal sealed class TruncationRefinement
             var importance = new StateImportance(kept, horizon, Work);
             (spent, double steepness, lastCost) = (spent + cost, lastCost == 0 ? 1 : Math.Max(1, cost / lastCost / 4), cost);
             rounds.Add(SolveOn(step, importance));
-            double factor = Math.Min(cost < UsualEffort / 50 ? 4 : 2.5, (double)mostRows / source.RowCount);
+            rounds[^1].Shortfall = set.Shortfall(Answers(isLenient: true), Required);
+            double factor = Math.Min(cost < UsualEffort / 50 ? MostGrowth : LeastGrowth, (double)mostRows / source.RowCount);
             LimitKind? limit = factor < 1.2 ? LimitKind.States : source.Bytes * 1.3 > MostBytes ? LimitKind.Memory : null;
             while (IsFinished(limit is not null, spent + (cost * factor * steepness)))
             {
-                if (guard is null || isCleared || kept.IsWhole || !Meets(Answers(isLenient: true), Required))
+                if (guard is null || isCleared || kept.IsWhole || rounds[^1].Answers.All(answer => answer.IsBound) || !Meets(Answers(isLenient: true), Required))
                 {
                     return Conclude(limit ?? LimitKind.Work);
                 }
@@ -95,9 +126,7 @@ internal sealed class TruncationRefinement
         }
     }
 
-    private double Aim => context.Options.Tolerance ?? (guard is null && rounds[^1].Step.Method == Method.Mrgp ? DefaultAccuracy.Renewal : DefaultAccuracy.Exact);
-
-    private double Required => context.Options.Tolerance ?? DefaultAccuracy.ThreeDigits;
+    private double AimOf(TruncationStep step) => context.Options.Tolerance ?? (guard is null && step.Method == Method.Mrgp ? DefaultAccuracy.Renewal : DefaultAccuracy.Exact);
 
     private bool IsFinished(bool isAtLimit, double nextCost)
     {
@@ -108,9 +137,18 @@ internal sealed class TruncationRefinement
             return true;
         }
 
-        // Beyond the usual effort it goes on only while the cut loses less each time.
-        bool gains = rounds.Count < 2 || last.Answers.Zip(rounds[^2].Answers).Any(pair => pair.First.Loss * Inflation(last) < 0.8 * pair.Second.Loss * Inflation(rounds[^2]));
-        return nextCost > UsualEffort && (Meets(Answers(isLenient: true), Required) || !gains || (nextCost > MostEffort && context.Options.Tolerance is null));
+        return nextCost > UsualEffort && (Meets(Answers(isLenient: true), Required) || !IsWithinReach(nextCost));
+    }
+
+    // Whether the best recent gain, repeated for the rounds that the effort allows and one more, makes up the shortfall.
+    private bool IsWithinReach(double nextCost)
+    {
+        double roundsLeft = Math.Floor(1 + (Math.Log((context.Options.Tolerance is null ? 1 : 40) * MostEffort / nextCost) / Math.Log(LeastGrowth)));
+        Round[] recent = [.. rounds.TakeLast(3)];
+        double gain = recent.Zip(recent.Skip(1), (before, after) => double.IsFinite(before.Shortfall + after.Shortfall)
+            ? before.Shortfall / after.Shortfall
+            : before.Answers.Zip(after.Answers).Max(pair => pair.First.Loss / pair.Second.Loss) * Inflation(before) / Inflation(after)).DefaultIfEmpty(double.PositiveInfinity).Max();
+        return roundsLeft >= 1 && (double.IsFinite(rounds[^1].Shortfall) ? Math.Pow(gain, roundsLeft + 1) >= rounds[^1].Shortfall : gain > LeastGrowth);
     }
 
     private bool IsLimitedBySolver() => Answers(isLenient: false).Zip(rounds[^1].Answers).All(pair => pair.First.Error <= 1.25 * pair.Second.Answer.Error);
@@ -126,8 +164,7 @@ internal sealed class TruncationRefinement
     private Round SolveOn(TruncationStep step, StateImportance importance)
     {
         FindSets(importance);
-        double tolerance = (context.Options.Tolerance ?? (guard is null && step.Method == Method.Mrgp ? DefaultAccuracy.Renewal : DefaultAccuracy.Exact)) / 2;
-        (TruncatedAnswer[] answers, SolverResult result) = step.Solve(net, importance, context with { Options = context.Options with { Tolerance = tolerance } });
+        (TruncatedAnswer[] answers, SolverResult result) = step.Solve(net, importance, bounds, context with { Options = context.Options with { Tolerance = AimOf(step) / 2 } });
         double[] losses = new double[net.Transitions.Count];
         RareSet[] rare = [.. supports.OfType<RareSet>().Where(support => support is { IsMet: true, IsRare: true }).Distinct()];
         double[] relevant = new double[rare.Length];
@@ -180,19 +217,20 @@ internal sealed class TruncationRefinement
     private Estimate[] Answers(bool isLenient) => [.. Enumerable.Range(0, set.Queries.Count).Select(query =>
     {
         TruncatedAnswer[] series = [.. rounds.Select(round => round.Answers[query])];
-        Estimate strict = rounds[^1].IsWhole ? series[^1].Answer : CutError.Include(series, index => series[index].Loss * Inflation(rounds[index]), series[^1].IsBound);
+        double LossOf(int index) => series[index].Loss * (series[index].IsBound ? 1 : Inflation(rounds[index]));
+        Estimate strict = rounds[^1].IsWhole ? series[^1].Answer : CutError.Include(series, LossOf, series[^1].IsBound);
         return isLenient && MeasureSet.Shortfall(strict, Required / 10) > 1 && series[^1].Relevance < 1
-            && CutError.Include(series, index => series[index].Loss * Inflation(rounds[index]) * series[index].Relevance, isBound: false) is var steered
+            && CutError.Include(series, index => LossOf(index) * series[index].Relevance, isBound: false) is var steered
             && steered.Error < strict.Error ? steered : strict;
     })];
 
     private void LookForDrift(StateImportance importance)
     {
-        if (guard is not null && !hasNoDrift && importance.Kept.Count >= Math.Min(RowsBeforeDrift, mostRows / 4) && rounds[^1].Depth >= ReturnWalk.Large
-            && (rounds.Count < 2 || rounds[^1].Answers[0].Loss > 0.05 * rounds[^2].Answers[0].Loss) && !Meets(Answers(isLenient: true), 0.1))
+        if (guard is not null && !staysAway && rounds[^1].Depth >= ReturnWalk.Large && rounds[^1].Shortfall > 1
+            && (rounds.Count < 2 || rounds[^1].Answers[0].Loss > 0.5 * rounds[^2].Answers[0].Loss))
         {
-            guard.RequireNoDrift(importance);
-            hasNoDrift = true;
+            // A walk that stays away is costly, and would say the same again.
+            staysAway = !guard.ComesBack(importance);
         }
     }
 
@@ -233,5 +271,9 @@ internal sealed class TruncationRefinement
     /// <param name="Records">What the solver did.</param>
     /// <param name="Kept">The states.</param>
     /// <param name="IsWhole">Whether nothing was cut.</param>
-    private sealed record Round(TruncationStep Step, TruncatedAnswer[] Answers, double[] Shares, int Depth, IReadOnlyList<WorkRecord> Records, int Kept, bool IsWhole);
+    private sealed record Round(TruncationStep Step, TruncatedAnswer[] Answers, double[] Shares, int Depth, IReadOnlyList<WorkRecord> Records, int Kept, bool IsWhole)
+    {
+        /// <summary>By what factor the worst measure missed the accuracy that is required.</summary>
+        public double Shortfall { get; set; }
+    }
 }

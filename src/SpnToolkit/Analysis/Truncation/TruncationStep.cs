@@ -13,6 +13,8 @@ namespace SpnToolkit.Analysis.Truncation;
 /// </summary>
 internal sealed class TruncationStep
 {
+    private const double LooseBound = 100;
+
     private readonly KeptSet kept;
     private readonly bool absorbs;
 
@@ -58,13 +60,15 @@ internal sealed class TruncationStep
 
     /// <param name="net">The net with the measures, whose queries are all about a finite time or all not, and share their target.</param>
     /// <param name="importance">Of the kept set.</param>
+    /// <param name="bounds">For each query, the greatest absolute rate of its reward.</param>
     /// <param name="context">With the tolerance for the solver.</param>
-    public (TruncatedAnswer[] Answers, SolverResult Result) Solve(Net net, StateImportance importance, SolveContext context)
+    public (TruncatedAnswer[] Answers, SolverResult Result) Solve(Net net, StateImportance importance, double[] bounds, SolveContext context)
     {
         Problem plain = Space.ProblemOf(net, context);
         Primitive[] queries = absorbs ? WithoutSink(plain.Queries) : [.. plain.Queries];
+        bool escapes = absorbs && !queries[0].IsTransient;
         TargetSet sink = new([.. Enumerable.Range(0, Space.Graph.Count).Select(state => state == kept.Count)]);
-        double[] times = absorbs ? [.. queries.Select(query => query.Time).Distinct()] : [double.PositiveInfinity];
+        double[] times = escapes ? [] : absorbs ? [.. queries.Select(query => query.Time).Distinct()] : [double.PositiveInfinity];
         Primitive[] crossings = Array.ConvertAll(times, time => Crossings(time, queries[0].Target, sink, importance));
 
         // The crossings are in no measure, so the solver spends nothing on their digits.
@@ -75,13 +79,20 @@ internal sealed class TruncationStep
 
         // What the solver was not asked: the crossings on the way into a closed class, or within one that never meets the target.
         double unasked = absorbs ? 0 : importance.Loss(inClass: queries[0].Target != TargetSet.None);
+        BirthDeathTail? tail = queries[0] is SteadyStateReward ? BirthDeathTail.Of(importance) : null;
         return ([.. queries.Select(AnswerTo)], solver.Result);
 
         TruncatedAnswer AnswerTo(Primitive query, int index)
         {
-            Estimate crossed = found[queries.Length + Array.IndexOf(times, query.Time)];
-            double bound = ((BasicQuery)plain.Measures.Queries[index]).RewardOrNull() is { } reward ? CutError.BoundOn(reward, net) : 1;
-            return CutError.Of(query, Acceptance.Labelled(found[index], query, Method), Math.Abs(crossed.Value) + crossed.Error + unasked, bound);
+            Estimate answer = Acceptance.Labelled(found[index], query, Method), crossing = escapes ? default : found[queries.Length + Array.IndexOf(times, query.Time)];
+            double crossed = Math.Abs(crossing.Value) + crossing.Error + unasked;
+            TruncatedAnswer estimated = CutError.Of(query, answer, crossed, bounds[index]);
+
+            // A bound far above the estimate means a second mode, or an expression that intervals serve badly.
+            return tail?.Loss(((BasicQuery)plain.Measures.Queries[index]).RewardOrNull()!, net, answer.Value) * Math.Max(crossed, 1e-300) / tail?.CutShare is { } bound
+                && bound <= (LooseBound * kept.Count * estimated.Loss) + 1e-291
+                ? estimated with { Loss = bound, IsBound = true }
+                : estimated;
         }
     }
 
@@ -90,14 +101,19 @@ internal sealed class TruncationStep
         : target == TargetSet.None ? new SteadyStateReward(new GraphReward(importance.CutShares, [], 0))
         : new PassageReward(new GraphReward([.. kept.CutRates.Select((rate, state) => importance.ClassOf[state] < 0 ? rate : 0)], [], 0), target);
 
-    // The sink earns nothing, and is in no target.
+    // The sink is in no target. It earns nothing, but for the time until a target, which goes on there for ever.
     private Primitive[] WithoutSink(IReadOnlyList<Primitive> queries)
     {
         TargetSet target = queries[0].Target.Holds is { } holds ? new TargetSet([.. holds.AsSpan(0, kept.Count), false]) : TargetSet.None;
         Dictionary<GraphReward, GraphReward> rewards = queries.Select(query => query.Reward).Distinct().ToDictionary(
             reward => reward,
             reward => new GraphReward(Cleared(reward.Rates), Array.ConvertAll(reward.Impulses, each => each is null ? null : Cleared(each)), reward.Initial));
-        return [.. queries.Select(query => query is PassageProbability ? new PassageProbability(query.Time, target) : query with { Reward = rewards[query.Reward] })];
+        return [.. queries.Select(query => query switch
+        {
+            PassageProbability => new PassageProbability(query.Time, target),
+            PassageReward => new PassageReward(query.Reward, target),
+            _ => query with { Reward = rewards[query.Reward] },
+        })];
 
         double[] Cleared(double[] values) => [.. values.AsSpan(0, kept.Count), 0];
     }

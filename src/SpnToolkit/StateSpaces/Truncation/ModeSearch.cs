@@ -45,7 +45,14 @@ internal sealed class ModeSearch
     }
 
     /// <summary>Where the process goes from a marking, in a short walk.</summary>
-    public WalkResult Settle(int[] start) => walk.Run(start, _ => false, effort / 16, HighestCount);
+    /// <returns>The walk, and how far from its end a second one strays.</returns>
+    public (WalkResult Walk, double Radius) Settle(int[] start)
+    {
+        WalkResult first = walk.Run(start, _ => false, effort / 32, HighestCount);
+        double radius = 0;
+        walk.Run(first.End, marking => (radius = Math.Max(radius, FarSearch.Distance(marking, first.End))) < 0, effort / 32, HighestCount);
+        return (Confirmed(first), radius);
+    }
 
     /// <summary>Whether the process comes back from a marking. Before it says no, it tries again with longer bursts.</summary>
     public WalkResult Follow(int[] start, Func<int[], bool> isHome)
@@ -53,7 +60,7 @@ internal sealed class ModeSearch
         // Where large counts change no rate, what happens at one scale happens at all.
         int ceiling = isHomogeneous ? (int)Math.Min(HighestCount, 1024L * Math.Max(ReturnWalk.Large, start.Max())) : HighestCount;
         WalkResult first = walk.Run(start, isHome, effort / 4, ceiling, patience: 2);
-        return first.Fate == Fate.Returns ? first : walk.Run(start, isHome, effort, ceiling, patience: 32);
+        return first.Fate == Fate.Returns ? first : Confirmed(walk.Run(start, isHome, effort, ceiling, patience: 32));
     }
 
     /// <summary>The nearest marking that was found from which the process does not come back; null if there is none.</summary>
@@ -76,6 +83,10 @@ internal sealed class ModeSearch
             var other => [other.Strength],
         },
     ];
+
+    // The leaps pass over a firing that is too rare to show in a burst, and one that empties the place undoes any drift.
+    private WalkResult Confirmed(WalkResult result) =>
+        result.Fate == Fate.Drifts && search.Successors(result.End).Exists(next => next.Max() < result.End.Max() / 4 * 3) ? result with { Fate = Fate.Stays } : result;
 
     // The places whose counts matter to a transition even where they are large.
     private IEnumerable<int> PlacesWeighed(Transition transition) => ExprTree.AllPlacesRead(ExpressionsOf(transition))
