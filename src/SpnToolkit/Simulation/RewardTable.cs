@@ -101,7 +101,7 @@ internal sealed class RewardTable
         _ => expr,
     };
 
-    private static IEnumerable<Expr> Addends(Expr expr)
+    public static IEnumerable<Expr> Addends(Expr expr)
     {
         var pending = new Stack<Expr>([expr]);
         while (pending.TryPop(out Expr? node))

@@ -47,11 +47,6 @@ internal sealed class SimulatedNet
     // The first compilation costs as much as a million firings, and each later one as much as some ten thousand.
     private const long FiringsBeforeAnyCode = 1 << 20, FiringsBeforeOwnCode = 1 << 15;
 
-    // Below this size an expression is compiled whole in less time than it takes to keep its pieces up to date.
-    private const int WorthKeeping = 128;
-
-    private readonly Dictionary<Expr, Expr> kept = [];
-    private readonly bool[] feedsSharedValue;
     private readonly Lazy<ILookup<int, int>> dependants;
     private readonly long[] firings;
     private long allFirings;
@@ -63,14 +58,7 @@ internal sealed class SimulatedNet
         Net = net;
         var groups = new RuleGroups(net, groupFrom);
         IEnumerable<Expr> read = net.Transitions.Concat(groups.Parts.Skip(net.Transitions.Count)).SelectMany(ExpressionsOf).Concat(RewardTable.WholeExpressionsOf(net));
-        Expr[] large = [.. read.Select(ExprTree.Fold).Where(expr => expr.Size >= WorthKeeping).Select(expr => kept.TryAdd(expr, expr) ? expr : kept[expr])];
-        Shared = new SharedValues(net.Places.Count, large);
-        feedsSharedValue = new bool[net.Places.Count];
-        foreach (int place in Shared.Count == 0 ? [] : ExprTree.AllPlacesRead(large))
-        {
-            feedsSharedValue[place] = true;
-        }
-
+        Shared = new KeptValues(net.Places.Count, read);
         InitialMarking = [.. net.InitialMarking(), .. new int[Shared.Length - net.Places.Count]];
         Shared.Fill(InitialMarking);
         Rules = [.. net.Transitions.Select(transition => new FiringRule(net, transition, Rewrite))];
@@ -100,7 +88,7 @@ internal sealed class SimulatedNet
             part.FixedPriority,
             Slice.Append(allChanges, Rules[index].FixedChanges),
             Memberships[index].Group < 0 ? part.Kind : RuleKind.Member,
-            Rules[index].VaryingArcs + Rules[index].Resets.Length == 0 && !Rules[index].FixedChanges.Any(change => feedsSharedValue[change.Place])))];
+            Rules[index].VaryingArcs + Rules[index].Resets.Length == 0 && !Rules[index].FixedChanges.Any(change => Shared.Reads(change.Place))))];
         (Thresholds, Readers, Changes) = ([.. allThresholds], [.. allReaders], [.. allChanges]);
         InitialBlocks = [.. Parts.Select(part =>
             part.FixedInputs.Count(arc => InitialMarking[arc.Place] < arc.Count) + part.FixedInhibitors.Count(arc => InitialMarking[arc.Place] >= arc.Count))];
@@ -127,7 +115,7 @@ internal sealed class SimulatedNet
     public (int Group, int Position)[] Memberships { get; }
 
     /// <summary>The values that every marking here carries behind its places.</summary>
-    public SharedValues Shared { get; }
+    public KeptValues Shared { get; }
 
     public PlaceLinks[] Links { get; }
 
@@ -168,10 +156,10 @@ internal sealed class SimulatedNet
     public IEnumerable<int> Dependants(int place) => dependants.Value[place];
 
     /// <summary>Whether anything but an output arc depends on a place.</summary>
-    public bool IsRead(int place) => feedsSharedValue[place] || Links[place].Readers.Length + Links[place].Thresholds.Length > 0;
+    public bool IsRead(int place) => Shared.Reads(place) || Links[place].Readers.Length + Links[place].Thresholds.Length > 0;
 
     /// <summary>The folded expression, reading the shared values where it can.</summary>
-    public Expr Rewrite(Expr expr) => Shared.Count == 0 ? expr.Fold() : Shared.Rewrite(kept.GetValueOrDefault(expr.Fold(), expr));
+    public Expr Rewrite(Expr expr) => Shared.Rewrite(expr);
 
     public static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
     [

@@ -55,7 +55,7 @@ internal sealed partial class Trajectory
             staleClocks.Add(reset);
         }
 
-        if (net.Shared.Count > 0)
+        if (!net.Shared.IsEmpty)
         {
             UpdateSharedValues(rule);
         }

@@ -1,3 +1,4 @@
+using SpnToolkit.Nets;
 using SpnToolkit.Simulation;
 using static SpnToolkit.Tests.Simulation.Simulated;
 
@@ -44,6 +45,25 @@ public class ManyPartsTests
             run.Begin();
             run.Advance(double.PositiveInfinity, 20_000);
             return (double)run.Cost / run.Firings;
+        }
+    }
+
+    [Test]
+    public void KeptValues_AreThoseOfTheWholeExpressions()
+    {
+        Net net = Model.Parse(Text(70, 2) + """
+            measure whole = steady(sum(i in 0..n-1, (#down[i] > 0) * (1 + i)) > 40 || broken == 2)
+            measure fractions = steady(max(sum(i in 0..n-1, #down[i] / (1 + i)), sum(i in 0..n-1, 0.1 * #up[i]) - broken))
+            """).Net;
+        var simulated = new SimulatedNet(net);
+        Expr[] values = [.. RewardTable.WholeExpressionsOf(net)];
+        var run = new Trajectory(simulated, new RewardTable(simulated, values.Select(value => new MarkingReward(value))), new Xoshiro(1, 0), () => { });
+        run.Reset();
+        run.Begin();
+        Assert.That(values.Select(value => simulated.Rewrite(value).Size), Has.Exactly(2).LessThan(50));
+        for (int step = 0; step < 300; step++, run.Advance(double.PositiveInfinity, run.Firings + 1))
+        {
+            Assert.That(values.Select((_, index) => run.Meter.Value(index)), Is.EqualTo(values.Select(value => value.Evaluate(run.Marking))));
         }
     }
 
