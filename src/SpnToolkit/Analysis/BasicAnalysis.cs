@@ -1,6 +1,8 @@
+using SpnToolkit.Analysis.Independence;
 using SpnToolkit.Analysis.Kinds;
 using SpnToolkit.Analysis.Truncation;
 using SpnToolkit.Nets;
+using SpnToolkit.Reductions.Independence;
 using SpnToolkit.Reductions.Symmetry;
 
 namespace SpnToolkit.Analysis;
@@ -26,7 +28,8 @@ internal static class BasicAnalysis
     /// <summary>The stage after symmetry.</summary>
     public static AnalysisResult SolveWholeOrTruncated(Net net, SolveContext context) => TruncationAnalysis.Solve(net, context);
 
-    private static AnalysisResult SolveByParts(Net net, SolveContext context) => SolveLumped(net, context);
+    private static AnalysisResult SolveByParts(Net net, SolveContext context) =>
+        Components.Of(net) is { } components ? IndependentParts.Solve(net, components, context) : SolveLumped(net, context);
 
     private static AnalysisResult SolveWhole(Net net, SolveContext context) => context.StateSpaceOf(net).Solve(net, context);
 }

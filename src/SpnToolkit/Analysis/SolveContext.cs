@@ -14,10 +14,10 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
     // The stages of a solve come back to a net or two, and a system of many parts must not keep all their graphs.
     private const int MostKept = 2;
 
-    private readonly List<StateSpace> recent = [];
-    private readonly List<(Net Net, Func<AnalysisResult, AnalysisResult> Describe)> described = [];
-    private readonly List<(Net Net, LimitException Limit)> refused = [];
     private readonly FitCache ownFits = new();
+    private List<StateSpace> recent = [];
+    private List<(Net Net, Func<AnalysisResult, AnalysisResult> Describe)> described = [];
+    private List<(Net Net, LimitException Limit)> refused = [];
 
     public SolveContext(SolveOptions options)
         : this(options, options.CreateWork())
@@ -48,7 +48,15 @@ internal sealed record SolveContext(SolveOptions Options, Work Work)
     public StateSpace? KnownStateSpaceOf(Net net) => recent.Find(space => AreOneProcess(space.Graph.Net, net));
 
     /// <summary>Whether this solve has built any graph, of its net or of a reduced one.</summary>
-    public bool HasStateSpace => recent.Count > 0;
+    public bool HasStateSpace => recent.Count > 0 || described.Count > 0;
+
+    /// <summary>A context for a net that is solved beside others, perhaps on another thread. It shares no graph, and has this one if it is not null.</summary>
+    public SolveContext Holding(StateSpace? space)
+    {
+        SolveContext own = this with { Neighbour = null };
+        (own.recent, own.described, own.refused) = (space is null ? [] : [space], [], []);
+        return own;
+    }
 
     /// <summary>Keeps how to give a result the class and the counts of a net, where those come from the graph of a reduced one.</summary>
     public void Remember(Net net, Func<AnalysisResult, AnalysisResult> describe) => described.Add((net, describe));
