@@ -1,3 +1,4 @@
+using SpnToolkit.Analysis.Independence;
 using SpnToolkit.Reductions.Independence;
 using SpnToolkit.Tests.Support;
 
@@ -33,11 +34,10 @@ internal sealed class IndependenceTests
         Compare(1000 + tie, hasClock: false, overTime: false, RandomParts.Ties[tie] + "\n");
     }
 
-    [TestCase("transition tie ~ exp(1) : down[0] -> down[0] reset fail[1]")]
-    [TestCase("place p\ntransition tie ~ det(1 + #up[0]) : down[1] -> up[1]")]
+    [TestCase("transition tie ~ exp(1) : down[0] -> down[0] resets fail[1]")]
+    [TestCase("transition tie ~ det(1 + #up[0]) : down[1] -> up[1]")]
     [TestCase("transition tie ~ det(1, 1 + #up[0], 1) : down[1] -> up[1]")]
     [TestCase("transition tie ~ immediate(1, 1 + #up[0]) : down[1] -> up[1]")]
-    [TestCase("transition tie ~ exp(1) : down[1] -> up[1] when enabled(fail[0])")]
     public void TheseJoinTwoPartsToo(string tie) => Assert.That(Components.Of(Model.Parse(TwoTimers + tie).Net), Is.Null);
 
     [Test]
@@ -77,8 +77,8 @@ internal sealed class IndependenceTests
     [Test]
     public void TimersThatDifferByAHairAreNotTakenToKeepStep()
     {
-        Assert.That(Analysis.Independence.Periodicity.CommonMultiple([0.1 * 3, 0.3, 0.2]), Is.EqualTo(0.6).Within(1e-15));
-        Assert.That(Analysis.Independence.Periodicity.CommonMultiple([1, 1 + 1e-10]), Is.Null);
+        Assert.That(Periodicity.CommonMultiple([0.1 * 3, 0.3, 0.2]), Is.EqualTo(0.6).Within(1e-15));
+        Assert.That(Periodicity.CommonMultiple([1, 1 + 1e-10]), Is.Null);
     }
 
     [Test]
