@@ -145,9 +145,11 @@ internal sealed class IndependentParts
         (PartSolver current, double sharpening, int[] rough) = (solver, 1, open);
         for (int round = 0; round <= MostRefinements && rough.Length > 0; round++)
         {
+            Estimate?[] before = [.. answers];
             Evaluate(rough, current, answers, failures);
             Estimate[] known = Array.ConvertAll(answers, answer => answer ?? default);
             var shortfalls = rough.Where(measure => set.QueriesOf(measure).All(query => answers[query] is not null) && AimOf(measure).IsRequired)
+                .Where(measure => set.QueriesOf(measure).Any(query => !(before[query]?.Error < 2 * known[query].Error)))
                 .Select(measure => (Measure: measure, By: set.Shortfall(measure, known, AimOf(measure).Tolerance))).Where(each => each.By > 1).ToList();
 
             // The parts are often far more accurate than they were asked to be, so a small step would change nothing.

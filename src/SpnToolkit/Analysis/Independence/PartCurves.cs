@@ -12,7 +12,7 @@ internal sealed class PartCurves
 {
     private const int Nodes = 14;
     private const int TailLength = 3;
-    private const int MostRounds = 7;
+    private const int MostRounds = 9;
     private const int MostPieces = 3000;
 
     // How much interpolation can magnify the errors of the samples.

@@ -15,7 +15,8 @@ internal sealed class PartSolver(SolveContext context, PartSolver? coarser = nul
     // Larger models use the threads and the memory themselves.
     private const int MostStatesInParallel = 2000;
 
-    private const double FinestTolerance = 1e-14;
+    // Beyond these, the methods spend much and gain nothing.
+    private const double FinestTolerance = 1e-14, FinestRenewalTolerance = 1e-10;
 
     private readonly ConcurrentDictionary<LocalModel, Sheet> sheets = new();
 
@@ -127,8 +128,9 @@ internal sealed class PartSolver(SolveContext context, PartSolver? coarser = nul
     };
 
     // A tolerance would lift the limit on the work of an approximate method.
-    private double Sharpened(Method method, bool isTimed) =>
-        Math.Max(FinestTolerance, ToleranceOf(method, isTimed) * (method <= Method.Mrgp || context.Options.Tolerance is not null ? sharpening : 1));
+    private double Sharpened(Method method, bool isTimed) => Math.Max(
+        Math.Min(ToleranceOf(method, isTimed), method == Method.Mrgp && isTimed ? FinestRenewalTolerance : FinestTolerance),
+        ToleranceOf(method, isTimed) * (method <= Method.Mrgp || context.Options.Tolerance is not null ? sharpening : 1));
 
     private Sheet SheetOf(LocalModel model) => sheets.GetOrAdd(model, _ => new Sheet());
 

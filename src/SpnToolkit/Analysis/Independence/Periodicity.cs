@@ -12,10 +12,10 @@ namespace SpnToolkit.Analysis.Independence;
 /// </summary>
 internal sealed class Periodicity(TangibleGraph graph, Classification classification, Work work)
 {
-    private const int MostEvents = 20_000;
     private const int MostListedMarkings = 64;
 
     private bool? isAperiodic;
+    private ILookup<Clock, Clock>? allStarts;
     private Dictionary<int, bool[]>? canBeDropped;
 
     /// <summary>Whether it is proved that no chain of fixed delays goes on for ever.</summary>
@@ -43,34 +43,12 @@ internal sealed class Periodicity(TangibleGraph graph, Classification classifica
             : null;
     }
 
+    /// <summary>The times up to a horizon at which the law of the marking may change abruptly; null if they are too many.</summary>
+    public double[]? Breaks(double horizon) => Breakpoints.Of(graph, allStarts ??= Starts(Enumerable.Range(0, graph.Count)), horizon, work);
+
     /// <summary>The condition that the part is in one of some states.</summary>
     public Expr IsAmong(int[] states) => states.Length == 0 ? Expr.Zero : ExprTree.Join(BinaryOperator.Or, Array.ConvertAll(states, state => ExprTree.Join(
         BinaryOperator.And, [.. graph.Markings[state].Select((tokens, place) => new Binary(BinaryOperator.Equal, new Tokens(place), new Constant(tokens)))])));
-
-    /// <summary>The times up to a horizon at which the law of the marking may jump or bend sharply, ascending; null if they are too many.</summary>
-    public double[]? Breaks(double horizon)
-    {
-        ILookup<Clock, Clock> starts = Starts(Enumerable.Range(0, graph.Count));
-        HashSet<Clock> first = [.. graph.Initial.SelectMany(start => graph.ClocksOf(start.State).Running)];
-
-        // A clock that a random delay starts gives a bend, and the chain after it only milder ones.
-        List<double> breaks = [.. graph.Clocks.SelectMany(clock => SharpTimes(clock.Delay))];
-        var waiting = new Queue<(Clock Clock, double Start)>(first.Select(clock => (clock, 0.0)));
-        var seen = new HashSet<(int, double)>();
-        while (waiting.TryDequeue(out var next) && breaks.Count <= MostEvents)
-        {
-            work.Check();
-            breaks.AddRange(SharpTimes(next.Clock.Delay).Select(delay => next.Start + delay));
-            foreach (double end in next.Clock.Delay.Atoms.Select(atom => next.Start + atom.Time).Where(end => end < horizon))
-            {
-                starts[next.Clock].Where(clock => seen.Add((clock.Id, Math.Round(end / horizon * 1e12)))).ToList().ForEach(clock => waiting.Enqueue((clock, end)));
-            }
-        }
-
-        return breaks.Count > MostEvents ? null : [.. breaks.Where(time => time > 0 && time < horizon).Order()];
-    }
-
-    private static IEnumerable<double> SharpTimes(Distribution delay) => delay.Atoms.Select(atom => atom.Time).Concat(delay.Kinks).Append(delay.Minimum).Append(delay.Maximum).Distinct();
 
     private static double? Fold(IEnumerable<double> times, Func<double, double, double?> join) =>
         times.Distinct().Select(time => (double?)time).Aggregate((x, y) => x is null ? null : join(x.Value, y!.Value));
