@@ -21,6 +21,7 @@ using SpnToolkit.Benchmarks.Cases;
     ("phases", Growth.Phases),
     ("horizon", Growth.Horizon),
     ("sizes", Growth.Sizes),
+    ("independence", IndependentParts.Independence),
     ("rare", RareEvents.Growth),
     ("coverage", RareEvents.Coverage),
     ("auto", MethodChoice.Auto),
