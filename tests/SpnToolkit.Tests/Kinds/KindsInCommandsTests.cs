@@ -41,6 +41,7 @@ internal sealed class KindsInCommandsTests
     }
 
     [TestCaseSource(nameof(Kinds))]
+    [Category("Slow")]
     public void Commands_TakeIt(string kind)
     {
         using var folder = new TemporaryFolder();

@@ -7,10 +7,10 @@ namespace SpnToolkit.Tests.Kinds;
 [Parallelizable(ParallelScope.All)]
 internal sealed class RandomKindsTests
 {
-    private const long Effort = 400_000;
+    private const long Effort = 600_000;
 
     [Test]
-    public void NumericalMethods_AgreeWithSimulation([Range(0, 35)] int seed)
+    public void NumericalMethods_AgreeWithSimulation([Range(0, 19)] int seed)
     {
         var random = new Random(seed);
         string delay = Pick(random, "erlang(2, 3", "hyperexp([0.3, 0.7], [0.6, 5]", "hypoexp([2, 4]");

@@ -117,9 +117,15 @@ internal sealed class KindAnalysis
 
         bool isExact = separate.Keys.All(index => DelayOf(net.Transitions[index])?.PhaseType is not null);
         double allowed = Options.MaxStates ?? (isExact ? MostExactStates : Options.Method == Method.Auto && !Options.Probabilities ? MostCoarseStates : MostCoarseStatesAsked);
-        if (counts?.Overlap is not null && Enumerable.Range(0, graph!.Count).Sum(FewestStatesOf) is var states && !(states <= allowed))
+
+        // A reduction may part the transitions or merge them, so then each is judged by its worst marking alone.
+        int[] several = [.. counts?.ByTransition.Keys.Where(index => counts.Most(index) > 1) ?? []];
+        double states = several.Length == 0 ? 0
+            : several.Length > 1 && Options.AllowsReductions ? several.Max(index => Enumerable.Range(0, graph!.Count).Max(state => FewestStatesOf(index, state)))
+            : Enumerable.Range(0, graph!.Count).Sum(state => several.Aggregate(1.0, (product, index) => product * FewestStatesOf(index, state)));
+        if (!(states <= allowed))
         {
-            int largest = counts.ByTransition.Keys.MaxBy(counts.Most);
+            int largest = several.MaxBy(counts!.Most);
             throw new NotApplicableException(
                 $"up to {Numbers.Count(counts.Most(largest))} clocks of '{net.Transitions[largest].Name}' run at once, and their phases or ages would take too many states", []);
         }
@@ -131,26 +137,18 @@ internal sealed class KindAnalysis
     private static Distribution? DelayOf(Transition owner) =>
         (GeneralTiming)owner.Timing is var timing && timing.Arguments.SelectMany(argument => argument.Expressions).Any(ExprTree.ReadsMarking) ? null : timing.CreateDistribution();
 
-    // The ways to spread the clocks of a marking over their phases, and over the transitions that stand for them.
-    private double FewestStatesOf(int state)
+    // The ways to spread a transition's clocks in a marking over their phases, and over the transitions that stand for them.
+    private double FewestStatesOf(int index, int state)
     {
-        double states = 1;
-        foreach ((int index, int[] running) in counts!.ByTransition)
+        int clocks = counts!.ByTransition[index][state];
+        if (counted.TryGetValue(index, out PhaseType? form))
         {
-            int clocks = running[state];
-            if (counted.TryGetValue(index, out PhaseType? form))
-            {
-                states *= SpecialFunctions.Binomial(Math.Min(clocks, 1 << 30) + form.Rates.Count - 1, form.Rates.Count - 1);
-            }
-            else if (clocks > 0 && separate.TryGetValue(index, out var kept))
-            {
-                Distribution delay = graph!.ClocksOf(state).Find(index)!.Delay;
-                int phases = delay.PhaseType?.Rates.Count ?? (delay.Variance == 0 ? FewestFixed : FewestFitted);
-                states *= SpecialFunctions.Binomial(kept.Count, clocks) * (kept.IsOrdered ? SpecialFunctions.Factorial(clocks) : 1) * Math.Pow(phases, clocks);
-            }
+            return SpecialFunctions.Binomial(Math.Min(clocks, 1 << 30) + form.Rates.Count - 1, form.Rates.Count - 1);
         }
 
-        return states;
+        (Distribution? delay, (int count, bool isOrdered)) = (graph!.ClocksOf(state).Find(index)?.Delay, separate[index]);
+        int phases = delay?.PhaseType?.Rates.Count ?? (delay?.Variance == 0 ? FewestFixed : FewestFitted);
+        return SpecialFunctions.Binomial(count, clocks) * (isOrdered ? SpecialFunctions.Factorial(clocks) : 1) * Math.Pow(phases, clocks);
     }
 
     private AnalysisResult InOwnTerms(AnalysisResult result)

@@ -52,8 +52,9 @@ internal sealed class ForwardEquations(Flow[] moves, Flow[] earnings, RateCurve[
         if (isFrozen)
         {
             // Holding the rates keeps the integral of each, but not the order of firings that follow different functions.
-            double[] masses = [.. used.Append(0).Select(curve => Heaviest(curve) * near * values[curve])];
-            Slack += masses.Select((mass, i) => mass * masses.Take(i).Sum()).Sum();
+            var masses = used.Append(0).Select(curve => (Curve: curve, Mass: Heaviest(curve) * near * values[curve])).ToList();
+            Slack += masses.Where(own => Array.Exists(moves, move => move.Curve == own.Curve))
+                .Sum(own => own.Mass * masses.Where(other => other.Curve != own.Curve).Sum(other => other.Mass));
         }
 
         return isFrozen ? near : 0;
