@@ -126,6 +126,7 @@ internal sealed class GreatSpnNet
             _ when neverFires => new(transition.Name, "EXP", "1"),
             ImmediateTiming immediate => new(transition.Name, "IMM", text.Real(immediate.Weight)) { Priority = Priority(immediate.Priority) },
             ExponentialTiming exponential => Exponential(transition, exponential),
+            InnerStateTiming inner => throw new NotSupportedException($"the timing {inner.Kind.Name}, which has a state of its own"),
             var general => new(transition.Name, "GEN", Density((GeneralTiming)general)),
         };
 

@@ -91,15 +91,18 @@ internal sealed class FlatNet
             {
                 ImmediateTiming timing => timing with { Weight = map(timing.Weight), Priority = map(timing.Priority) },
                 ExponentialTiming timing => new ExponentialTiming(map(timing.Rate), map(timing.Servers)),
+                InnerStateTiming timing => timing with { Arguments = Arguments(timing.Arguments), Speed = map(timing.Speed) },
                 var other => General((GeneralTiming)other),
             },
         };
 
         ValueList<Arc> Arcs(ValueList<Arc> arcs) => [.. arcs.Select(arc => arc with { Multiplicity = map(arc.Multiplicity) })];
 
+        ValueList<Argument> Arguments(ValueList<Argument> arguments) => [.. arguments.Select(argument => argument is TextArgument text ? mapText(text) : argument.Map(map))];
+
         GeneralTiming General(GeneralTiming timing) => timing with
         {
-            Arguments = [.. timing.Arguments.Select(argument => argument is TextArgument text ? mapText(text) : argument.Map(map))],
+            Arguments = Arguments(timing.Arguments),
             Weight = map(timing.Weight),
             Priority = map(timing.Priority),
             Servers = timing.Servers is null ? null : map(timing.Servers),

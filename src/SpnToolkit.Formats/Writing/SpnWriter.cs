@@ -100,8 +100,11 @@ internal static class SpnWriter
                 : $"[{string.Join(", ", model.Net.Parameters.First(parameter => parameter.Name == declaration.Name).Values.Select(Numbers.Exact))}]";
         }
 
-        List<TextArgument> files = [.. model.Net.Transitions.Select(transition => transition.Timing).OfType<GeneralTiming>()
-            .SelectMany(timing => timing.Arguments).OfType<TextArgument>().Where(text => text.ContentHash.Length > 0).Distinct()];
+        List<TextArgument> files =
+        [
+            .. model.Net.Transitions.SelectMany(transition => (transition.Timing as GeneralTiming)?.Arguments ?? (transition.Timing as InnerStateTiming)?.Arguments ?? [])
+                .OfType<TextArgument>().Where(text => text.ContentHash.Length > 0).Distinct(),
+        ];
         foreach (TextSyntax text in Timings(model.Source.Statements).SelectMany(timing => timing.Children).OfType<TextSyntax>())
         {
             if (files.Find(file => file.Value == text.Span.File.Beside(text.Value)) is { } file)

@@ -140,6 +140,14 @@ public class PrismReaderTests
         Assert.That(Spn.Run("check", Files.Sample("shop.pnpro"), "--properties", Files.Sample("repair.csl")).Error, Does.Contain("leave out --properties"));
     }
 
+    [Test]
+    public void Sweep_GivesAValueToAnOpenConstantOfTheProperties()
+    {
+        using var folder = new TemporaryFolder();
+        Outcome outcome = Spn.Run("sweep", folder.Write("m.sm", Fork), "--properties", folder.Write("m.csl", "const double T; P=? [ F<=T x>0 ]"), "--vary", "T=0,0.25", "--format", "csv");
+        Assert.That(outcome.Out, Does.Contain("0.63212"), outcome.Error);
+    }
+
     // The walk below applies the commands as PRISM defines them, with no arcs, inhibitors or intervals.
     [Test]
     public void Read_RandomCommandsReachTheStatesThatTheirDefinitionGives()

@@ -145,9 +145,14 @@ public partial class RoundTripTests
 
     [TestCase("det(1, servers = 2)", "servers")]
     [TestCase("det(1, speed = #p)", "speed")]
-    [TestCase("exp(1 + time)", "time")]
-    public void GreatSpn_NeverDropsWhatChangesAClock(string timing, string word) => Assert.That(
-        () => Files.Write(Model.Parse($"place p = 2 transition t ~ {timing} : p -> p"), ModelFormat.Pnpro), Throws.TypeOf<ModelException>().With.Message.Contain(word));
+    [TestCase("exp(1 + time)", "the time")]
+    [TestCase("map([[-2, 1], [0, -1]], [[1, 0], [1, 0]])", "the timing map")]
+    public void Writers_KeepEachKindOfTransitionOrRefuseItByName(string timing, string word)
+    {
+        Model model = Model.Parse($"param n = 2 place q[n] = n let busy = #q[0] > 0 transition t ~ {timing.Replace("#p", "#q[1] + busy", StringComparison.Ordinal)} : q[0] -> q[0]");
+        Assert.That(Meaning(Files.Read(WithoutSource(Files.Write(model, ModelFormat.Pnml)))), Is.EqualTo(Meaning(model)));
+        Assert.That(() => Files.Write(model, ModelFormat.Pnpro), Throws.TypeOf<ModelException>().With.Message.Contain("GreatSPN cannot hold").And.Message.Contain(word));
+    }
 
     [TestCase("reached_by(k, #p[1] > 0, #p[0] == 0)")]
     [TestCase("firings(inf, stop) + highest(k, #p[1])")]
