@@ -95,6 +95,7 @@ internal sealed class GreatSpnNet
     // What the editor lacks is written as its value where that reads no marking, so its parameters cannot be offered.
     private static IEnumerable<Expr> Folded(Net net) => net.Transitions.SelectMany(FlatNet.ExpressionsOf).Concat(net.Places.Select(place => place.Initial))
         .Concat(net.Measures.Select(measure => measure.Value)).SelectMany(FlatNet.NodesOf).Where(node => node is Unary { Operator: UnaryOperator.Log or UnaryOperator.Erfc })
+        .Concat(net.Places.Select(place => place.Initial).Where(tokens => tokens is not Unary && tokens.Nodes().Any(node => node is Binary { Operator: BinaryOperator.Divide })))
         .Concat(net.Transitions.Select(transition => transition.Timing).OfType<GeneralTiming>().SelectMany(timing => new[] { timing.Weight, timing.Priority, timing.Servers, timing.Speed }).OfType<Expr>());
 
     private static IEnumerable<Expr> CountsOf(Transition transition) =>
