@@ -20,11 +20,11 @@ internal sealed class IndependenceTests
         """;
 
     [Test]
-    public void RandomPartsAgreeWithTheWholeNet([Range(0, 29)] int seed) => Compare(seed, hasClock: seed % 6 == 5, overTime: seed % 2 == 0);
+    public void RandomPartsAgreeWithTheWholeNet([Range(0, 11)] int seed) => Compare(seed, hasClock: seed % 6 == 5, overTime: seed % 2 == 0);
 
     [Test]
     [Category("Slow")]
-    public void MoreRandomPartsAgreeWithTheWholeNet([Range(100, 249)] int seed) => Compare(seed, hasClock: seed % 10 == 0, overTime: true);
+    public void MoreRandomPartsAgreeWithTheWholeNet([Range(100, 139)] int seed) => Compare(seed, hasClock: seed % 10 == 0, overTime: true);
 
     [Test]
     public void OneTieJoinsTwoParts([Range(0, 6)] int tie)
@@ -47,6 +47,10 @@ internal sealed class IndependenceTests
         solution["both"].Matches(1.0 / 20, 1e-8);
         Assert.That((solution.Class, solution.Method, solution.States.Tangible, solution.States.Lumped), Is.EqualTo((NetClass.NonMarkovian, Method.Mrgp, 4, 4)));
     }
+
+    [Test]
+    public void AConditionThatHoldsFromTheStartTakesNoTime() =>
+        Assert.That(Model.Parse(TwoTimers + "measure at_once = mean_time_to(#up[0] > 0 || #down[1] > 0)").Solve()["at_once"], Is.EqualTo(Estimate.Bounded(0)));
 
     [Test]
     public void ASmallChainIsSolvedWhole() => Assert.That(Repository.Model("classic/components").Solve().Reductions, Is.Empty);

@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using SpnToolkit.Nets;
 using SpnToolkit.Reductions.Independence;
 using SpnToolkit.Solvers;
@@ -47,7 +48,7 @@ internal sealed class IndependentParts
         SolveOptions options = context.Options;
         if (net.Measures.Count == 0 || options.Resolution is { Parts: null })
         {
-            return BasicAnalysis.SolveLumped(net, context);
+            return BasicAnalysis.SolveJointly(net, context);
         }
 
         var system = new PartSystem(components, context);
@@ -58,7 +59,7 @@ internal sealed class IndependentParts
         {
             try
             {
-                return BasicAnalysis.SolveLumped(net, context);
+                return BasicAnalysis.SolveJointly(net, context);
             }
             catch (Exception failure) when (failure is NotApplicableException or LimitException { Kind: not LimitKind.Time })
             {
@@ -103,7 +104,7 @@ internal sealed class IndependentParts
         var direct = Enumerable.Range(0, measures.Count).Where(measure => results[measure] is null).Select(measure => (Index: measure, Joint: system.JointOf(PartsOf(measure)))).ToList();
         if (direct.Count == measures.Count && direct.TrueForAll(each => each.Joint.Subnet.Parts.Count == system.Parts.Length))
         {
-            return whole is null ? null : BasicAnalysis.SolveLumped(whole, context);
+            return whole is null ? null : BasicAnalysis.SolveJointly(whole, context);
         }
 
         Estimate[] found = solver.SolveWhole(direct.ConvertAll(each =>
@@ -165,7 +166,7 @@ internal sealed class IndependentParts
             results[measure] = missing.Length > 0 ? null : Attempt(() => Judge(measure, final), out failure);
             if (failure is not null && system.SizeOf(PartsOf(measure)).Markings > MostMarkingsRetried)
             {
-                System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failure);
+                ExceptionDispatchInfo.Throw(failure);
             }
         }
     }

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
-using SpnToolkit.Numerics;
 using SpnToolkit.Nets;
+using SpnToolkit.Numerics;
 
 namespace SpnToolkit.Analysis.Independence;
 

@@ -36,7 +36,9 @@ internal sealed class MeanPassageTime
 
         double horizon = 1 / risks.SelectMany(risk => risk.Means(solver)).Sum(mean => 1 / mean), least = 0;
         Question[] questions = [.. risks.SelectMany(risk => risk.Timed)];
-        Estimate? best = null;
+
+        // A mean of 0 is that of a cause that holds from the start.
+        Estimate? best = horizon == 0 ? Estimate.Bounded(0) : null;
         for (int step = 0, integrals = 0; step < MostHorizons && integrals < MostIntegrals && horizon is > 0 and < double.PositiveInfinity; step++, horizon *= Growth)
         {
             Estimate[] survivals = Survivals(solver.Ask(Array.ConvertAll(questions, question => question with { Value = ((Query)question.Value).AtTime(horizon) })));

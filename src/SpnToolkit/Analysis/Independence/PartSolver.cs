@@ -161,7 +161,7 @@ internal sealed class PartSolver(SolveContext context, PartSolver? coarser = nul
             own = own with { Options = own.Options with { Method = method, Resolution = resolution } };
         }
 
-        return SheetOf(model).Results[batch] = BasicAnalysis.SolveLumped(model.Net with { Measures = [.. measures] }, own);
+        return SheetOf(model).Results[batch] = BasicAnalysis.SolveJointly(model.Net with { Measures = [.. measures] }, own);
     }
 
     private sealed class Sheet

@@ -1,3 +1,4 @@
+using System.Numerics;
 using SpnToolkit.Distributions;
 using SpnToolkit.Nets;
 using SpnToolkit.Numerics;
@@ -165,7 +166,7 @@ internal sealed class Periodicity(TangibleGraph graph, Classification classifica
             return null;
         }
 
-        (var started, var waiting, var divisor) = (new Dictionary<int, long> { [states[0]] = 0 }, new Queue<int>([states[0]]), System.Numerics.BigInteger.Zero);
+        (var started, var waiting, var divisor) = (new Dictionary<int, long> { [states[0]] = 0 }, new Queue<int>([states[0]]), BigInteger.Zero);
         while (waiting.TryDequeue(out int state))
         {
             Clock pace = graph.ClocksOf(state).Running.First(lasting.Contains);
@@ -183,7 +184,7 @@ internal sealed class Periodicity(TangibleGraph graph, Classification classifica
                     waiting.Enqueue(target);
                 }
 
-                divisor = System.Numerics.BigInteger.GreatestCommonDivisor(divisor, time - started[target]);
+                divisor = BigInteger.GreatestCommonDivisor(divisor, time - started[target]);
             }
         }
 

@@ -108,20 +108,6 @@ internal sealed class RewardPlanner(PartSystem system, SolveContext context)
         }
     }
 
-    // The rate of an exponential transition as an expression; null if the degree of enabling cannot be written down.
-    private static Expr? RateOf(Transition transition, ExponentialTiming timing)
-    {
-        if (timing.Servers.Fold() is Constant { Value: 1 })
-        {
-            return timing.Rate;
-        }
-
-        Expr[] degrees = [.. transition.Inputs.Where(arc => arc.Multiplicity.Fold() != Expr.Zero)
-            .Select(arc => new Unary(UnaryOperator.Floor, new Binary(BinaryOperator.Divide, new Tokens(arc.Place), new Unary(UnaryOperator.Round, arc.Multiplicity))))];
-        return transition.Inputs.Any(arc => arc.Multiplicity.Fold() is not Constant) || timing.Servers.Fold() is not Constant ? null
-            : new Binary(BinaryOperator.Multiply, timing.Rate, ExprTree.Join(BinaryOperator.Min, [timing.Servers, .. degrees]));
-    }
-
     private int CountPeriodic(Expectation expectation, int also = -1) =>
         expectation.Terms.Select(term => term.Part).Append(also).Distinct().Count(part => part >= 0 && !system.Parts[part].Model.IsAperiodic);
 
@@ -179,8 +165,8 @@ internal sealed class RewardPlanner(PartSystem system, SolveContext context)
     private MarkingReward? AsRate(FiringReward firing)
     {
         Transition transition = Components.Net.Transitions[firing.Transition];
-        return transition.Timing is ExponentialTiming timing && RateOf(transition, timing) is { } rate
-            ? new MarkingReward(Components.Settle(new Binary(BinaryOperator.Multiply, new Conditional(transition.EnablingCondition(), rate, Expr.Zero), firing.Weight)))
+        return transition.Timing is ExponentialTiming timing && !timing.Rate.ReadsTime()
+            ? new MarkingReward(Components.Settle(new Binary(BinaryOperator.Multiply, Service.RateOf(transition), firing.Weight)))
             : null;
     }
 
