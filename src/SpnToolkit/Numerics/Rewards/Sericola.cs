@@ -6,7 +6,7 @@ namespace SpnToolkit.Numerics.Rewards;
 /// <summary>
 /// The law of an accumulated reward by uniformisation (Sericola, Occupation times in Markov processes, 2000). Given n steps, the chance is a Bernstein
 /// polynomial in the limit on each interval between two levels of the reward. Its coefficients b(n, k) follow by convex combinations, so small
-/// chances keep their digits. For a limit in the first interval, that interval and the first few k suffice, and the cost is linear in the time.
+/// chances keep their digits. A limit in the first interval needs only the first few k, and once n is past those only that interval, so the cost is linear in the time.
 /// </summary>
 internal sealed class Sericola
 {
@@ -24,9 +24,9 @@ internal sealed class Sericola
         (this.reward, levels, rate) = (reward, [.. reward.Rates.Distinct().Order()], Math.Max(reward.Exits.Max(), 1 / reward.Time));
         interval = Math.Clamp(Array.FindLastIndex(levels, level => level * reward.Time <= reward.Limit + (reward.IsBelow ? -rounding : rounding)), 0, levels.Length - 2);
         share = Math.Clamp(((reward.Limit / reward.Time) - levels[interval]) / (levels[interval + 1] - levels[interval]), 0, 1);
-        intervals = interval == 0 ? 1 : levels.Length - 1;
-        double steps = PoissonWeights.UpperCount(rate * reward.Time, Tail), width = intervals * (1 + (interval == 0 ? PoissonWeights.UpperCount(rate * reward.Time * share, Tail) : steps));
-        Cost = width * reward.Chain.Count > 1e8 ? double.PositiveInfinity : steps * (width + 16) * (reward.Chain.Rows.EntryCount + (12.0 * reward.Chain.Count));
+        intervals = levels.Length - 1;
+        double steps = PoissonWeights.UpperCount(rate * reward.Time, Tail), width = 1 + PoissonWeights.UpperCount(rate * reward.Time * (interval == 0 ? share : 1), Tail);
+        Cost = intervals * width * reward.Chain.Count > 1e8 ? double.PositiveInfinity : (steps + ((intervals - 1) * width)) * (width + 16) * (reward.Chain.Rows.EntryCount + (12.0 * reward.Chain.Count));
     }
 
     /// <summary>About the multiply-adds that it takes.</summary>
@@ -53,10 +53,11 @@ internal sealed class Sericola
         for (int step = 0; step <= steps; step++)
         {
             work.Check();
+            Span<double> needed = moved.AsSpan(0, interval == 0 && step >= width ? width : moved.Length);
             for (int state = 0; state < count; state++)
             {
-                Move(state, now, moved);
-                Recur(reward.Rates[state], moved, next.AsSpan(state * moved.Length, moved.Length), width, step);
+                Move(state, now, moved.Length, needed);
+                Recur(reward.Rates[state], needed, next.AsSpan(state * moved.Length, needed.Length), width, step);
             }
 
             (now, next) = (next, now);
@@ -78,13 +79,13 @@ internal sealed class Sericola
 
     // One state's row of P b.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Move(int state, double[] now, Span<double> moved)
+    private void Move(int state, double[] now, int stride, Span<double> moved)
     {
-        Vectors.Scale(moved, 1 - (reward.Exits[state] / rate), now.AsSpan(state * moved.Length, moved.Length));
+        Vectors.Scale(moved, 1 - (reward.Exits[state] / rate), now.AsSpan(state * stride, moved.Length));
         SparseRow row = reward.Chain.Rows[state];
         for (int edge = 0; edge < row.Length; edge++)
         {
-            Vectors.AddScaled<double>(moved, reward.Chain.Rates[row.Label(edge)] / rate, now.AsSpan(row.Targets[edge] * moved.Length, moved.Length));
+            Vectors.AddScaled<double>(moved, reward.Chain.Rates[row.Label(edge)] / rate, now.AsSpan(row.Targets[edge] * stride, moved.Length));
         }
     }
 
@@ -92,9 +93,9 @@ internal sealed class Sericola
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Recur(double own, ReadOnlySpan<double> moved, Span<double> next, int width, int step)
     {
-        int last = Math.Min(step, width - 1);
+        (int last, int needed) = (Math.Min(step, width - 1), moved.Length / width);
         double value = reward.IsBelow ? 0 : 1;
-        for (int h = 0; h < intervals && levels[h + 1] <= own; h++)
+        for (int h = 0; h < needed && levels[h + 1] <= own; h++)
         {
             double stay = (own - levels[h + 1]) / (own - levels[h]), move = (levels[h + 1] - levels[h]) / (own - levels[h]);
             next[h * width] = value;
@@ -106,7 +107,7 @@ internal sealed class Sericola
         }
 
         value = reward.IsBelow ? 1 : 0;
-        for (int h = intervals - 1; h >= 0 && levels[h] >= own; h--)
+        for (int h = needed - 1; h >= 0 && levels[h] >= own; h--)
         {
             double stay = (levels[h] - own) / (levels[h + 1] - own), move = (levels[h + 1] - levels[h]) / (levels[h + 1] - own);
             for (int k = last; k >= 0; k--)

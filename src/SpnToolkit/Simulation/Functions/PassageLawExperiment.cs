@@ -89,7 +89,10 @@ internal sealed class PassageLawExperiment : Experiment
 
     private static Expr EndOf(Goal goal) => new Binary(BinaryOperator.Or, goal.Condition, goal.Avoid ?? Expr.Zero);
 
-    private bool IsCertain() => double.IsPositiveInfinity(CertainUntil) || horizon < CertainUntil || (SampleOf(Arrived).Least == 1 && SampleOf(Time).Most < CertainUntil);
+    // Runs that are made one firing at a time do not note where chance begins.
+    private bool IsCertainAt(double time) => !goal.CountsVanishing && (time < CertainUntil || double.IsPositiveInfinity(CertainUntil));
+
+    private bool IsCertain() => IsCertainAt(SampleOf(Arrived).Least == 1 ? SampleOf(Time).Most : horizon);
 
     private double Passage(Trajectory run)
     {
@@ -135,7 +138,7 @@ internal sealed class PassageLawExperiment : Experiment
         return Pause.Signal;
     }
 
-    private QueryEstimate Chance(Sample sample, double time) => sample.Exceptions == 0 && (time < CertainUntil || IsCertain())
+    private QueryEstimate Chance(Sample sample, double time) => sample.Exceptions == 0 && (IsCertainAt(time) || IsCertain())
         ? QueryEstimate.Certain(sample.Mean)
         : QueryEstimate.MeanOf(sample) with { Skew = sample.Jump / Runs, Unseen = 1.0 / Runs };
 

@@ -25,7 +25,7 @@ internal sealed class StartedExperiment(SimulationPlan plan, IReadOnlyList<Query
         pilot = new SteadyStateExperiment(
             Plan with { Runs = null },
             [.. after.Select(transition => new FiringReward(transition, Expr.One)).Concat(watched).Append(new MarkingReward(Expr.One)).Distinct().Select(reward => new LongRun(reward))]);
-        pilot.Start(effort / 4);
+        pilot.Start(effort / 8);
         QueryEstimate[] found = pilot.Estimates();
         doubt = Array.Find(found, answer => answer.Failure is not null) ?? Array.Find(found, answer => answer.IsDoubtful);
         if (after.Count > 0 && found.Take(after.Count).All(answer => answer.Value == 0))
