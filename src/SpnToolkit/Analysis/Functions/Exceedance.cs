@@ -49,7 +49,7 @@ internal sealed class Exceedance(Net net, Exceeds query, SolveContext context, S
         bool hasSteps = Enumerable.Range(0, states.Count).Where(state => rates[state] != usual).Select(states.ClocksOf).Distinct().SelectMany(set => set.Running).Any(clock => IsNarrow(clock.Delay))
             || states.Initial.Any(initial => Math.Abs((Math.Abs(rates[initial.State] - usual) * query.Time) - budget) < budget / 2);
         AnalysisResult result = budget == 0 ? start.Solve(Observer.Asking(net, new ReachedBy(query.Time, excess.Above(Expr.Zero))), context)
-            : !hasSteps ? ByStages(excess, budget, isMirrored, states.Count)
+            : !hasSteps && (levels.Length > 2 || context.Options.Method != Method.Discrete) ? ByStages(excess, budget, isMirrored, states.Count)
             : levels.Length == 2 ? ByClock(excess, budget / (levels[1] - levels[0]), isMirrored)
             : throw new NotApplicableException($"the reward of measure '{net.Measures[0].Name}' has more than two values, and is earned during fixed or nearly fixed delays", []);
         return graph.Describe(result);

@@ -16,9 +16,8 @@ namespace SpnToolkit.Analysis.Functions;
 /// <param name="whyNever">What it means if the flag is never set in the long run.</param>
 internal sealed class LongRunStart(int flag, string whyNever) : Start
 {
-    // The default accuracy with bins, and the most states for which they are halved once there is an error.
-    private const double BinnedAccuracy = 1e-5;
-    private const int MostBins = 64, MostStates = 40_000;
+    // The most states for which the bins are halved once there is an error.
+    private const int MostStates = 40_000;
 
     private readonly Dictionary<Clock, ResidualLife> lives = [];
     private LongRunFlows? known;
@@ -58,17 +57,22 @@ internal sealed class LongRunStart(int flag, string whyNever) : Start
         }
 
         var set = new MeasureSet(graph.Net.Measures, context.Scale);
-        double horizon = set.Queries.Select(query => query.TimeOrNull() ?? double.PositiveInfinity).DefaultIfEmpty(0).Max(), tolerance = context.Options.Tolerance ?? BinnedAccuracy;
+        double horizon = set.Queries.Select(query => query.TimeOrNull() ?? double.PositiveInfinity).DefaultIfEmpty(0).Max(), tolerance = context.Options.Tolerance ?? DefaultAccuracy.Approximate;
         bool isBinned = Array.Exists(starts, edge => edge.Carries), isRefined = isBinned && horizon > 0;
         var levels = new List<Estimate[]>();
+
+        // Each bin is one more clock, which costs the renewal equations much and the approximate methods more.
+        bool isExact = context.Options.Method is Method.Auto or Method.Mrgp;
+        int mostBins = (!isExact ? 4 : double.IsFinite(horizon) ? 16 : 64) * (context.Options.Tolerance is null ? 1 : 4);
+        SolveContext inner = isRefined && isExact ? context with { Options = context.Options with { Tolerance = tolerance / 4 } } : context;
         for (int bins = 1; ; bins *= 2)
         {
             TangibleGraph begun = GraphFrom(flows, starts, bins, horizon, context.Work);
-            AnalysisResult result = method(ProblemOn(begun, graph, flows, starts.Sum(edge => edge.Flow), context));
+            AnalysisResult result = method(ProblemOn(begun, graph, flows, starts.Sum(edge => edge.Flow), inner));
             levels.Add(result.Measures);
             Estimate[] found = [.. result.Measures.Select((last, measure) => isRefined ? Extrapolate([.. levels.Select(level => level[measure])]) : last)];
             bool isAccurate = found.Zip(result.Measures).All(pair => set.OwnShortfall(pair.First, tolerance) <= 1 || pair.First.Error <= 4 * pair.Second.Error);
-            if (!isRefined || (bins > 1 && isAccurate) || bins == MostBins || (bins >= 4 && 2 * begun.Count > MostStates))
+            if (!isRefined || (bins > 1 && isAccurate) || bins == mostBins || (bins >= 4 && 2 * begun.Count > MostStates))
             {
                 double startError = 2 * (flows.Error.Error + (isBinned ? lives.Values.Max(life => life.Error) : 0));
                 return graph.Describe(result with

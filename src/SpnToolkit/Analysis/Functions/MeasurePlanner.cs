@@ -54,7 +54,7 @@ internal static class MeasurePlanner
     private static object SharedWork(Query query) => query switch
     {
         ReachedGoal reached => reached.Goal,
-        Started started => started.After,
+        Started started => (started.After, started.TimeOrNull() < double.PositiveInfinity),
         ResponseQuery response => response.Places,
         _ => query,
     };
@@ -71,14 +71,14 @@ internal static class MeasurePlanner
             MeanTimeToGoal mean => PassagePlans.Mean(net, mean, inner, start),
             VarianceTimeTo variance => PassagePlans.Variance(net, variance.Condition, inner, start),
             Total total => TotalReward.Solve(net, total.Reward, inner, start),
-            Exceeds exceeds => OnGraph(bounded => new Exceedance(bounded, exceeds, inner, start).Solve()),
-            Started started => OnGraph(bounded => LongRunStart.Solve(bounded, started.After, inner)),
-            ResponseQuery response => OnGraph(bounded => new TaggedToken(bounded, response.PlaceIndices()).Solve(inner)),
+            Exceeds exceeds when start.Flag is not null => new Exceedance(net, exceeds, inner, start).Solve(),
+            Exceeds exceeds => OpenNet.Solve(
+                inner.Options.AllowsReductions ? Influence.On(exceeds.Value, net) : net, inner, bounded => new Exceedance(bounded, exceeds, inner, start).Solve()),
+            Started started => OpenNet.Solve(net, inner, bounded => LongRunStart.Solve(bounded, started.After, inner)),
+            ResponseQuery response => OpenNet.Solve(net, inner, bounded => new TaggedToken(bounded, response.PlaceIndices()).Solve(inner)),
             var other => throw new InvalidOperationException($"{other.GetType().Name} has no plan."),
         };
         return context.AcceptsAnyError ? result : Enumerable.Range(0, net.Measures.Count).Aggregate(result, (judged, measure) => Judge(net.Measures[measure], measure, judged));
-
-        AnalysisResult OnGraph(Func<Net, AnalysisResult> plan) => start.Flag is null ? OpenNet.Solve(net, inner, plan) : plan(net);
     }
 
     private static AnalysisResult Judge(Measure measure, int index, AnalysisResult result)
