@@ -1,5 +1,8 @@
 using System.CommandLine;
+using SpnToolkit.Analysis;
 using SpnToolkit.Cli.Output;
+using SpnToolkit.Reports.Pages;
+using SpnToolkit.Reports.Plots;
 
 namespace SpnToolkit.Cli.Commands;
 
@@ -13,9 +16,10 @@ internal sealed class SolveCommand : SpnCommand
             "Computes the measures of a model.",
             "spn solve garg-1996-time.spn --set delta=200",
             "spn solve queue.spn --measure 'full=steady(#queue == 10)' --format json",
+            "spn solve garg-contract.spn --plot contract.svg",
             "spn solve zheng-2021.spn --verify")
     {
-        AddAll([.. SharedOptions.ForModel, .. SharedOptions.ForSolving, .. SharedOptions.ForOutput, probabilities]);
+        AddAll([.. SharedOptions.ForModel, .. SharedOptions.ForSolving, .. SharedOptions.ForOutput, probabilities, SharedOptions.Plot]);
     }
 
     public override int Run(Invocation call)
@@ -30,7 +34,13 @@ internal sealed class SolveCommand : SpnCommand
                 WriteProbabilities(probabilitiesPath, solution.Probabilities!, call.Work);
             }
 
-            return Show(solution);
+            int status = Show(solution);
+            if (call.Get(SharedOptions.Plot) is { } plot)
+            {
+                Plot(plot, new TimeCurves(model, new SolveContext(call.SolveOptions, call.Work), solution, Timeout.InfiniteTimeSpan), call);
+            }
+
+            return status;
         }
         catch (UnfinishedException<Solution> stop)
         {
@@ -44,6 +54,20 @@ internal sealed class SolveCommand : SpnCommand
             call.Write(result);
             return result.Conclude(call) is not ExitCode.Done and int failure ? failure : result.ConcludeRequirements(call);
         }
+    }
+
+    private static void Plot(string path, TimeCurves curves, Invocation call)
+    {
+        CurveSet[] sets = [curves.Distributions(), curves.Timed()];
+        sets = sets.All(set => set.Charts.Count + set.Remarks.Count == 0) ? [curves.TowardsLimits()] : sets;
+        string[] remarks = [.. sets.SelectMany(set => set.Remarks)];
+        if (sets.All(set => set.Charts.Count == 0))
+        {
+            throw remarks.Length > 0 ? new LimitException(remarks[0]) : new ModelException("--plot has nothing to draw: no measure has a distribution or a course in time");
+        }
+
+        Array.ForEach(remarks, call.Warn);
+        ChartSvg.Write(path, sets.SelectMany(set => set.Charts));
     }
 
     private static void WriteProbabilities(string path, MarkingProbabilities markings, Work work) => AtomicFile.Write(path, writer =>

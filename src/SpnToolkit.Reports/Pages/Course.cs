@@ -13,6 +13,11 @@ internal sealed record Course(string Name, ChartAxis Axis, double[] Times, IRead
     /// <summary>The long-run value that the curves approach.</summary>
     public double? Limit { get; init; }
 
+    /// <summary>What the vertical axis shows, if not the name.</summary>
+    public string? Quantity { get; init; }
+
+    public IReadOnlyList<ChartMark> Marks { get; init; } = [];
+
     /// <summary>Whether a curve has come most of the way to the limit.</summary>
     public bool IsSettled(Estimate[] curve)
     {
@@ -49,8 +54,9 @@ internal sealed record Course(string Name, ChartAxis Axis, double[] Times, IRead
 
         // A curve that falls from far above a small limit would seem to end at 0.
         bool fallsFar = Limit > 0 && finite.Max() > 20 * Limit && finite.Min() > Limit / 100;
-        return new Chart(Name, Axis, new ChartAxis(Name, fallsFar ? AxisScale.Logarithmic : AxisScale.Linear), series)
+        return new Chart(Name, Axis, new ChartAxis(Quantity ?? Name, fallsFar ? AxisScale.Logarithmic : AxisScale.Linear), series)
         {
+            Marks = Marks,
             Subtitle = $"by {(method == Method.Simulate ? "simulation" : EnumNames.Of(method))}; {errors}",
         };
 

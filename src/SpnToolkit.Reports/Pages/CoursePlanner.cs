@@ -18,7 +18,7 @@ internal sealed class CoursePlanner(Model model, Work work)
     /// </summary>
     public List<Course> Timed()
     {
-        List<Measure> left = [.. Net.Measures.Where(measure => TimesIn(measure).Any(time => time is > 0 and < double.PositiveInfinity))];
+        List<Measure> left = [.. Net.Measures.Where(measure => TimesIn(measure).Any(time => time is > 0 and < double.PositiveInfinity) && !QueriesIn(measure).Any(DistributionPlanner.Shows))];
         List<Course> courses = [];
         foreach ((string parameter, double value) in model.Parameters.Where(pair => pair.Value is > 0 and < double.PositiveInfinity).Take(MostParametersTried))
         {

@@ -30,7 +30,7 @@ internal sealed class Findings
         if (Solution is not null && options.TimeForCurves > TimeSpan.Zero)
         {
             var curves = new TimeCurves(model, context, Solution, options.TimeForCurves);
-            (Timed, TowardsLimits) = (curves.Timed(), curves.TowardsLimits());
+            (Distributions, Timed, TowardsLimits) = (curves.Distributions(), curves.Timed(), curves.TowardsLimits());
             Uncertainty = model.Net.Parameters.Any(parameter => parameter.Uncertainty is not null) ? Spread(options.TimeForCurves) : null;
         }
 
@@ -53,6 +53,8 @@ internal sealed class Findings
     /// <summary>Null if the graph could not be built.</summary>
     public Picture? States { get; }
 
+    public CurveSet? Distributions { get; }
+
     public CurveSet? Timed { get; }
 
     public CurveSet? TowardsLimits { get; }
@@ -68,6 +70,7 @@ internal sealed class Findings
     {
         Net.Failure is null ? null : $"the net is not drawn: {Net.Failure}",
         States?.Failure is null ? null : $"the reachability graph is not drawn: {States.Failure}",
+        Distributions is { IsFailure: true } ? Distributions.Remarks[0] : null,
         Timed is { IsFailure: true } ? Timed.Remarks[0] : null,
         TowardsLimits is { IsFailure: true } ? TowardsLimits.Remarks[0] : null,
         Uncertainty is { IsFailure: true } ? Uncertainty.Remarks[0] : null,

@@ -18,6 +18,8 @@ internal sealed class ReportPage(Findings findings)
         + "Thin bars are immediate transitions, white boxes exponential and black boxes general. "
         + "A guard stands in brackets. An arc that ends in a circle inhibits, and one with a zigzag takes every token.";
 
+    private const string AboutDistributions = "The distribution behind each percentile, response time and chance of exceeding a limit, with the point that was asked for.";
+
     private const string AboutTimed = "Each curve joins 100 computed points. A swing that is over between two of them does not show.";
     private const string AboutUncertainty = "How each measure spreads when the uncertain parameters follow their distributions.";
     private const string AboutLimits = "Each measure with the average from the start up to a time t in place of every long-run average and throughput.";
@@ -39,6 +41,7 @@ internal sealed class ReportPage(Findings findings)
             ("parameters", "Parameters", Parameters()),
             ("net", "Net", PictureOf(findings.Net, Key)),
             ("sweep", $"Varying {varied}", findings.Sweep is { } plan ? CurveSections.Sweep(plan, findings.Rows) : null),
+            ("distributions", "Distributions", CurveSections.OverTime(findings.Distributions, AboutDistributions)),
             ("time", "Over time", CurveSections.OverTime(findings.Timed, AboutTimed)),
             ("limits", "Towards the long run", CurveSections.OverTime(findings.TowardsLimits, AboutLimits)),
             ("structure", "Structure", Structure()),

@@ -24,6 +24,8 @@ internal sealed class TimeCurves(Model model, SolveContext solved, Solution solu
 
     public CurveSet Timed() => Compute(planner.Timed(), out _);
 
+    public CurveSet Distributions() => Compute([.. new DistributionPlanner(model.Net, ValueOf).Courses()], out _);
+
     public CurveSet TowardsLimits()
     {
         // The renewal equations cost more than in proportion to the time, so they start with less. Only in a chain are early times free.
@@ -44,6 +46,18 @@ internal sealed class TimeCurves(Model model, SolveContext solved, Solution solu
 
     // Finer than a pixel; for a chain, where digits are cheap, also on the axis of an availability close to 1.
     private static double? ToleranceOf(Method method) => method switch { Method.Ctmc => 1e-8, Method.Mrgp => 1e-3, _ => null };
+
+    // A function that is a whole measure has been solved already.
+    private double ValueOf(Query query)
+    {
+        if (model.Net.Measures.FirstOrDefault(measure => measure.Value.Fold() == query) is { } whole)
+        {
+            return solution[whole.Name].Value;
+        }
+
+        SolveContext context = solved with { Options = solved.Options with { Verify = false }, AllowsUndefined = true };
+        return PointOutcome.Of(() => Engine.Solve(model.Net with { Measures = [new Measure("point", query, null)], Requirements = [] }, context)).Solution?["point"].Value ?? double.NaN;
+    }
 
     private CurveSet Compute(List<Course> all, out Pass? pass)
     {
@@ -74,7 +88,7 @@ internal sealed class TimeCurves(Model model, SolveContext solved, Solution solu
     {
         IEnumerable<Measure> points = courses.SelectMany((course, chart) => course.Lines.SelectMany((line, index) => line.Formulas.Select((formula, step) =>
             new Measure(
-                FormattableString.Invariant($"{course.Name}, curve {chart + 1}.{index + 1}, at {Numbers.Short(course.Times[step])}"),
+                FormattableString.Invariant($"{course.Name}, curve {chart + 1}.{index + 1}, point {step + 1} at {Numbers.Short(course.Times[step])}"),
                 formula,
                 null))));
         using var timer = new CancellationTokenSource(patience.TotalDays < 20 ? patience : Timeout.InfiniteTimeSpan);
@@ -82,6 +96,9 @@ internal sealed class TimeCurves(Model model, SolveContext solved, Solution solu
         SolveOptions options = solved.Options with { Method = method, Tolerance = ToleranceOf(method), Verify = false, Requirements = RequirementUse.Ignore, Cancellation = stop.Token };
         Net asking = model.Net with { Measures = [.. points] };
         SolveContext context = solved with { Options = options, Work = solved.Work with { Cancellation = stop.Token }, AllowsUndefined = true };
+
+        // A distribution is drawn with whatever errors it reaches, and needs no digits where it is close to 0.
+        context = courses[0].Marks.Count > 0 ? context with { AcceptsAnyError = true, Scale = 1 } : context;
         try
         {
             PointOutcome outcome = PointOutcome.Of(() => Engine.Solve(asking, context));
