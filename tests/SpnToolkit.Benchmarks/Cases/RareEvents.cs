@@ -8,8 +8,8 @@ internal static class RareEvents
 {
     private static readonly string[] Covered =
     [
-        "queue-tail", "queue-time-to-overflow", "tandem-second-slow", "md1-tail", "lognormal-service", "time-to-loss", "weibull-mission", "down-at-a-time", "timeout",
-        "memory-resume", "general-repairs", "poisson-burst",
+        "server-breakdown", "time-to-loss", "weibull-mission", "down-at-a-time", "memory-resume", "queue-time-to-overflow", "timeout", "general-repairs",
+        "lognormal-service",
     ];
 
     public static IEnumerable<Row> Growth(Bench bench)
@@ -44,8 +44,9 @@ internal static class RareEvents
     }
 
     /// <summary>
-    /// The 99% intervals of SPN_SEEDS seeds, or 100, on the cases of the tests. The tolerance is about the loosest that rare-event runs stop at, where
-    /// an interval has least to go on. The plain runs that come first, and see nothing, are cut to a twentieth.
+    /// The 99% intervals of SPN_SEEDS seeds, or 100, on cases of the tests, which SPN_NETS may name.
+    /// The tolerance is about the loosest that rare-event runs stop at, where an interval has least to go on.
+    /// The plain runs that come first, and see nothing, are cut to a twentieth.
     /// </summary>
     public static IEnumerable<Row> Coverage(Bench bench)
     {

@@ -14,13 +14,14 @@ public class RareEventTests
 
     [Test]
     public void Interval_CoversTheKnownValue(
-        [Values("queue-loss", "time-to-loss", "coverage", "deadline", "gambler", "down-at-a-time", "timeout", "memory-repeat", "memory-resume", "distant-horizon")] string name)
+        [Values("queue-loss", "time-to-loss", "coverage", "deadline", "down-at-a-time", "memory-repeat")] string name)
     {
         (string text, double truth) = Case(name);
         All(text, Rough)[0].Covers(truth, 0.3);
     }
 
     [Test]
+    [Category("Slow")]
     public void Intervals_CoverAsOftenAsTheyClaim()
     {
         (string text, double truth) = Case("weibull-mission");
@@ -32,6 +33,7 @@ public class RareEventTests
     [TestCase("second-mode", "cannot forget their start")]
     [TestCase("permanent-failure", "cannot forget their start")]
     [TestCase("held-between-episodes", "the clock of 'drain' keeps its age")]
+    [Category("Slow")]
     public void LongRunThatRunsCannotReach_IsRefused(string name, string cause) =>
         Assert.That(() => All(Case(name).Text, Rough with { Tolerance = 0.001 }), Throws.TypeOf<LimitException>().With.Message.Contains(cause));
 

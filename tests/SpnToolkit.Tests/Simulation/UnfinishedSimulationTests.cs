@@ -16,6 +16,7 @@ public class UnfinishedSimulationTests
         """;
 
     [Test]
+    [Category("Slow")]
     public void Cancelled_GivesAnIntervalForEveryMeasure([Values] bool byTolerance)
     {
         using var stop = new CancellationTokenSource();
