@@ -20,17 +20,22 @@ internal sealed class LumpedNet : INetOrigin
     public LumpedNet(Net model, IReadOnlyList<Measure> measures, TermNet reduced, List<Family> sorted, List<TransitionTerm> prologue)
     {
         (this.model, this.reduced, this.sorted, this.prologue) = (model, reduced, sorted, prologue);
-        leafOfPlace = [.. Enumerable.Range(0, reduced.Leaves.Count).Where(leaf => reduced.Leaves[leaf] is { IsRetired: false, Place: not null })];
+        List<int> slots = [];
+        ValueList<LikeBlocks> families = [.. sorted.Select(family => LayOut(family, slots))];
+
+        // The places of the slots come last and in reverse, so that in a packed marking they compare as one number.
+        leafOfPlace = [.. Enumerable.Range(0, reduced.Leaves.Count).Except(slots).Concat(Enumerable.Reverse(slots)).Where(leaf => reduced.Leaves[leaf] is { IsRetired: false, Place: not null })];
         int[] indexOf = new int[reduced.Leaves.Count];
         Dictionary<Term, int> transitionOf = [];
         Array.Fill(indexOf, -1);
-        foreach ((int place, int leaf) in leafOfPlace.Index())
+        for (int place = 0; place < leafOfPlace.Length; place++)
         {
-            indexOf[leaf] = place;
+            indexOf[leafOfPlace[place]] = place;
         }
 
-        foreach ((int index, TransitionTerm transition) in reduced.Transitions.Index())
+        for (int index = 0; index < reduced.Transitions.Count; index++)
         {
+            TransitionTerm transition = reduced.Transitions[index];
             transitionOf.TryAdd(transition.Term, index);
             if (transition.Clock >= 0)
             {
@@ -49,7 +54,7 @@ internal sealed class LumpedNet : INetOrigin
             Requirements = [],
             Parts = [],
             Origin = this,
-            Symmetry = sorted.Count == 0 ? null : LayOut(leaf => reduced.Leaves[leaf].Place is null ? ~indexOf[leaf] : indexOf[leaf]),
+            Symmetry = sorted.Count == 0 ? null : new MarkingSymmetry([.. slots.ConvertAll(leaf => reduced.Leaves[leaf].Place is null ? ~indexOf[leaf] : indexOf[leaf])], families),
         };
         Conditions =
         [
@@ -151,6 +156,19 @@ internal sealed class LumpedNet : INetOrigin
         return [.. reduced.Transitions.Where(transition => all.Contains(transition.Term)).Concat(prologue).SelectMany(transition => transition.Members)];
     }
 
+    // Appends the leaves of a family's slots, with each inner family side by side within its block.
+    private static LikeBlocks LayOut(Family family, List<int> slots)
+    {
+        List<int> first = [.. family.Blocks[0].Except(family.Inner.SelectMany(inner => inner.Leaves))];
+        var laid = new LikeBlocks(slots.Count, family.Count, family.Blocks[0].Length, family.IsRing, [.. family.Inner.Select(inner => LayOut(inner, first))])
+        {
+            Listed = [.. (family.Group?.Elements ?? []).Select(images => new ValueList<int>(images))],
+        };
+        List<int> positions = first.ConvertAll(leaf => Array.IndexOf(family.Blocks[0], leaf));
+        Array.ForEach(family.Blocks, block => slots.AddRange(positions.ConvertAll(position => block[position])));
+        return laid;
+    }
+
     private int[] ByLeaf(ReadOnlySpan<int> marking)
     {
         int[] tokens = new int[reduced.Leaves.Count];
@@ -181,24 +199,5 @@ internal sealed class LumpedNet : INetOrigin
         string? part = Enumerable.Range(1, steps.Length - 1).Select(count => string.Join('.', steps[..count]))
             .LastOrDefault(prefix => names.All(name => name.StartsWith(prefix + ".", StringComparison.Ordinal)));
         return part ?? $"that of {names[0]}";
-    }
-
-    private MarkingSymmetry LayOut(Func<int, int> slotOf)
-    {
-        List<int> leaves = [];
-        LikeBlocks[] families = [.. sorted.Select(family => Append(family, leaves))];
-        return new MarkingSymmetry([.. leaves.Select(slotOf)], [.. families]);
-
-        static LikeBlocks Append(Family family, List<int> leaves)
-        {
-            List<int> first = [.. family.Blocks[0].Except(family.Inner.SelectMany(inner => inner.Leaves))];
-            var laid = new LikeBlocks(leaves.Count, family.Count, family.Blocks[0].Length, family.IsRing, [.. family.Inner.Select(inner => Append(inner, first))])
-            {
-                Listed = [.. (family.Group?.Elements ?? []).Select(images => new ValueList<int>(images))],
-            };
-            Dictionary<int, int> positionOf = family.Blocks[0].Index().ToDictionary(item => item.Item, item => item.Index);
-            leaves.AddRange(family.Blocks.SelectMany(block => first.Select(leaf => block[positionOf[leaf]])));
-            return laid;
-        }
     }
 }

@@ -15,7 +15,8 @@ internal sealed class CanonicalOutcomes
 
     private readonly PackedNet net;
     private readonly MarkingSymmetry symmetry;
-    private readonly (int Slot, int Place, MarkingLayout.Field Field)[] places;
+    private readonly MovedPlace[] places;
+    private readonly PackedRotation[]? rotations;
     private readonly int[] slotOfClock;
     private readonly int[] slots;
     private readonly ulong[] unmoved;
@@ -26,14 +27,26 @@ internal sealed class CanonicalOutcomes
     {
         (this.net, this.symmetry, slots, slotOfClock) = (net, symmetry, new int[symmetry.Slots.Count], new int[net.Rules.Length]);
         (marking, canonical, unmoved) = (new PackedMarking(net.Layout), new Outcomes(net.Layout.Words), new ulong[net.Layout.Words]);
-        places = [.. symmetry.Slots.Index().Where(slot => slot.Item >= 0).Select(slot => (slot.Index, slot.Item, net.Layout[slot.Item]))];
+        places = new MovedPlace[slots.Length];
         Array.Fill(slotOfClock, -1);
         Array.Fill(unmoved, ulong.MaxValue);
-        Array.ForEach(places, place => unmoved[place.Field.Word] &= ~((ulong)place.Field.Most << place.Field.Shift));
-        foreach ((int slot, int item) in symmetry.Slots.Index().Where(slot => slot.Item < 0))
+        int moved = 0;
+        for (int slot = 0; slot < slots.Length; slot++)
         {
-            slotOfClock[~item] = slot;
+            if (symmetry.Slots[slot] is >= 0 and int place)
+            {
+                places[moved++] = new MovedPlace(slot, place, net.Layout[place]);
+                unmoved[net.Layout[place].Word] &= ~((ulong)net.Layout[place].Most << net.Layout[place].Shift);
+            }
+            else
+            {
+                slotOfClock[~symmetry.Slots[slot]] = slot;
+            }
         }
+
+        Array.Resize(ref places, moved);
+        PackedRotation[] packed = [.. symmetry.Families.Select(family => PackedRotation.Of(family, symmetry.Slots, net.Layout)).OfType<PackedRotation>()];
+        rotations = packed.Length == symmetry.Families.Count ? packed : null;
     }
 
     /// <param name="outcomes">Tangible markings. The result holds until the next call.</param>
@@ -47,18 +60,8 @@ internal sealed class CanonicalOutcomes
         for (int outcome = 0; outcome < outcomes.Count; outcome++)
         {
             marking.Load(outcomes.Marking(outcome));
+            ItemSet effect = Sort(outcomes.Effect(outcome), running);
             ulong[] words = marking.Words;
-            foreach (ref readonly var place in places.AsSpan())
-            {
-                slots[place.Slot] = place.Field.In(words);
-            }
-
-            ItemSet effect = symmetry.MovesClocks ? ReadClocks(outcomes.Effect(outcome), running) : outcomes.Effect(outcome);
-            if (symmetry.Sort(slots))
-            {
-                Pack(marking.Overwrite());
-            }
-
             if (canonical.Count < MostMerged)
             {
                 canonical.Merge(words, effect, outcomes.Probability(outcome));
@@ -73,6 +76,34 @@ internal sealed class CanonicalOutcomes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ItemSet Sort(ItemSet effect, List<FiringRule> running)
+    {
+        ulong[] words = marking.Words;
+        if (rotations is not null)
+        {
+            foreach (PackedRotation rotation in rotations)
+            {
+                rotation.Apply(words);
+            }
+
+            return effect;
+        }
+
+        foreach (ref readonly MovedPlace place in places.AsSpan())
+        {
+            slots[place.Slot] = place.Field.In(words);
+        }
+
+        effect = symmetry.MovesClocks ? ReadClocks(effect, running) : effect;
+        if (symmetry.Sort(slots))
+        {
+            Pack(marking.Overwrite());
+        }
+
+        return effect;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Pack(Span<ulong> words)
     {
         for (int word = 0; word < words.Length; word++)
@@ -80,7 +111,7 @@ internal sealed class CanonicalOutcomes
             words[word] &= unmoved[word];
         }
 
-        foreach (ref readonly var place in places.AsSpan())
+        foreach (ref readonly MovedPlace place in places.AsSpan())
         {
             int tokens = slots[place.Slot];
             words[place.Field.Word] |= tokens <= place.Field.Most ? (ulong)tokens << place.Field.Shift : throw new FieldOverflowException(place.Place, tokens);
@@ -108,4 +139,6 @@ internal sealed class CanonicalOutcomes
 
         return effect;
     }
+
+    private readonly record struct MovedPlace(int Slot, int Place, MarkingLayout.Field Field);
 }
