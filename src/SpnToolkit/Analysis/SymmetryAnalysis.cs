@@ -85,11 +85,19 @@ internal sealed class SymmetryAnalysis(Net net, LikeParts parts, SolveContext co
             return BasicAnalysis.SolveWholeOrTruncated(net, context);
         }
 
+        if (groups.Length == 1 && Array.IndexOf(isSplit, true) < 0)
+        {
+            return Solve(asked, groups[0].Lumped);
+        }
+
         var (found, results) = (new Estimate[asked.Length], new List<AnalysisResult>());
         foreach ((int[] members, LumpedNet? lumped) in groups.Where(group => group.Lumped is not null).Append((flat, null)).Where(group => group.Item1.Length > 0))
         {
             results.Add(Solve([.. members.Select(index => asked[index])], lumped));
-            members.Zip(results[^1].Measures).ToList().ForEach(item => found[item.First] = item.Second);
+            for (int member = 0; member < members.Length; member++)
+            {
+                found[members[member]] = results[^1].Measures[member];
+            }
         }
 
         var (next, answers) = (new Queue<Estimate>(found), new Estimate[set.Queries.Count]);

@@ -23,9 +23,15 @@ internal static class GraphRewards
         work.ForRanges(graph.Count, (first, end) =>
         {
             int[] marking = new int[graph.Net.Places.Count];
+            bool isFilled = ColumnEvaluator.Suits(function.Expr, graph.Count);
+            if (isFilled)
+            {
+                new ColumnEvaluator(graph.Markings).Fill(function.Expr, first, values.AsSpan(first, end - first));
+            }
+
             for (int state = first; state < end; state++)
             {
-                values[state] = ValueIn(graph, state, function, places, marking, value);
+                values[state] = isFilled && double.IsFinite(values[state]) ? values[state] : ValueIn(graph, state, function, places, marking, value);
             }
         });
         return values;

@@ -104,7 +104,7 @@ internal sealed partial class CountingNet
         IEnumerable<int> leaves = cases.SelectMany(found => found.Transition.Arcs(position)).Select(arc => arc.Leaf).Distinct();
         return cases.Exists(found => found.Transition.Arcs(position).CountBy(arc => arc.Leaf).Any(same => same.Value > 1))
             ? throw new NotCountableException()
-            : TransitionTerm.ArcsOf(terms, leaves.Select(leaf => (leaf, ByState(cases, found => terms.Sum(found.Transition.Arcs(position).Where(arc => arc.Leaf == leaf).Select(arc => arc.Count))))));
+            : TransitionTerm.ArcsOf(terms, leaves.Select(leaf => new ArcTerm(leaf, ByState(cases, found => terms.Sum(found.Transition.Arcs(position).Where(arc => arc.Leaf == leaf).Select(arc => arc.Count))))));
     }
 
     // The value of the one case whose state a part is in.

@@ -26,8 +26,7 @@ internal sealed partial class CountingNet
     private CountingNet(TermNet net, Family family, Work work)
     {
         (this.net, terms, parts) = (net, net.Terms, new PartOrbits(net.Terms, family));
-        transitions = net.Transitions.FindAll(transition => parts.Support(transition.Term) is null);
-        ILookup<Term, TransitionTerm> byTerm = net.Transitions.Where(transition => parts.Support(transition.Term) is not null).ToLookup(transition => transition.Term);
+        ILookup<Term, TransitionTerm> byTerm = net.Transitions.Where(transition => !IsOutside(transition.Term)).ToLookup(transition => transition.Term);
         foreach (PartOrbits.Orbit orbit in parts.OrbitsOf(byTerm.SelectMany(copies => copies.Select(copy => copy.Term)), []))
         {
             firsts.Add(byTerm[orbit.Members[0]].First() with { Members = [.. orbit.Members.SelectMany(member => byTerm[member]).SelectMany(member => member.Members).Distinct()] });
@@ -37,6 +36,7 @@ internal sealed partial class CountingNet
         local = new LocalStates(parts, net.Start(), firsts, work);
         counted = new CountedFamily(family.Blocks, local.States, net.Leaves.Count);
         rewriter = new CountingTerms(terms, parts, counted, work);
+        transitions = net.Transitions.FindAll(transition => IsOutside(transition.Term)).ConvertAll(transition => transition with { Term = rewriter.Rewrite(transition.Term, rewriter.Unbound) });
         added.AddRange(local.States.Select(CounterFor));
         FindClocks();
         transitions.AddRange(firsts.Where(first => PositionOfClock(first) < 0).SelectMany(Cases).Select(found => found.Transition));
@@ -63,6 +63,10 @@ internal sealed partial class CountingNet
             return false;
         }
     }
+
+    // It may read the parts as a whole, but it moves none of them.
+    private bool IsOutside(Term transition) => parts.Support(transition) is null
+        || (parts.Support(transition) is [] && Array.TrueForAll(transition.Children[TransitionTerm.InputsAt..TransitionTerm.ClockAt], arcs => parts.Support(arcs) is null));
 
     private Leaf CounterFor(int[] state, int number)
     {
@@ -95,7 +99,7 @@ internal sealed partial class CountingNet
     {
         if (!members.TryGetValue(transition, out (TransitionTerm Transition, double OrbitSize) member))
         {
-            return [QueryTerm.Firing(terms, transition, rewriter.Average(weight, rewriter.Unbound))];
+            return [QueryTerm.Firing(terms, rewriter.Rewrite(transition, rewriter.Unbound), rewriter.Average(weight, rewriter.Unbound))];
         }
 
         List<Case> cases = Cases(member.Transition);
@@ -125,7 +129,7 @@ internal sealed partial class CountingNet
         }
 
         Term[] children = [.. transition.Term.Children.Select((child, position) => position is < TransitionTerm.InputsAt or > TransitionTerm.ClockAt ? rewriter.Rewrite(child, binding) : child)];
-        List<(int Leaf, Term Count)> inputs = Outside(transition.Inputs), outputs = Outside(transition.Outputs), inhibitors = Outside(transition.Inhibitors);
+        List<ArcTerm> inputs = Outside(transition.Inputs), outputs = Outside(transition.Outputs), inhibitors = Outside(transition.Inhibitors);
         if (transition.Source.Timing is ExponentialTiming && !transition.Servers.IsOne)
         {
             Term busy = bystander is null ? Busy(transition, binding, children[TransitionTerm.ServersAt]) : throw new NotCountableException();
@@ -142,19 +146,19 @@ internal sealed partial class CountingNet
             children[TransitionTerm.StrengthAt] = rewriter.Scaled(all, members[transition.Term].OrbitSize, rewriter.Choices(rewriter.Unbound, binding.Blocks.Length));
         }
 
-        inputs.AddRange(binding.States.Select(state => (counted.FirstCounter + state, terms.One)));
-        outputs.AddRange(after.Select(state => (counted.FirstCounter + state, terms.One)));
+        inputs.AddRange(binding.States.Select(state => new ArcTerm(counted.FirstCounter + state, terms.One)));
+        outputs.AddRange(after.Select(state => new ArcTerm(counted.FirstCounter + state, terms.One)));
         foreach ((int from, int? to) in others.Where(other => other.To != other.From))
         {
             if (to is null)
             {
-                inhibitors.Add((counted.FirstCounter + from, terms.Constant(binding.States.Count(state => state == from) + 1)));
+                inhibitors.Add(new ArcTerm(counted.FirstCounter + from, terms.Constant(binding.States.Count(state => state == from) + 1)));
                 continue;
             }
 
             // This arc takes however many there are, so the guard must see to it that the named parts are among them.
-            inputs.Add((counted.FirstCounter + from, rewriter.Others(from, binding.States)));
-            outputs.Add((counted.FirstCounter + to.Value, rewriter.Others(from, binding.States)));
+            inputs.Add(new ArcTerm(counted.FirstCounter + from, rewriter.Others(from, binding.States)));
+            outputs.Add(new ArcTerm(counted.FirstCounter + to.Value, rewriter.Others(from, binding.States)));
             children[TransitionTerm.GuardAt] = binding.States.Contains(from) ? terms.Conditional(binding.Ways, children[TransitionTerm.GuardAt], terms.Zero) : children[TransitionTerm.GuardAt];
         }
 
@@ -164,10 +168,10 @@ internal sealed partial class CountingNet
         (CountedFamily, int, int)[] presumed = [.. transition.Presumes, .. binding.Blocks.Select((block, i) => (counted, block, binding.States[i]))];
         return new Case(binding, transition with { Term = terms.With(transition.Term, children), Presumes = presumed });
 
-        List<(int Leaf, Term Count)> Outside(IEnumerable<(int Leaf, Term Count)> arcs) =>
-            [.. arcs.Where(arc => parts.Locate(arc.Leaf).Block < 0).Select(arc => (arc.Leaf, rewriter.Rewrite(arc.Count, binding)))];
+        List<ArcTerm> Outside(IEnumerable<ArcTerm> arcs) =>
+            [.. arcs.Where(arc => parts.Locate(arc.Leaf).Block < 0).Select(arc => new ArcTerm(arc.Leaf, rewriter.Rewrite(arc.Count, binding)))];
 
-        Term AddedUp(List<(int Leaf, Term Count)> arcs) => TransitionTerm.ArcsOf(terms, arcs.GroupBy(arc => arc.Leaf, arc => arc.Count).Select(same => (same.Key, terms.Sum(same))));
+        Term AddedUp(List<ArcTerm> arcs) => TransitionTerm.ArcsOf(terms, arcs.GroupBy(arc => arc.Leaf, arc => arc.Count).Select(same => new ArcTerm(same.Key, terms.Sum(same))));
     }
 
     // The servers that work in one member: as many as there are, and as its inputs are covered.

@@ -32,7 +32,7 @@ internal sealed record Family(int[][] Blocks, bool IsRing, Family[] Inner)
     /// <summary>The families directly within every block.</summary>
     public IEnumerable<Family> InnerOfAll() => Inner.Length == 0 ? [] : Blocks.SelectMany(block =>
     {
-        Dictionary<int, int> images = Blocks[0].Zip(block).ToDictionary();
+        Dictionary<int, int> images = Permutation.Pairing(Blocks[0], block);
         return Inner.Select(family => family.Moved(images));
     });
 
@@ -40,8 +40,11 @@ internal sealed record Family(int[][] Blocks, bool IsRing, Family[] Inner)
     public IEnumerable<Family> WithAllInner() => InnerOfAll().SelectMany(family => family.WithAllInner()).Append(this);
 
     /// <summary>Moves each of these blocks to the next, and the last to the first.</summary>
-    public Permutation Cycle(TermTable terms, params IReadOnlyList<int> blocks) =>
-        new(terms, blocks.SelectMany((block, i) => Blocks[block].Zip(Blocks[blocks[(i + 1) % blocks.Count]])));
+    public Permutation Cycle(TermTable terms, params int[] blocks)
+    {
+        int[] leaves = [.. Array.ConvertAll(blocks, block => Blocks[block]).SelectMany(block => block)];
+        return new(terms, Permutation.Pairing(leaves, [.. leaves.AsSpan(Blocks[0].Length), .. leaves.AsSpan(0, Blocks[0].Length)]));
+    }
 
     /// <summary>Generators of all permutations of these blocks.</summary>
     public Permutation[] GeneratorsOn(TermTable terms, int[] blocks) =>
@@ -49,7 +52,7 @@ internal sealed record Family(int[][] Blocks, bool IsRing, Family[] Inner)
 
     /// <summary>Generators of its action on the blocks.</summary>
     public Permutation[] Generators(TermTable terms) => Group is { } group
-        ? Array.ConvertAll(group.Generators, images => new Permutation(terms, Blocks[0].Zip(images.Select(position => Blocks[0][position]))))
+        ? Array.ConvertAll(group.Generators, images => new Permutation(terms, Permutation.Pairing(Blocks[0], Array.ConvertAll(images, position => Blocks[0][position]))))
         : GeneratorsOn(terms, [.. Enumerable.Range(0, Count)]);
 
     /// <summary>Generators of its whole group.</summary>

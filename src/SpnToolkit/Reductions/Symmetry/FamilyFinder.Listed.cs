@@ -23,11 +23,11 @@ internal sealed partial class FamilyFinder
     // An automorphism for each vertex that may stand in for one of the base, with those before it fixed, generates the group (Sims 1970).
     private Family? Listed(int[] leaves, Partition partition, double orderToBeat)
     {
-        List<(Partition Before, int[] Cell)> levels = [];
+        List<Tuple<Partition, int[]>> levels = [];
         double bound = 1;
         for (Partition finer = partition; bound <= MostListed && CellsOf(leaves, finer).Where(cell => cell.Length > 1).MinBy(cell => cell.Length) is { } cell;)
         {
-            levels.Add((finer, cell));
+            levels.Add(Tuple.Create(finer, cell));
             (bound, finer) = (bound * cell.Length, Individualised(finer, cell[0]));
         }
 
@@ -40,8 +40,8 @@ internal sealed partial class FamilyFinder
         List<int[]> generators = [];
         foreach ((Partition before, int[] cell) in levels)
         {
-            List<int> first = Labelling(cell[0], leaves, before);
-            IEnumerable<Dictionary<int, int>> candidates = cell.Skip(1).Select(vertex => first.Zip(Labelling(vertex, leaves, before)).ToDictionary());
+            int[] first = Labelling(cell[0], leaves, before);
+            IEnumerable<Dictionary<int, int>> candidates = cell.Skip(1).Select(vertex => Permutation.Pairing(first, Labelling(vertex, leaves, before)));
             generators.AddRange(candidates.Where(IsAutomorphism).Select(images => Array.ConvertAll(block, leaf => Array.BinarySearch(block, images[leaf]))));
         }
 
@@ -52,5 +52,5 @@ internal sealed partial class FamilyFinder
 
     private bool IsAutomorphism(Dictionary<int, int> images) =>
         images.All(pair => net.Leaves[pair.Key].ColourAs(pair.Key).Equals(net.Leaves[pair.Value].ColourAs(pair.Value)))
-        && new Permutation(net.Terms, images.Select(pair => (pair.Key, pair.Value))).Keeps(root);
+        && new Permutation(net.Terms, images).Keeps(root);
 }

@@ -65,7 +65,7 @@ internal sealed partial class FamilyFinder
     // The first block takes one leaf of each cycle. Any will do, but an inner family must have all of its leaves there.
     private static Decomposition Ring(List<int[]> cycles, Decomposition stabiliser)
     {
-        Dictionary<int, int> cycleOf = cycles.SelectMany((cycle, index) => cycle.Select(leaf => (leaf, index))).ToDictionary();
+        Dictionary<int, int> cycleOf = Permutation.Pairing([.. cycles.SelectMany(cycle => cycle)], [.. cycles.SelectMany((cycle, index) => Array.ConvertAll(cycle, _ => index))]);
         Dictionary<int, int> chosen = [];
         return Nest(stabiliser, [.. cycleOf.Keys], Take, inner => RingOf([.. cycles.Select((cycle, index) => From(cycle, chosen.GetValueOrDefault(index, cycle[0])))]) with { Inner = inner });
 
@@ -116,15 +116,22 @@ internal sealed partial class FamilyFinder
     // Leaves that the colours do not tell apart stay in the order of their declarations, which is how like parts correspond.
     private List<int> LeavesInOrder(IEnumerable<int> leaves, Partition partition) => [.. leaves.OrderBy(vertex => partition[vertex]).Select(vertex => graph.LeafOf[vertex])];
 
+    private int[] SizesOfCells(int[] vertices, Partition partition)
+    {
+        int[] sizes = new int[graph.Count];
+        Array.ForEach(vertices, vertex => sizes[partition[vertex]]++);
+        return sizes;
+    }
+
     // The block of a vertex is what it singles out: the leaves that are left with no more of their colour than one part's share.
     private Family? Exchangeable(int[] cell, int[] leaves, Partition partition)
     {
-        Dictionary<int, int> before = leaves.CountBy(vertex => partition[vertex]).ToDictionary();
+        int[] before = SizesOfCells(leaves, partition);
         List<int[]> blocks = [];
         foreach (int vertex in cell)
         {
             Partition finer = Individualised(partition, vertex);
-            Dictionary<int, int> after = leaves.CountBy(leaf => finer[leaf]).ToDictionary();
+            int[] after = SizesOfCells(leaves, finer);
             blocks.Add([.. LeavesInOrder(leaves.Where(leaf => (long)after[finer[leaf]] * cell.Length <= before[partition[leaf]]), finer)]);
             if (cell.DistinctBy(other => finer[other]).Count() != 2 || blocks[^1].Length == 0 || (blocks.Count == 2 && blocks[0].Intersect(blocks[1]).Any()) || effortLeft < 0)
             {
@@ -140,13 +147,13 @@ internal sealed partial class FamilyFinder
     // that may be a reflection each time, but then two of them make a rotation.
     private List<int[]>? Rotation(int[] cell, int[] leaves, Partition partition)
     {
-        List<int> first = Labelling(cell[0], leaves, partition);
+        int[] first = Labelling(cell[0], leaves, partition);
         List<Dictionary<int, int>> tried = [];
         List<int[]>? best = null;
         foreach (int vertex in cell.Skip(1).Take(MostRotationsTried).TakeWhile(_ => best?[0].Length != cell.Length && effortLeft >= 0))
         {
-            Dictionary<int, int> images = first.Zip(Labelling(vertex, leaves, partition)).ToDictionary();
-            foreach (Dictionary<int, int> candidate in tried.Select(other => other.ToDictionary(pair => pair.Key, pair => images[pair.Value])).Prepend(images))
+            Dictionary<int, int> images = Permutation.Pairing(first, Labelling(vertex, leaves, partition));
+            foreach (Dictionary<int, int> candidate in tried.Select(other => Permutation.Pairing(first, Array.ConvertAll(first, leaf => images[other[leaf]]))).Prepend(images))
             {
                 if (EqualCycles(candidate) is { } cycles && cycles[0].Length > (best?[0].Length ?? 1) && IsProved(RingOf(cycles)))
                 {
@@ -160,7 +167,7 @@ internal sealed partial class FamilyFinder
         return best;
     }
 
-    private List<int> Labelling(int start, int[] leaves, Partition partition)
+    private int[] Labelling(int start, int[] leaves, Partition partition)
     {
         Partition finer = Individualised(partition, start);
         while (effortLeft >= 0 && CellsOf(leaves, finer).Find(cell => cell.Length > 1) is { } cell)
@@ -169,6 +176,6 @@ internal sealed partial class FamilyFinder
             finer.Individualise(cell[0]);
         }
 
-        return LeavesInOrder(leaves, finer);
+        return LeavesInOrder(leaves, finer).ToArray();
     }
 }

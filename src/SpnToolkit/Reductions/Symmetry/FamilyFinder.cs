@@ -44,7 +44,7 @@ internal sealed partial class FamilyFinder
             return Search([.. only.OrderBy(vertex => graph.LeafOf[vertex])], partition);
         }
 
-        foreach (IEnumerable<int[]> alike in components.GroupBy(component => (partition[component[0]], component.Length)).OrderBy(group => group.Key))
+        foreach (IEnumerable<int[]> alike in components.GroupBy(component => Tuple.Create(partition[component[0]], component.Length)).OrderBy(group => group.Key))
         {
             Decomposition[] parts = [.. alike.Select(component => Decompose(component, partition)).OrderBy(part => part.Leaves.DefaultIfEmpty().Min())];
             var family = new Family([.. parts.Select(part => part.Leaves.ToArray())], IsRing: false, [.. parts[0].Families]);

@@ -72,7 +72,7 @@ internal sealed class LocalStates
         Apply(transition.Inhibitors, 0);
         return Array.ConvertAll(after, NumberOf);
 
-        void Apply(IEnumerable<(int Leaf, Term Count)> arcs, int sign)
+        void Apply(IEnumerable<ArcTerm> arcs, int sign)
         {
             foreach ((int leaf, Term count) in arcs)
             {

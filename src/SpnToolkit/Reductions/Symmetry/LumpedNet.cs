@@ -83,8 +83,9 @@ internal sealed class LumpedNet : INetOrigin
             // Like families differ only in the indices of their names.
             string[] found =
             [
-                .. sorted.SelectMany(family => family.WithAllInner().Reverse()).Concat(counted).Select(family => (family.Count, Text: Describe(family), First: family.Leaves.Min()))
-                    .GroupBy(family => (family.Count, string.Concat(family.Text.Where(letter => !char.IsAsciiDigit(letter))))).Select(alike => alike.MinBy(family => family.First).Text),
+                .. sorted.SelectMany(family => family.WithAllInner().Reverse()).Concat(counted)
+                    .GroupBy(family => Numbers.Count(family.Count) + string.Concat(Describe(family).Split([.. "0123456789"])))
+                    .Select(alike => Describe(alike.MinBy(family => family.Blocks[0].Min())!)),
             ];
             return string.Join(", ", found.Take(MostShown)) + (found.Length > MostShown ? ", ..." : "");
         }

@@ -85,7 +85,7 @@ internal sealed class Lumping(TermNet net, bool mayAssumeOneClass, Work work)
     private bool IsOnePart(Family family, int[] start)
     {
         HashSet<int> leaves = [.. family.Leaves];
-        double Total(IEnumerable<(int Leaf, Term Count)> arcs) => arcs.Where(arc => leaves.Contains(arc.Leaf)).Sum(arc => arc.Count.IsConstant ? arc.Count.Value : double.NaN);
+        double Total(IEnumerable<ArcTerm> arcs) => arcs.Where(arc => leaves.Contains(arc.Leaf)).Sum(arc => arc.Count.IsConstant ? arc.Count.Value : double.NaN);
         return net.Counted.Exists(counted => leaves.All(counted.Counts))
             || ((leaves.Count == 2 || leaves.Sum(leaf => (long)start[leaf]) == 1) && net.Transitions.TrueForAll(transition => Total(transition.Inputs) == Total(transition.Outputs)));
     }

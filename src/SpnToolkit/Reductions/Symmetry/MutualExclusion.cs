@@ -42,7 +42,7 @@ internal sealed class MutualExclusion(IReadOnlyList<TransitionTerm> transitions,
 
         return false;
 
-        double Total(IEnumerable<(int Leaf, Term Count)> arcs, double computed) =>
+        double Total(IEnumerable<ArcTerm> arcs, double computed) =>
             arcs.Where(arc => set.Contains(arc.Leaf)).Sum(arc => arc.Count.IsConstant ? arc.Count.Value : computed);
     }
 }

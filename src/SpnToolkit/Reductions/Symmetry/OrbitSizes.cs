@@ -31,7 +31,7 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
             {
                 foreach (int place in counters)
                 {
-                    Add(new Factor(place, marking[place]));
+                    Add(place, marking[place]);
                 }
 
                 stabilisers.Add(End);
@@ -41,7 +41,7 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
         List<Factor> group = [.. counted.Select(family => new Factor(Factor.Factorial, family.Blocks.Length)), .. (symmetry?.Families ?? []).SelectMany(OrderOf)];
         int largest = group.Max(factor => factor.Number);
         (BigInteger sum, BigInteger modulus) = (0, 1);
-        for (int prime = int.MaxValue, bits = Bits(group); modulus.GetBitLength() <= bits + 1; prime -= 2)
+        for (int prime = int.MaxValue, bits = Bits(group, largest); modulus.GetBitLength() <= bits + 1; prime -= 2)
         {
             work.Check();
             if (IsPrime(prime))
@@ -114,7 +114,7 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
         if (family.Listed.Count > 0)
         {
             int[] slots = [.. family.Block(holder, 0)];
-            Add(new Factor(Factor.Plain, family.Listed.Count(images => LikeBlocks.Compare(slots, images.Span, family.Listed[0].Span) == 0)));
+            Add(Factor.Plain, family.Listed.Count(images => LikeBlocks.Compare(slots, images.Span, family.Listed[0].Span) == 0));
             return;
         }
 
@@ -127,7 +127,7 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
 
             if (!family.IsRing && (block + 1 == family.Count || !family.Block(holder, block).SequenceEqual(family.Block(holder, block + 1))))
             {
-                Add(new Factor(Factor.Factorial, run));
+                Add(Factor.Factorial, run);
                 run = 0;
             }
         }
@@ -137,16 +137,17 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
         {
             if (family.Count % period == 0 && ring[(period * family.Size)..].SequenceEqual(ring[..^(period * family.Size)]))
             {
-                Add(new Factor(Factor.Plain, family.Count / period));
+                Add(Factor.Plain, family.Count / period);
                 return;
             }
         }
     }
 
-    private void Add(Factor factor)
+    private void Add(int place, int number)
     {
-        if (factor.Number > (factor.Place < 0 ? 1 : 0))
+        if (number > (place < 0 ? 1 : 0))
         {
+            var factor = new Factor(place, number);
             if (numbers.TryAdd(factor, factors.Count))
             {
                 factors.Add(factor);
@@ -157,11 +158,18 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
     }
 
     // At least the bits of the sum.
-    private int Bits(List<Factor> group)
+    private int Bits(List<Factor> group, int largest)
     {
-        double Log(Factor factor) => factor.Place == Factor.Plain ? Math.Log(factor.Number) : MathNet.Numerics.SpecialFunctions.FactorialLn(factor.Number)
-            + (factor.Place < 0 ? 0 : factor.Number * places[factor.Place].InnerCounts.Sum(MathNet.Numerics.SpecialFunctions.FactorialLn));
-        double[] logs = [.. factors.Select(Log)];
+        double[] factorials = new double[largest + 1];
+        for (int n = 2; n <= largest; n++)
+        {
+            factorials[n] = factorials[n - 1] + Math.Log(n);
+        }
+
+        double Log(Factor factor) => factor.Place == Factor.Plain
+            ? Math.Log(factor.Number)
+            : factorials[factor.Number] + (factor.Place < 0 ? 0 : factor.Number * places[factor.Place].InnerCounts.Sum(count => factorials[count]));
+        double[] logs = Array.ConvertAll(factors.ToArray(), Log);
         (double least, double current) = (group.Sum(Log), 0);
         foreach (int factor in stabilisers)
         {
@@ -184,7 +192,7 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
         ulong Value(Factor factor) => factor.Place == Factor.Plain ? (ulong)factor.Number
             : factor.Place < 0 || bases[factor.Place] == 1 ? factorials[factor.Number]
             : factorials[factor.Number] * Power(bases[factor.Place], factor.Number, prime) % prime;
-        ulong[] values = [.. factors.Select(Value)];
+        ulong[] values = Array.ConvertAll(factors.ToArray(), Value);
         (ulong numerator, ulong denominator, ulong order) = (0, 1, 1);
         foreach (int factor in stabilisers)
         {
@@ -197,7 +205,7 @@ internal sealed class OrbitSizes(Leaf[] places, IReadOnlyList<CountedFamily> cou
     }
 
     /// <summary>A number, its factorial, or the order of what permutes that many parts of a counter among and within themselves.</summary>
-    private readonly record struct Factor(int Place, int Number)
+    private sealed record Factor(int Place, int Number)
     {
         public const int Factorial = -1, Plain = -2;
     }

@@ -4,17 +4,29 @@ namespace SpnToolkit.Reductions.Symmetry;
 internal sealed class Permutation
 {
     private readonly TermTable terms;
-    private readonly Dictionary<int, int> moves = [];
+    private readonly Dictionary<int, int> moves;
     private readonly Dictionary<Term, Term> images = [];
     private readonly ulong mask;
 
-    public Permutation(TermTable terms, IEnumerable<(int From, int To)> pairs)
+    public Permutation(TermTable terms, Dictionary<int, int> moves)
     {
-        this.terms = terms;
-        foreach ((int from, int to) in pairs)
+        (this.terms, this.moves) = (terms, moves);
+        foreach (int from in moves.Keys)
         {
-            (moves[from], mask) = (to, mask | Term.MaskOf(from));
+            mask |= Term.MaskOf(from);
         }
+    }
+
+    /// <summary>The map from each item of one list to the item in the same position of another.</summary>
+    public static Dictionary<int, int> Pairing(int[] from, int[] to)
+    {
+        Dictionary<int, int> pairs = new(from.Length);
+        for (int i = 0; i < from.Length; i++)
+        {
+            pairs[from[i]] = to[i];
+        }
+
+        return pairs;
     }
 
     /// <summary>The images of a term under the group with these generators, itself first; null if there are more than <paramref name="most"/>.</summary>

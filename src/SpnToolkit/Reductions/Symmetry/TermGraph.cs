@@ -7,7 +7,7 @@ internal sealed class TermGraph
     {
         List<Term> vertices = [root];
         Dictionary<Term, int> numbers = new() { [root] = 0 };
-        List<(int From, int To, ulong Label)> edges = [];
+        List<Edge> edges = [];
         List<ulong> colours = [];
         Dictionary<object, int> leafColours = [];
         for (int vertex = 0; vertex < vertices.Count; vertex++)
@@ -28,14 +28,14 @@ internal sealed class TermGraph
                     vertices.Add(child);
                 }
 
-                edges.Add((vertex, numbers[child], Term.Mix(position, 0)));
-                edges.Add((numbers[child], vertex, Term.Mix(position, 1)));
+                edges.Add(new Edge(vertex, numbers[child], Term.Mix(position, 0)));
+                edges.Add(new Edge(numbers[child], vertex, Term.Mix(position, 1)));
             }
 
             colours.Add(colour);
         }
 
-        (Colours, LeafOf) = ([.. colours], [.. vertices.Select(term => term.Kind == TermKind.Leaf ? term.Code : -1)]);
+        (Colours, LeafOf) = (colours.ToArray(), Array.ConvertAll(vertices.ToArray(), term => term.Kind == TermKind.Leaf ? term.Code : -1));
         (FirstEdge, Targets, Labels) = (new int[Count + 1], new int[edges.Count], new ulong[edges.Count]);
         edges.ForEach(edge => FirstEdge[edge.From]++);
         for (int vertex = 0; vertex < Count; vertex++)
@@ -71,4 +71,6 @@ internal sealed class TermGraph
     public int[] Targets { get; }
 
     public ulong[] Labels { get; }
+
+    private sealed record Edge(int From, int To, ulong Label);
 }

@@ -69,8 +69,7 @@ internal sealed record Leaf(Place? Place, int Initial)
     public bool IsFixed { get; init; }
 
     /// <summary>Equal for leaves that a symmetry may exchange.</summary>
-    public (bool IsClock, bool IsCounter, ValueList<int> InnerCounts, int Start, int Own) ColourAs(int leaf) =>
-        (Place is null, IsCounter, InnerCounts, StartMatters ? Initial : -1, IsFixed ? leaf : -1);
+    public ValueList<int> ColourAs(int leaf) => new([Place is null ? 0 : IsCounter ? 1 : 2, StartMatters ? Initial : -1, IsFixed ? leaf : -1, .. InnerCounts.Span]);
 }
 
 /// <summary>Like parts that were replaced by one counter for each local state.</summary>

@@ -2,6 +2,9 @@ using SpnToolkit.Nets;
 
 namespace SpnToolkit.Reductions.Symmetry;
 
+/// <summary>An arc. Like the other small records here it is a class, since queries over structs have no precompiled code and would slow the start.</summary>
+internal sealed record ArcTerm(int Leaf, Term Count);
+
 /// <summary>A transition as a term, with the names of its children.</summary>
 /// <param name="Term">Its label is the transition without its name, arcs and expressions, so whatever else it has must be equal for two to be alike.</param>
 /// <param name="Source">The first of the model's transitions that it stands for.</param>
@@ -26,11 +29,11 @@ internal sealed record TransitionTerm(Term Term, Transition Source, int[] Member
 
     public Term Guard => Term.Children[GuardAt];
 
-    public IEnumerable<(int Leaf, Term Count)> Inputs => Arcs(InputsAt);
+    public IEnumerable<ArcTerm> Inputs => Arcs(InputsAt);
 
-    public IEnumerable<(int Leaf, Term Count)> Outputs => Arcs(OutputsAt);
+    public IEnumerable<ArcTerm> Outputs => Arcs(OutputsAt);
 
-    public IEnumerable<(int Leaf, Term Count)> Inhibitors => Arcs(InhibitorsAt);
+    public IEnumerable<ArcTerm> Inhibitors => Arcs(InhibitorsAt);
 
     public IEnumerable<int> Resets => Term.Children[ResetsAt].Children.Select(clock => clock.Code);
 
@@ -55,13 +58,13 @@ internal sealed record TransitionTerm(Term Term, Transition Source, int[] Member
         shape = shape with { Timing = With(transition.Timing, _ => Expr.Zero, isWeightGiven: true) };
         return new(terms.Labelled(TermKind.Tuple, shape, children), transition, [index]);
 
-        Term Arcs(ValueList<Arc> arcs) => ArcsOf(terms, arcs.Select(arc => (arc.Place, reader.Read(arc.Multiplicity))));
+        Term Arcs(ValueList<Arc> arcs) => ArcsOf(terms, arcs.Select(arc => new ArcTerm(arc.Place, reader.Read(arc.Multiplicity))));
     }
 
-    public static Term ArcsOf(TermTable terms, IEnumerable<(int Leaf, Term Count)> arcs) =>
+    public static Term ArcsOf(TermTable terms, IEnumerable<ArcTerm> arcs) =>
         terms.Set(arcs.Where(arc => !arc.Count.IsZero).Select(arc => terms.Labelled(TermKind.Tuple, ArcLabel, terms.Leaf(arc.Leaf), arc.Count)));
 
-    public IEnumerable<(int Leaf, Term Count)> Arcs(int position) => Term.Children[position].Children.Select(arc => (arc.Children[0].Code, arc.Children[1]));
+    public IEnumerable<ArcTerm> Arcs(int position) => Term.Children[position].Children.Select(arc => new ArcTerm(arc.Children[0].Code, arc.Children[1]));
 
     /// <param name="terms">The table.</param>
     /// <param name="write">Gives the expression of a term.</param>
@@ -81,7 +84,7 @@ internal sealed record TransitionTerm(Term Term, Transition Source, int[] Member
             Resets = [.. Resets.Select(clock => indexOf[clock]).Order()],
         };
 
-        ValueList<Arc> Written(IEnumerable<(int Leaf, Term Count)> arcs) => [.. arcs.Select(arc => new Arc(indexOf[arc.Leaf], write(arc.Count))).OrderBy(arc => arc.Place)];
+        ValueList<Arc> Written(IEnumerable<ArcTerm> arcs) => [.. arcs.Select(arc => new Arc(indexOf[arc.Leaf], write(arc.Count))).OrderBy(arc => arc.Place)];
     }
 
     // The strength, the servers, the priority, the speed and the arguments.
