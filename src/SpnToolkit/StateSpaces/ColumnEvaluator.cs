@@ -15,7 +15,8 @@ internal sealed class ColumnEvaluator(MarkingStore markings)
 
     /// <summary>Whether it pays, and may be done: both sides of every choice are evaluated, so nothing may have an index to get wrong.</summary>
     public static bool Suits(Expr folded, int states) =>
-        folded is { Dependence: Dependence.Marking, Size: >= 32 and <= 4096 } && states is >= 4096 and < MarkingFunction.CallsBeforeCompiling;
+        folded.Size is >= 32 and <= 4096 && states is >= 4096 and < MarkingFunction.CallsBeforeCompiling
+        && folded.Nodes().All(node => node is Constant or Tokens or Unary or Binary or Conditional);
 
     public void Fill(Expr folded, int first, Span<double> values)
     {

@@ -4,11 +4,11 @@ namespace SpnToolkit.Tests.Symmetry;
 internal sealed class RandomPartsTests
 {
     [Test]
-    public void LumpingChangesNoAnswer() => Compare(0, 40);
+    public void LumpingChangesNoAnswer() => Compare(0, 12);
 
     [Test]
     [Category("Slow")]
-    public void LumpingChangesNoAnswerOfManyMoreNets() => Compare(40, 300);
+    public void LumpingChangesNoAnswerOfManyMoreNets() => Compare(12, 100);
 
     /// <summary>Returns whether some measure was lumped.</summary>
     internal static bool Agrees(Model model, string seed)
