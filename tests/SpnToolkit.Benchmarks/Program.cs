@@ -11,6 +11,7 @@ using SpnToolkit.Benchmarks.Cases;
     ("tandem", AgainstPrism.Tandem),
     ("polling", AgainstPrism.Polling),
     ("components", AgainstPrism.Components),
+    ("symmetry", ManyParts.Symmetry),
     ("mrgp", AgainstOthers.Regenerative),
     ("reachability", AgainstOthers.Reachability),
     ("simulation", AgainstOthers.Simulation),

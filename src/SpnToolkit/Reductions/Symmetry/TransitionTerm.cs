@@ -43,10 +43,10 @@ internal sealed record TransitionTerm(Term Term, Transition Source, int[] Member
     public static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
         [.. TimingOf(transition.Timing), transition.Guard ?? Expr.One, .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity)];
 
-    /// <exception cref="NotSupportedException">Its kind of timing is not known here.</exception>
+    /// <exception cref="NotSupportedException">It is not plain.</exception>
     public static TransitionTerm Read(Net net, int index, TermTable terms, TermReader reader, int[] clockOf)
     {
-        Transition transition = net.Transitions[index];
+        Transition transition = net.Transitions[index].IsPlain ? net.Transitions[index] : throw new NotSupportedException(net.Transitions[index].Name);
         Term[] timing = Array.ConvertAll(TimingOf(transition.Timing), reader.Read);
         Term[] children =
         [
