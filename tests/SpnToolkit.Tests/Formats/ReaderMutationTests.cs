@@ -16,9 +16,9 @@ public partial class ReaderMutationTests
 
     [TestCase("pnml")]
     [TestCase("pipe")]
-    [TestCase("pnpro")]
+    [TestCase("pnpro", Category = "Slow")]
     [TestCase("own")]
-    [TestCase("service.xpn")]
+    [TestCase("service.xpn", Category = "Slow")]
     [TestCase("claims.pnml")]
     [TestCase("shop.pnpro")]
     [TestCase("table.pnml")]

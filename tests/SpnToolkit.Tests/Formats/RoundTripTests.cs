@@ -244,8 +244,7 @@ public partial class RoundTripTests
             return false;
         }
 
-        // A model of many parts has too many markings to list.
-        if (model.Net.Parts.Count > 0)
+        if (!CanBeListed(model))
         {
             Assert.That(Start(Files.Read(project)), Is.EqualTo(Start(model)));
             return true;
@@ -254,6 +253,19 @@ public partial class RoundTripTests
         Assert.That(Graph(Files.Read(project)), Is.EqualTo(Graph(model)), project);
         AssertSameInNetDef(model);
         return true;
+    }
+
+    private static bool CanBeListed(Model model)
+    {
+        try
+        {
+            Explorer.Explore(model.Net, 20_000, Work.Default with { Threads = 1 });
+            return true;
+        }
+        catch (LimitException)
+        {
+            return false;
+        }
     }
 
     // Each guard and arc, in the initial marking.
