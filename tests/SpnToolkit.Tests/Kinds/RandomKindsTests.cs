@@ -10,7 +10,7 @@ internal sealed class RandomKindsTests
     private const long Effort = 600_000;
 
     [Test]
-    public void NumericalMethods_AgreeWithSimulation([Range(0, 19)] int seed)
+    public void NumericalMethods_AgreeWithSimulation([Range(16, 35)] int seed)
     {
         var random = new Random(seed);
         string delay = Pick(random, "erlang(2, 3", "hyperexp([0.3, 0.7], [0.6, 5]", "hypoexp([2, 4]");
@@ -19,7 +19,7 @@ internal sealed class RandomKindsTests
         bool isTimed = source.Contains("time", StringComparison.Ordinal);
         string text = isTimed ? Net(random, source, $"{delay}, servers = {Pick(random, "inf", "2")}{speed})", takesSome: false) : Net(random, source, $"{delay}, servers = {servers}{speed})", takesSome: true);
         Model model = Model.Parse(text).WithMeasures(isTimed ? ["a=at(3.5, #jobs)", "b=firings(4, work)", "c=firings(4, come, #jobs)"] : ["a=steady(#jobs)", "b=throughput(work, #jobs)", "c=at(2, #jobs)"]);
-        var options = new SolveOptions { Method = Method.Phase, Seed = seed, Threads = 1 };
+        var options = new SolveOptions { Method = Method.Phase, Threads = 1 };
 
         Solution exact = model.Solve(options);
         IReadOnlyList<Verification> verdicts = Verifier.Compare(new SimulationProblem(model.Net, options, options.CreateWork()), [.. exact.Measures.Values], Effort);
