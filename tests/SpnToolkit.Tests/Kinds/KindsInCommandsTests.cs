@@ -13,7 +13,7 @@ internal sealed class KindsInCommandsTests
     {
         ["servers"] = "place up = 3, down\ntransition t ~ erlang(2, mean = x, servers = inf) : up -> down\ntransition u ~ exp(1, servers = inf) : down -> up\nmeasure m = steady(#up) / 3",
         ["speed"] = "place up = 1, down\ntransition t ~ det(1, speed = #up / x) : up -> down\ntransition u ~ exp(1) : down -> up\nmeasure m = steady(#up)",
-        ["map"] = "transition t ~ map([[-1, 1], [0, -x]], [[0, 0], [x, 0]]) : ->\nmeasure m = throughput(t)",
+        ["map"] = "place on = 1\ntransition t ~ map([[-1, 1], [0, -x]], [[0, 0], [x, 0]]) : on -> on\nmeasure m = throughput(t)",
         ["time"] = "place up = 1\ntransition t ~ exp(x / (1 + x * time)) : up ->\nmeasure m = reached_by(1, #up == 0)",
     };
 
