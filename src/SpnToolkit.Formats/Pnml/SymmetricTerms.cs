@@ -1,5 +1,4 @@
 using SpnToolkit.Formats.Colours;
-using SpnToolkit.Formats.Reading;
 using SpnToolkit.Formats.Xml;
 using SpnToolkit.Nets;
 

@@ -1,4 +1,3 @@
-using SpnToolkit.Formats.Reading;
 using static SpnToolkit.Formats.Reading.Generated.PrismParser;
 
 namespace SpnToolkit.Formats.Prism;
