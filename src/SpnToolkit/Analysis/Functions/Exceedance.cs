@@ -91,9 +91,11 @@ internal sealed class Exceedance(Net net, Exceeds query, SolveContext context, S
                 continue;
             }
 
+            // The renewal equations cost about the cube of the stages.
+            bool isCostly = result.Method == Method.Mrgp && stages >= 32 && context.Options.Tolerance is null;
             double noise = found.Max(answer => answer.Error);
             (double value, double error) = Extrapolation.Limit([.. counts], [.. found.Select(answer => answer.Value)], noise, found[0].Size);
-            if (error <= Math.Max(tolerance * value, 2 * noise) || stages == MostStages || (2L * stages * states > MostStates && double.IsFinite(error) && counts.Count > 3))
+            if (error <= Math.Max((isCostly ? DefaultAccuracy.ThreeDigits / 2 : tolerance) * value, 2 * noise) || stages == MostStages || (2L * stages * states > MostStates && double.IsFinite(error) && counts.Count > 3))
             {
                 return result with
                 {

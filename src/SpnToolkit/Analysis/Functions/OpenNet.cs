@@ -1,5 +1,6 @@
 using SpnToolkit.Nets;
 using SpnToolkit.Solvers;
+using SpnToolkit.StateSpaces;
 using static SpnToolkit.Analysis.Functions.Formulas;
 
 namespace SpnToolkit.Analysis.Functions;
@@ -20,11 +21,25 @@ internal static class OpenNet
     {
         try
         {
+            RequireNoPump(net, context);
             return plan(net);
         }
         catch (LimitException limit) when (limit.Kind == LimitKind.Unbounded && context.Options.AllowsReductions)
         {
             return SolveCapped(net, context, plan);
+        }
+    }
+
+    // The explorer soon proves the net itself unbounded, but not one with an observer's computed arcs.
+    private static void RequireNoPump(Net net, SolveContext context)
+    {
+        try
+        {
+            _ = context.KnownStateSpaceOf(net)?.Graph ?? Explorer.Explore(net, MostClockStates, context.Work);
+        }
+        catch (Exception failure) when (failure is LimitException { Kind: not LimitKind.Unbounded } or ModelException or NotApplicableException)
+        {
+            // The plan meets it again, unless it gets round it.
         }
     }
 

@@ -28,7 +28,9 @@ internal sealed class PassageQuantile(Net net, QuantileTimeTo quantile, SolveCon
     {
         try
         {
-            Estimate[] found = Ask([new ReachedBy(double.PositiveInfinity, quantile.Condition), new AccumulatedUntil(quantile.Condition, Expr.One)], null);
+            // A start in the long run would be refined for the mean, which is only a guide.
+            Query[] both = [new ReachedBy(double.PositiveInfinity, quantile.Condition), new AccumulatedUntil(quantile.Condition, Expr.One)];
+            Estimate[] found = start.Flag is null ? Ask(both, null) : [Ask(both[..1], null)[0], Ask(both[1..], 1e200)[0]];
             return (found[0], found[1].Value);
         }
         catch (Exception failure) when (failure is LimitException { Kind: LimitKind.Accuracy or LimitKind.Work or LimitKind.Range } or NotApplicableException)
