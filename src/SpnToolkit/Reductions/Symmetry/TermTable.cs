@@ -15,8 +15,6 @@ internal sealed class TermTable
 
     public Term One { get; }
 
-    public int Count => terms.Count;
-
     public object LabelOf(Term term) => labels[term.Code];
 
     public Term Constant(double value) => Make(TermKind.Constant, 0, [], value);
