@@ -68,7 +68,7 @@ public sealed class SweepTests
             measure idle = steady(#q == 0)
             """);
 
-        foreach (SweepRow row in queue.Sweep(new SweepGrid().Vary("load", 0.5, 2).Vary("k", 3, 500, 9), new SolveOptions { MaxStates = 100 }))
+        foreach (SweepRow row in queue.Sweep(new SweepGrid().Vary("load", 0.5, 2).Vary("k", 3, 500, 9), new SolveOptions { MaxStates = 100, Reduce = ReductionMode.None }))
         {
             (double load, double k) = (row.Parameters["load"], row.Parameters["k"]);
             Assert.That((row.ReachedLimit, row.Solution is null), Is.EqualTo((k == 500, k == 500)));

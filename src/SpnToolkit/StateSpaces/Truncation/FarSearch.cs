@@ -12,7 +12,7 @@ internal sealed class FarSearch(Net net, Func<int[], bool> stops, Work work)
     /// <summary>No place is taken beyond this.</summary>
     public const int MostTokens = 1 << 28;
 
-    private const int MostInVain = 200, LongestSequence = 48, GainsBetweenLeaps = 8;
+    private const int MostInVain = 200, MostGains = 5000, LongestSequence = 48, GainsBetweenLeaps = 8;
     private const long MostCounts = 20_000_000;
 
     private readonly Stepper stepper = new(new PackedNet(net, FieldWidths.Unlimited(net)), work);
@@ -41,7 +41,7 @@ internal sealed class FarSearch(Net net, Func<int[], bool> stops, Work work)
         var best = new Node(start, null, Worth(start));
         var waiting = new PriorityQueue<Node, (double, int)>([(best, (0, 0))]);
         HashSet<ValueList<int>> seen = [new ValueList<int>(start)];
-        for (int inVain = 0, gains = 0; inVain < MostInVain && best.Score < enough && (long)seen.Count * start.Length < MostCounts && waiting.TryDequeue(out Node? node, out _); inVain++)
+        for (int inVain = 0, gains = 0; inVain < MostInVain && gains < MostGains && best.Score < enough && (long)seen.Count * start.Length < MostCounts && waiting.TryDequeue(out Node? node, out _); inVain++)
         {
             work.Check();
             double before = best.Score;
@@ -53,7 +53,9 @@ internal sealed class FarSearch(Net net, Func<int[], bool> stops, Work work)
             if (best.Score > before)
             {
                 inVain = -1;
-                if (++gains % GainsBetweenLeaps == 0 && best.Score < enough && Leap(best, Worth, enough) is { } far)
+
+                // The last firing to the best marking may be one that cannot be repeated.
+                if (++gains % GainsBetweenLeaps == 0 && best.Score < enough && (Leap(best, Worth, enough) ?? Leap(node, Worth, enough)) is { } far)
                 {
                     Offer(far, null);
                 }
