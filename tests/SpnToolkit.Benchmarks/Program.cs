@@ -25,6 +25,7 @@ using SpnToolkit.Benchmarks.Cases;
     ("independence", IndependentParts.Independence),
     ("rare", RareEvents.Growth),
     ("coverage", RareEvents.Coverage),
+    ("functions", MeasureFunctions.Costs),
     ("auto", MethodChoice.Auto),
     ("kernel", Kernel.Bandwidth),
 ];

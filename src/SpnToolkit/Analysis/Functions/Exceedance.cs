@@ -23,6 +23,9 @@ internal sealed class Exceedance(Net net, Exceeds query, SolveContext context, S
     // A delay that varies less than this puts steps into the law of a reward that is earned during it, and stages would smooth them away unseen.
     private const double LeastVariation = 0.3;
 
+    // Plain runs give a chance above this sooner than stages that are slow to settle.
+    private const double LeastSimulated = 1e-3;
+
     private double Tolerance => context.Options.Tolerance ?? DefaultAccuracy.Renewal;
 
     public AnalysisResult Solve()
@@ -95,6 +98,11 @@ internal sealed class Exceedance(Net net, Exceeds query, SolveContext context, S
             bool isCostly = result.Method == Method.Mrgp && stages >= 32 && context.Options.Tolerance is null;
             double noise = found.Max(answer => answer.Error);
             (double value, double error) = Extrapolation.Limit([.. counts], [.. found.Select(answer => answer.Value)], noise, found[0].Size);
+            if (result.Method == Method.Mrgp && context.Options is { Method: Method.Auto, Tolerance: null } && value > LeastSimulated && !(error < value / 10))
+            {
+                throw new NotApplicableException($"measure '{net.Measures[0].Name}' would need more stages for its limit than the renewal equations can afford", []);
+            }
+
             if (error <= Math.Max((isCostly ? DefaultAccuracy.ThreeDigits / 2 : tolerance) * value, 2 * noise) || stages == MostStages || (2L * stages * states > MostStates && double.IsFinite(error) && counts.Count > 3))
             {
                 return result with
