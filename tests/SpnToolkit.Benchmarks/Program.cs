@@ -23,6 +23,7 @@ using SpnToolkit.Benchmarks.Cases;
     ("horizon", Growth.Horizon),
     ("sizes", Growth.Sizes),
     ("independence", IndependentParts.Independence),
+    ("truncation", Truncation.BeyondMemory),
     ("rare", RareEvents.Growth),
     ("coverage", RareEvents.Coverage),
     ("functions", MeasureFunctions.Costs),
