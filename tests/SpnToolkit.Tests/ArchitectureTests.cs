@@ -80,7 +80,7 @@ internal sealed class ArchitectureTests
     private static void Forbid(string users, string used)
     {
         Assert.That(Types().That().HaveFullNameMatching(users).GetObjects(Code.Value), Is.Not.Empty, users);
-        IArchRule rule = Types().That().HaveFullNameMatching(users).Should().NotDependOnAny(Types(includeReferenced: true).That().HaveFullNameMatching(used));
+        var rule = Types().That().HaveFullNameMatching(users).Should().NotDependOnAny(Types(includeReferenced: true).That().HaveFullNameMatching(used));
         Assert.That(rule.Evaluate(Code.Value).Where(result => !result.Passed).Select(result => result.Description), Is.Empty);
     }
 }

@@ -152,7 +152,7 @@ internal sealed class ColouredNet(NetDraft draft, NameTable names, ParameterValu
     }
 
     // The list has the present sizes, so binding refuses it for others. A file may name thousands of single colours, which are looked up.
-    private string List(Multiset tokens, int[] sizes)
+    private static string List(Multiset tokens, int[] sizes)
     {
         ILookup<string, ColourBlock> blocks = tokens.Blocks.ToLookup(block =>
             Array.TrueForAll(block.Ranges, range => range.IsSingle && range.First.Fold() is Constant) ? Key(block.Ranges.Select(range => range.First.Fold())) : "");

@@ -81,7 +81,7 @@ internal sealed class PnproReader
         }
     }
 
-    private void Declare(List<Element> elements, IReadOnlySet<string> given)
+    private void Declare(List<Element> elements, HashSet<string> given)
     {
         elements.ForEach(RefuseUnrepresentable);
         Piece[] valid = draft.Name(names, [.. elements.Select(element => (element.Require("name"), element.Name[..1]))]);
@@ -118,7 +118,7 @@ internal sealed class PnproReader
         }
     }
 
-    private void RequireTemplates(IReadOnlySet<string> given)
+    private void RequireTemplates(HashSet<string> given)
     {
         List<Diagnostic> missing =
         [

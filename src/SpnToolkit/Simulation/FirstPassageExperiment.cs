@@ -112,7 +112,7 @@ internal sealed class FirstPassageExperiment : Experiment
     }
 
     /// <summary>The outcome of a run that provably never arrives; else null.</summary>
-    private double? OutcomeIfUnreachable(ReachableBounds reachable, Goal goal, double earned, double? earnedLately)
+    private static double? OutcomeIfUnreachable(ReachableBounds reachable, Goal goal, double earned, double? earnedLately)
     {
         if (reachable.RangeOf(Parts(goal.Query).Condition.Fold()) is not { Low: 0, High: 0 })
         {

@@ -41,7 +41,7 @@ internal sealed class SimulationSolver(long effort = Simulator.DefaultEffort)
             for (int round = 0; ; round++)
             {
                 Estimate[] estimates = simulator.Estimates(QueryEstimate.Risk);
-                if (measures.Count(measure => Projected(measure, estimates[measure]) > RareEventsFrom * share && simulator.TryRareEvents(measure)) > 0)
+                if (measures.Aggregate(false, (any, measure) => (Projected(measure, estimates[measure]) > RareEventsFrom * share && simulator.TryRareEvents(measure)) || any))
                 {
                     estimates = simulator.Estimates(QueryEstimate.Risk);
                 }

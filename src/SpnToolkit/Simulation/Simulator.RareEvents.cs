@@ -24,7 +24,8 @@ internal sealed partial class Simulator
         problem.Net.Transitions.All(RareEvent.Covers) && problem.Measures.QueriesOf(measure).All(query => RareEvent.Of(problem.Measures.Queries[query]) is not null);
 
     /// <summary>Tries it once on each query of a measure, and keeps it where it does better than plain runs. Gives whether any was kept.</summary>
-    public bool TryRareEvents(int measure) => problem.Measures.QueriesOf(measure).Count(query => answers[query].Failure is null && TryRareEvents(query, answers[query])) > 0;
+    public bool TryRareEvents(int measure) =>
+        problem.Measures.QueriesOf(measure).Aggregate(false, (any, query) => (answers[query].Failure is null && TryRareEvents(query, answers[query])) || any);
 
     /// <summary>Words to end a failure with, if rare-event simulation failed on a measure too.</summary>
     public string RareEventFailureOf(int measure) => RareEventFailureOf(problem.Measures.QueriesOf(measure));

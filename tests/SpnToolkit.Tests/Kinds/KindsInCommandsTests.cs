@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using SpnToolkit.Studies.Sweeps;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Kinds;

@@ -30,8 +30,8 @@ internal sealed class RandomParts(int seed)
         {
             bool isClocked = hasClock && i == 0;
             text.AppendLine(FormattableString.Invariant($"place a{i} = {(isClocked ? 1 : random.Next(1, 3))}, b{i}, c{i}, v{i}"));
-            text.AppendLine($"transition f{i} ~ {(isClocked ? Pick("det(0.7)", "uniform(0.2, 0.9)") : $"exp({Rate()}{Pick("", ", servers = inf", " * #fixed")})")} : a{i} -> v{i}");
-            text.AppendLine($"transition x{i} ~ immediate({Rate()}, {Pick("1", "2")}) : v{i} -> b{i}\ntransition y{i} ~ immediate(1, 2) : v{i} -> c{i} when #b{i} + #fixed == 2\ntransition z{i} ~ immediate(1, 2) : v{i} -> b{i}");
+            text.AppendLine(System.Globalization.CultureInfo.InvariantCulture, $"transition f{i} ~ {(isClocked ? Pick("det(0.7)", "uniform(0.2, 0.9)") : $"exp({Rate()}{Pick("", ", servers = inf", " * #fixed")})")} : a{i} -> v{i}");
+            text.AppendLine(System.Globalization.CultureInfo.InvariantCulture, $"transition x{i} ~ immediate({Rate()}, {Pick("1", "2")}) : v{i} -> b{i}\ntransition y{i} ~ immediate(1, 2) : v{i} -> c{i} when #b{i} + #fixed == 2\ntransition z{i} ~ immediate(1, 2) : v{i} -> b{i}");
             text.AppendLine(recovers ? $"transition r{i} ~ exp({Rate()}) : b{i} + fixed -> a{i} + fixed" : "");
             text.AppendLine(recovers && random.Next(4) > 0 ? $"transition s{i} ~ exp({Rate()}) : c{i} -> a{i}" : "");
         }
@@ -57,7 +57,7 @@ internal sealed class RandomParts(int seed)
 
     private string Rate() => Pick("0.3", "0.5", "1", "2.5");
 
-    private string Over(string term, string separator) => string.Join(separator, Enumerable.Range(0, Parts).Select(i => "#" + term.Replace("{0}", $"{i}", StringComparison.Ordinal)));
+    private static string Over(string term, string separator) => string.Join(separator, Enumerable.Range(0, Parts).Select(i => "#" + term.Replace("{0}", $"{i}", StringComparison.Ordinal)));
 
     private string Number(int depth) => depth == 0 ? $"{Pick("", "", "2 * ", "0.1 * ", "-")}#{Pick("a", "b", "c")}{random.Next(Parts)}" : random.Next(10) switch
     {

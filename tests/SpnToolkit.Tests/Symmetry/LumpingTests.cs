@@ -1,6 +1,5 @@
 using System.Numerics;
 using SpnToolkit.Studies;
-using SpnToolkit.Studies.Sweeps;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Symmetry;

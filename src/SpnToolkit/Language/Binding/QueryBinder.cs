@@ -136,8 +136,8 @@ internal sealed class QueryBinder(ExpressionBinder expressions, List<Transition?
         });
     }
 
-    private IEnumerable<Syntax> FamilyOf(Syntax written, Scope scope) =>
-        written is NameSyntax name && expressions.Names.TransitionsUnder(name, scope) is { Count: > 0 } members ? members : [written];
+    private List<Syntax> FamilyOf(Syntax written, Scope scope) =>
+        written is NameSyntax name && expressions.Names.TransitionsUnder(name, scope) is { Count: > 0 } members ? [.. members] : [written];
 
     private Bound TimeOf(string function, Syntax written, Scope scope)
     {

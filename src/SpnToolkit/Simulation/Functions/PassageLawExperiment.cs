@@ -87,7 +87,7 @@ internal sealed class PassageLawExperiment : Experiment
         run.ForgetLastOffers();
     }
 
-    private static Expr EndOf(Goal goal) => new Binary(BinaryOperator.Or, goal.Condition, goal.Avoid ?? Expr.Zero);
+    private static Binary EndOf(Goal goal) => new Binary(BinaryOperator.Or, goal.Condition, goal.Avoid ?? Expr.Zero);
 
     // Runs that are made one firing at a time do not note where chance begins.
     private bool IsCertainAt(double time) => !goal.CountsVanishing && (time < CertainUntil || double.IsPositiveInfinity(CertainUntil));

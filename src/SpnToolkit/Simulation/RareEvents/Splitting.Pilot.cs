@@ -1,5 +1,3 @@
-using SpnToolkit.Nets;
-
 namespace SpnToolkit.Simulation.RareEvents;
 
 // What pilot runs measure. Every enabled transition is counted by its hazard and tried in a copy, so none is missed for being improbable.

@@ -1,5 +1,3 @@
-using SpnToolkit.StateSpaces;
-
 namespace SpnToolkit.Solvers.Discrete;
 
 /// <summary>

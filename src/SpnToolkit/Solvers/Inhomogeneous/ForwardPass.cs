@@ -91,7 +91,7 @@ internal sealed class ForwardPass
         return at is > 0 and < 1 ? Math.Min(last, first + (at * (firstChange + (at * (square + (at * cube)))))) : last;
     }
 
-    private LimitException TooLong() => new(LimitKind.Work, "the rates that read 'time' would take too many steps to follow, since the net is fast beside the time asked about");
+    private static LimitException TooLong() => new(LimitKind.Work, "the rates that read 'time' would take too many steps to follow, since the net is fast beside the time asked about");
 
     private void Integrate(double origin, double from, double to)
     {

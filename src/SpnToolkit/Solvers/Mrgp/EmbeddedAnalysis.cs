@@ -1,4 +1,3 @@
-using SpnToolkit.Nets;
 using SpnToolkit.Numerics.Stationary;
 using SpnToolkit.StateSpaces;
 

@@ -1,4 +1,3 @@
-using SpnToolkit.Numerics.Transient.Stiff;
 using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Solvers.Phase;

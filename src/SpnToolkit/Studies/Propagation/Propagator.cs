@@ -1,4 +1,3 @@
-using SpnToolkit.Language;
 using SpnToolkit.Nets;
 using SpnToolkit.Studies.Sweeps;
 
