@@ -12,6 +12,9 @@ internal sealed record Figure(string Title, IReadOnlyList<FigureNode> Nodes, IRe
     /// <summary>The node at which a reader starts, which goes towards the top left.</summary>
     public int First { get; init; }
 
+    /// <summary>The title of each box around some nodes. No arc leaves a box.</summary>
+    public IReadOnlyList<string> Boxes { get; init; } = [];
+
     public ILookup<int, int> Neighbours() =>
         Arcs.SelectMany(arc => new (int Node, int Next)[] { (arc.From, arc.To), (arc.To, arc.From) })
             .Distinct().ToLookup(pair => pair.Node, pair => pair.Next);
@@ -45,6 +48,9 @@ internal sealed record FigureNode(NodeShape Shape, TextBlock Text)
 
     /// <summary>For a state, its place in the palette; 0 is plain.</summary>
     public int Tint { get; init; }
+
+    /// <summary>The box that it stands in, from 1; 0 for none.</summary>
+    public int Box { get; init; }
 
     public bool IsInitial { get; init; }
 

@@ -22,6 +22,12 @@ internal static class FigureDot
             writer.WriteLine(FormattableString.Invariant($"  n{index} [{LookOf(node)}, fillcolor=\"{FigureSvg.FillOf(node)}\"];"));
         }
 
+        foreach ((int box, string title) in figure.Boxes.Index())
+        {
+            IEnumerable<string> members = figure.Nodes.Index().Where(node => node.Item.Box == box + 1).Select(node => FormattableString.Invariant($"n{node.Index};"));
+            writer.WriteLine(FormattableString.Invariant($"  subgraph cluster{box} {{ label={Quoted(new TextBlock(title).Whole)}; {string.Join(' ', members)} }}"));
+        }
+
         foreach (FigureArc arc in figure.Arcs)
         {
             work.Check();

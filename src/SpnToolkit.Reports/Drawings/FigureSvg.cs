@@ -31,6 +31,13 @@ internal static class FigureSvg
         root.Add(
             new XElement(Svg + "title", ChartText.Plain(layout.Figure.Title, 200)),
             Rectangle(new Box(origin, origin + size), ("rx", 6), ("fill", "#fff")));
+        foreach ((string title, Box outline) in layout.Boxes)
+        {
+            root.Add(
+                Rectangle(outline, ("rx", 8), ("fill", "#f4f6f9"), ("stroke", Grey)),
+                Text(ChartText.Plain(title, 1000), outline.Least + new Vector2(12, 9 + FigureLayout.TitleSize), FigureLayout.TitleSize, Ink, "start"));
+        }
+
         root.Add(layout.Arcs.Select(ArcOf), layout.Nodes.Select(NodeOf));
         root.Add(note.Select((line, i) => Text(line, noteStart + new Vector2(0, 16 * i), NoteSize, Grey, "start")));
         return root.ToString();

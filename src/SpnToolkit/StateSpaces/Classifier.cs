@@ -33,6 +33,9 @@ internal static class Classifier
         return new Classification(NetClass.Mrgp, reason, regeneration, graph.VaryingClock, null);
     }
 
+    /// <summary>Why a net is non-Markovian whose independent parts have clocks; each part is named by a transition.</summary>
+    public static string OverlapOfParts(string first, string second) => $"clocks overlap, since independent parts have their own, such as those with '{first}' and '{second}'";
+
     /// <summary>The quoted names of the clocks' transitions, as a list in words.</summary>
     public static string Names(TangibleGraph graph, IEnumerable<Clock> clocks, string conjunction = "and")
     {

@@ -19,9 +19,15 @@ internal sealed class NetCheck
         (Net, IsSearched) = (net, wanted is not null);
         Structure = new NetStructure(net, work);
         LumpedCheck? lumped = null;
+        PartsCheck? parts = null;
         try
         {
-            if (known is null && net.Transitions.All(transition => transition.IsPlain) && (lumped = LumpedCheck.Of(net, maxStates, work)) is not null)
+            bool mayReduce = known is null && net.Transitions.All(transition => transition.IsPlain);
+            if (mayReduce && (parts = PartsCheck.Of(net, maxStates, work)) is not null)
+            {
+                (Classification, States, Survey) = parts;
+            }
+            else if (mayReduce && (lumped = LumpedCheck.Of(net, maxStates, work)) is not null)
             {
                 (Classification, States) = (lumped.Classification, lumped.States);
                 Survey = lumped.Survey();
@@ -34,14 +40,14 @@ internal sealed class NetCheck
                 Survey = new GraphSurvey(graph, work).Result;
             }
 
-            Deadlock = Survey.Deadlocks > 0 ? FindDeadlock(lumped?.SearchLimit, work) : null;
+            Deadlock = Survey.Deadlocks > 0 ? FindDeadlock(parts?.SearchLimit ?? lumped?.SearchLimit, work) : null;
         }
         catch (LimitException limit)
         {
             Limit = limit;
         }
 
-        Warnings = lumped is not null ? [.. Survey?.Warnings ?? [], .. lumped.SharedClocks()] : Graph is null ? [.. TrapSearch.SharedClocksAtStart(net)] :
+        Warnings = parts is not null ? parts.Survey.Warnings : lumped is not null ? [.. Survey?.Warnings ?? [], .. lumped.SharedClocks()] : Graph is null ? [.. TrapSearch.SharedClocksAtStart(net)] :
         [
             .. Survey?.Warnings ?? [],
             .. TrapSearch.SharedClocks(Graph, work),
@@ -49,7 +55,7 @@ internal sealed class NetCheck
         ];
         try
         {
-            Found = wanted is null ? null : FiringSearch.Find(net, wanted, Graph is not null && Survey is not null ? long.MaxValue : maxStates ?? lumped?.SearchLimit ?? SearchWithoutGraph, work);
+            Found = wanted is null ? null : FiringSearch.Find(net, wanted, Graph is not null && Survey is not null ? long.MaxValue : maxStates ?? parts?.SearchLimit ?? lumped?.SearchLimit ?? SearchWithoutGraph, work);
         }
         catch (LimitException limit)
         {
@@ -64,7 +70,7 @@ internal sealed class NetCheck
     /// <summary>Why some of the members below are null.</summary>
     public LimitException? Limit { get; }
 
-    /// <summary>The flat graph; also null where the lumped one served.</summary>
+    /// <summary>The flat graph; also null where the lumped one, or those of the parts, served.</summary>
     public TangibleGraph? Graph { get; }
 
     public Classification? Classification { get; }

@@ -74,7 +74,7 @@ internal sealed class EngineTests
     {
         Model model = Model.Load(Repository.PathOf($"tests/SpnToolkit.Tests/Cases/trust/{name}.spn"));
         bool applies = name == "mg1k-pareto" && method == Method.Mrgp;
-        IReadOnlyList<Remedy> remedies = applies ? [] : Assert.Throws<ModelException>(() => model.Solve(new SolveOptions { Method = method }))!.Diagnostics[0].Remedies;
+        IReadOnlyList<Remedy> remedies = applies ? [] : Assert.Throws<ModelException>(() => model.Solve(new SolveOptions { Method = method, Reduce = ReductionMode.None }))!.Diagnostics[0].Remedies;
         Method advised = applies ? method : Enum.Parse<Method>(remedies[0].Value!, ignoreCase: true);
         Assert.That(model.Solve(new SolveOptions { Method = advised, Threads = 1 }).Method, Is.EqualTo(advised).And.Not.EqualTo(Method.Simulate));
     }

@@ -8,6 +8,8 @@ namespace SpnToolkit.Reports.Drawings.Layout;
 /// </summary>
 internal sealed class FigureLayout
 {
+    public const float TitleSize = 13;
+
     private const int MostNodes = 1200;
     private const int MostArcs = 2500;
     private const long MostRoutingEffort = 1_000_000_000;
@@ -50,7 +52,8 @@ internal sealed class FigureLayout
         }
 
         Arcs = [.. arcs.Select(arc => arc.Arc.Style == ArcStyle.Flush ? arc with { Zigzag = ZigzagOn(arc) } : arc)];
-        Bounds = Box.Around(obstacles.Concat(drawn.Select(line => line.Bounds))) is { IsEmpty: false } bounds ? bounds : default;
+        Boxes = [.. figure.Boxes.Select((title, box) => (title, BoxAround(Box.Around(ContentOf(box + 1)), title)))];
+        Bounds = Box.Around(obstacles.Concat(Boxes.Select(box => box.Outline)).Concat(drawn.Select(line => line.Bounds))) is { IsEmpty: false } bounds ? bounds : default;
     }
 
     public Figure Figure => layout.Figure;
@@ -60,6 +63,22 @@ internal sealed class FigureLayout
     public IReadOnlyList<PlacedArc> Arcs { get; }
 
     public Box Bounds { get; }
+
+    public IReadOnlyList<(string Title, Box Outline)> Boxes { get; }
+
+    /// <summary>The outline of a module, with room for its title at the top.</summary>
+    public static Box BoxAround(Box content, string title)
+    {
+        const float Padding = 12;
+        Vector2 corner = content.Least - new Vector2(0, 2 * TitleSize);
+        return content.Union(new Box(corner, corner + new Vector2(1.1f * TextBlock.WidthOf(title, TitleSize), 0))).Padded(Padding);
+    }
+
+    private IEnumerable<Box> ContentOf(int box) =>
+    [
+        .. Figure.Nodes.Index().Where(node => node.Item.Box == box).SelectMany(node => obstacles.Slice(2 * node.Index, 2)),
+        .. Arcs.Where(arc => Figure.Nodes[arc.Arc.From].Box == box).SelectMany(arc => arc.Segments.Select(line => line.Bounds).Append(arc.Label)),
+    ];
 
     private static LimitException TooTangled() => new($"the arcs are too tangled to be drawn; {Advice}");
 

@@ -35,13 +35,29 @@ internal static class PartPlacer
         }
 
         (var poses, int[] spots) = (new Pose[figure.Nodes.Count], new int[figure.Arcs.Count]);
-        foreach ((Part part, Vector2 shift) in parts.Zip(InRows([.. parts.Select(part => Box.Around(arranged[part].Boxes))])))
+        foreach ((Part part, Vector2 shift) in InBoxes(figure, parts, part => Box.Around(arranged[part].Boxes)))
         {
             part.Nodes.Zip(arranged[part].Poses).ToList().ForEach(pair => poses[pair.First] = pair.Second with { Centre = pair.Second.Centre + shift });
             part.Arcs.Zip(arranged[part].Spots).ToList().ForEach(pair => spots[pair.First] = pair.Second);
         }
 
         return new Arrangement(figure, poses, spots);
+    }
+
+    // The parts of one module's box are set in rows first, and then move as one.
+    private static IEnumerable<(Part Part, Vector2 Shift)> InBoxes(Figure figure, Part[] parts, Func<Part, Box> boundsOf)
+    {
+        (Part[] Parts, Vector2[] Shifts, Box Room)[] blocks =
+        [
+            .. parts.GroupBy(part => figure.Nodes[part.Nodes[0]].Box is > 0 and var box ? box : ~part.Nodes[0], (box, members) =>
+            {
+                Box[] own = [.. members.Select(boundsOf)];
+                Vector2[] shifts = box > 0 ? InRows(own) : [Vector2.Zero];
+                Box content = Box.Around(own.Zip(shifts, (bounds, shift) => new Box(bounds.Least + shift, bounds.Most + shift)));
+                return (members.ToArray(), shifts, box > 0 ? FigureLayout.BoxAround(content, figure.Boxes[box - 1]).Padded(Gap / 2) : content);
+            }),
+        ];
+        return blocks.Zip(InRows([.. blocks.Select(block => block.Room)])).SelectMany(block => block.First.Parts.Zip(block.First.Shifts, (part, shift) => (part, shift + block.Second)));
     }
 
     /// <summary>How far to move each box. Of several widths of row it takes the one that fits the smallest landscape page.</summary>

@@ -33,7 +33,8 @@ internal static class SharedPlaces
         FigureArc[] arcs = [.. figure.Arcs.Select(arc => arc with { From = Renumbered(arc.From, arc.To), To = Renumbered(arc.To, arc.From) })];
         return new Figure(figure.Title, nodes, arcs)
         {
-            Note = "Dashed circles with the same name are one place.",
+            Boxes = figure.Boxes,
+            Note = $"{figure.Note} Dashed circles with the same name are one place.".TrimStart(),
             First = Math.Max(0, Array.BinarySearch(kept, figure.First)),
         };
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using SpnToolkit.StateSpaces;
 
 namespace SpnToolkit.Analysis.Independence;
 
@@ -100,7 +101,7 @@ internal static class PartSummary
     // A clock of one part runs on while that of another ends.
     private static (NetClass, string) ClassOf(List<Block> blocks) => blocks.FindAll(block => block.Class > NetClass.Ctmc) switch
     {
-        [var first, var second, ..] => (NetClass.NonMarkovian, $"clocks overlap, since independent parts have their own, such as those with '{first.Name}' and '{second.Name}'"),
+        [var first, var second, ..] => (NetClass.NonMarkovian, Classifier.OverlapOfParts(first.Name, second.Name)),
         [{ Class: NetClass.NonMarkovian } only] => (only.Class, only.Reason),
         _ when blocks.Find(block => block.Class == NetClass.Unknown) is { } unknown => (unknown.Class, unknown.Reason),
         [var only] => (only.Class, only.Reason),
