@@ -26,7 +26,7 @@ public class DiscreteTests
         measure early = at(0.75, #down1 + #down2 == 2)
         """;
 
-    private static readonly SolveOptions ByAges = new() { Method = Method.Discrete, Threads = 1 };
+    private static readonly SolveOptions ByAges = new() { Method = Method.Discrete, Threads = 1, Reduce = ReductionMode.None };
 
     private static IEnumerable<ReferenceRow> HeRows => Repository.Reference("he-2014");
 
@@ -59,7 +59,7 @@ public class DiscreteTests
     [Test]
     public void Auto_PrefersAgesForFixedDelaysThatOverlap()
     {
-        Solution solution = Model.Parse(TwoMachines).Solve();
+        Solution solution = Model.Parse(TwoMachines).Solve(ByAges with { Method = Method.Auto });
         Assert.That(solution.Method, Is.EqualTo(Method.Discrete));
         MatchesTwoMachines(solution, 1e-4);
     }

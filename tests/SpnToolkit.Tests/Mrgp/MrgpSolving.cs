@@ -7,7 +7,7 @@ namespace SpnToolkit.Tests.Mrgp;
 
 internal static class MrgpSolving
 {
-    public static SolveOptions Options { get; } = new() { Method = Method.Mrgp, Threads = 1 };
+    public static SolveOptions Options { get; } = new() { Method = Method.Mrgp, Threads = 1, Reduce = ReductionMode.None };
 
     public static Solution Solve(FormattableString text) => Model.Parse(FormattableString.Invariant(text)).Solve(Options);
 

@@ -4,7 +4,7 @@ namespace SpnToolkit.Tests.Phase;
 
 internal static class ByPhases
 {
-    public static SolveOptions Options { get; } = new() { Method = Method.Phase, Threads = 1 };
+    public static SolveOptions Options { get; } = new() { Method = Method.Phase, Threads = 1, Reduce = ReductionMode.None };
 
     public static Solution Solve(string model, int? phases = null) => Model.Parse(model).Solve(Options with { Phases = phases });
 
