@@ -10,7 +10,8 @@ internal sealed class ManualTests
 {
     private static IEnumerable<string> Pages => Manual.Pages;
 
-    private static IEnumerable<string> PagesWithCommands => Pages.Where(page => Commands(page).Any());
+    private static IEnumerable<TestCaseData> PagesWithCommands =>
+        Pages.Where(page => Commands(page).Any()).Select(page => page == "README.md" ? new TestCaseData(page) : new TestCaseData(page).SetCategory("Slow"));
 
     [TestCaseSource(nameof(PagesWithCommands))]
     [Platform(Exclude = "Win", Reason = "the commands are written for a POSIX shell")]
