@@ -81,6 +81,7 @@ internal sealed class TruncationRefinement
     private AnalysisResult? Refine()
     {
         source.ExpandWhere(source.Initial.Select(start => start.State), _ => true, Math.Min(FirstRows, Math.Max(1, mostRows / 8)));
+        bool canGrow = true;
         for (double lastCost = 0; ;)
         {
             var all = new KeptSet(source, _ => true, Work);
@@ -103,7 +104,7 @@ internal sealed class TruncationRefinement
             rounds.Add(SolveOn(step, importance));
             rounds[^1].Shortfall = set.Shortfall(Answers(isLenient: true), Required);
             double factor = Math.Min(cost < UsualEffort / 50 ? MostGrowth : LeastGrowth, (double)mostRows / source.RowCount);
-            LimitKind? limit = factor < 1.2 ? LimitKind.States : source.Bytes * 1.3 > MostBytes ? LimitKind.Memory : null;
+            LimitKind? limit = factor < 1.2 || !canGrow ? LimitKind.States : source.Bytes * 1.3 > MostBytes ? LimitKind.Memory : null;
             while (IsFinished(limit is not null, spent + (cost * factor * steepness)))
             {
                 if (guard is null || isCleared || kept.IsWhole || rounds[^1].Answers.All(answer => answer.IsBound) || !Meets(Answers(isLenient: true), Required))
@@ -121,7 +122,9 @@ internal sealed class TruncationRefinement
             if (rounds.Count > 0)
             {
                 LookForDrift(importance);
-                new Growth(importance, MostBytes).Add((int)Math.Min(mostRows - source.RowCount - (source.StopRow < 0 ? 1 : 0), source.RowCount * (factor - 1)), sets.Values);
+                int rows = source.RowCount;
+                new Growth(importance, MostBytes).Add((int)Math.Min(mostRows - rows - (source.StopRow < 0 ? 1 : 0), rows * (factor - 1)), sets.Values);
+                canGrow = source.RowCount > rows;
             }
         }
     }
