@@ -1,7 +1,6 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using ArchUnitNET.Domain;
-using ArchUnitNET.Fluent;
 using ArchUnitNET.Loader;
 using SpnToolkit.Tests.Support;
 using static ArchUnitNET.Fluent.ArchRuleDefinition;

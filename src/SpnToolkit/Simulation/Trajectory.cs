@@ -92,7 +92,7 @@ internal sealed partial class Trajectory(SimulatedNet net, RewardTable rewards, 
     public void Charge(long cost) => evaluations += 8 * cost;
 
     /// <summary>The whole rate of an exponential transition in the present tangible marking.</summary>
-    public double RateOf(int transition) => net.Memberships[transition] is (>= 0 and var group, var position) && members[group][position] > 0
+    public double RateOf(int transition) => net.Memberships[transition] is ( >= 0 and var group, var position) && members[group][position] > 0
         ? rates[rules.Length + group] * members[group][position] / members[group].Total
         : rates[transition];
 

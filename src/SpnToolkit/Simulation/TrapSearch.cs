@@ -15,7 +15,7 @@ internal static class TrapSearch
         SimulatedNet net = plan.Net;
         int[] clocks = [.. Enumerable.Range(0, net.Rules.Length).Where(transition => Traps.MayShareClock(net.Rules[transition].Transition))];
         MarkingFunction[] conditions = [.. unmet.Select(condition => new MarkingFunction(condition))];
-        
+
         // The first marking of each kind in which each condition held, and in which each clock was covered twice.
         int[]?[] inVanishing = new int[unmet.Count][], inTangible = new int[unmet.Count][], coveredTwice = new int[net.Rules.Length][];
         long steps = clocks.Length + unmet.Count == 0 ? 0 : Math.Max(16, MostEffort / Runs / (16 + clocks.Length + unmet.Sum(condition => (long)condition.Size)));

@@ -55,7 +55,7 @@ internal sealed class LocalStates
         .Select(arc => (int?)parts.Locate(arc.Leaf).Block).FirstOrDefault(block => block >= 0 && !named.Contains(block.Value));
 
     public TermEvaluator Evaluator(int[] blocks, int[] tuple) => new(leaf =>
-        parts.Locate(leaf) is (>= 0 and int block, int position) && Array.IndexOf(blocks, block) is >= 0 and int index ? states[tuple[index]][position] : null);
+        parts.Locate(leaf) is ( >= 0 and int block, int position) && Array.IndexOf(blocks, block) is >= 0 and int index ? states[tuple[index]][position] : null);
 
     /// <summary>The states that some parts go to when a transition fires; null if it cannot with them in these states.</summary>
     public int[]? Move(TransitionTerm transition, int[] blocks, int[] tuple)
@@ -76,7 +76,7 @@ internal sealed class LocalStates
         {
             foreach ((int leaf, Term count) in arcs)
             {
-                if (parts.Locate(leaf) is (>= 0 and int block, int position) && Array.IndexOf(blocks, block) is >= 0 and int index)
+                if (parts.Locate(leaf) is ( >= 0 and int block, int position) && Array.IndexOf(blocks, block) is >= 0 and int index)
                 {
                     long tokens = after[index][position] + ((long)sign * (values.Count(count) ?? throw new NotCountableException()));
                     after[index][position] = tokens <= int.MaxValue ? (int)tokens : throw new NotCountableException();
