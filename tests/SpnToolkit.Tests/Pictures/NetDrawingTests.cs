@@ -2,6 +2,7 @@ using System.Xml.Linq;
 using SpnToolkit.Aging;
 using SpnToolkit.Distributions;
 using SpnToolkit.Reports;
+using SpnToolkit.Reports.Drawings;
 using SpnToolkit.Tests.Support;
 
 namespace SpnToolkit.Tests.Pictures;
@@ -50,7 +51,12 @@ public sealed class NetDrawingTests
         Model model = Model.Load(Repository.PathOf(path), TimingRegistry.Default.With(WearProcess.Timing));
         SvgPicture picture = SvgPicture.Hasty(Drawing.OfNet(model));
         Assert.That(picture.Collisions(), Is.Empty);
-        Assert.That(picture.Connections().Count(), Is.EqualTo(model.Net.Transitions.Sum(t => t.Inputs.Count + t.Outputs.Count + t.Inhibitors.Count)));
+
+        // A module is drawn once, whatever the number of its parts.
+        int arcs = model.Net.Parts.Count > 0
+            ? NetFigure.Of(model.Net, "", Work.Default).Arcs.Count
+            : model.Net.Transitions.Sum(t => t.Inputs.Count + t.Outputs.Count + t.Inhibitors.Count);
+        Assert.That(picture.Connections().Count(), Is.EqualTo(arcs));
     }
 
     [Test]
