@@ -100,7 +100,7 @@ internal sealed class GreatSpnNet
 
     private static IEnumerable<Expr> CountsOf(Transition transition) =>
     [
-        .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity),
+        .. transition.AllArcs().Select(arc => arc.Multiplicity),
         .. FlatNet.ExpressionsOf(transition).SelectMany(value => value.Nodes()).Where(Algebra.IsCondition),
         transition.Guard ?? Expr.One,
     ];

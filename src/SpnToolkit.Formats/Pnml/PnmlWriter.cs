@@ -45,7 +45,7 @@ internal sealed class PnmlWriter
     }
 
     private static bool IsMoreThanItsArcs(Transition transition) => transition.Guard?.Fold() is not (null or Constant { Value: not 0 })
-        || transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Any(arc => arc.Multiplicity.Fold() is not Constant);
+        || transition.AllArcs().Any(arc => arc.Multiplicity.Fold() is not Constant);
 
     // Not every letter of a name may stand in an id, and no name has a hyphen.
     private static string Id(string name, string kind, int index) => Ascii.IsValid(name) ? name : $"{kind}-{Numbers.Exact(index)}";

@@ -50,6 +50,11 @@ internal sealed record Net(
     /// <summary>A fault of a transition that shows only in some marking.</summary>
     public ModelException Fault(Transition transition, ReadOnlySpan<int> marking, string cause) =>
         new($"transition '{transition.Name}' in marking {Origin?.Describe(marking, transition) ?? Describe(marking)}: {cause}", transition.Location);
+
+    public LimitException TooManyTokens(Transition transition, int place) => new(
+        LimitKind.Unbounded,
+        $"place '{Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{transition.Name}' fires",
+        Remedy.Edit("bound it with an inhibitor arc or a guard"));
 }
 
 /// <param name="Name">The name.</param>

@@ -26,6 +26,9 @@ internal sealed record Transition(
     /// <summary>Whether it has none of these: several clocks, a speed, an inner state, a rate that reads the time.</summary>
     public bool IsPlain => !MayHaveSeveralClocks && Timing is not (InnerStateTiming or GeneralTiming { Speed: not null }) && !Timing.Strength.ReadsTime();
 
+    /// <summary>Its inputs, outputs and inhibitors, in that order.</summary>
+    public IEnumerable<Arc> AllArcs() => Inputs.Concat(Outputs).Concat(Inhibitors);
+
     /// <summary>The rule of enabling as an expression, which is what <c>enabled(t)</c> means.</summary>
     public Expr EnablingCondition()
     {

@@ -245,10 +245,7 @@ internal sealed class FiringRule
     public ModelException Fault(int[] marking, string what, double value, string requirement) =>
         net.Fault(Transition, marking, $"its {what} is {Numbers.Short(value)}, but must be {requirement}");
 
-    public LimitException Overflow(int place) => new(
-        LimitKind.Unbounded,
-        $"place '{net.Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{Transition.Name}' fires",
-        Remedy.Edit("bound it with an inhibitor arc or a guard"));
+    public LimitException Overflow(int place) => net.TooManyTokens(Transition, place);
 
     private static (PlaceCount[] Fixed, (int, MarkingFunction)[] Varying) Split(ValueList<Arc> arcs, Func<Expr, Expr> rewrite)
     {

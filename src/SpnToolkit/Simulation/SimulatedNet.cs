@@ -165,7 +165,7 @@ internal sealed class SimulatedNet
     [
         transition.Guard ?? Expr.One,
         transition.Timing.MarkingStrength,
-        .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity),
+        .. transition.AllArcs().Select(arc => arc.Multiplicity),
         .. transition.Timing switch
         {
             ImmediateTiming immediate => (Expr[])[immediate.Priority],

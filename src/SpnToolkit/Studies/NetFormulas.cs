@@ -35,7 +35,7 @@ internal static class NetFormulas
 
     private static IEnumerable<(string Name, Expr? Value)> Structure(Transition transition) =>
     [
-        .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors)
+        .. transition.AllArcs()
             .SelectMany(arc => new (string, Expr?)[] { ("an arc", new Tokens(arc.Place)), ("an arc", arc.Multiplicity) }),
         ("the guard", transition.Guard),
         ("the priority", transition.Timing switch { ImmediateTiming timing => timing.Priority, GeneralTiming timing => timing.Priority, _ => null }),

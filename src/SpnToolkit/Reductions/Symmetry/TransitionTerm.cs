@@ -41,7 +41,7 @@ internal sealed record TransitionTerm(Term Term, Transition Source, int[] Member
     public int Clock => Term.Children[ClockAt] is { Kind: TermKind.Leaf } clock ? clock.Code : -1;
 
     public static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
-        [.. TimingOf(transition.Timing), transition.Guard ?? Expr.One, .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity)];
+        [.. TimingOf(transition.Timing), transition.Guard ?? Expr.One, .. transition.AllArcs().Select(arc => arc.Multiplicity)];
 
     /// <exception cref="NotSupportedException">It is not plain.</exception>
     public static TransitionTerm Read(Net net, int index, TermTable terms, TermReader reader, int[] clockOf)

@@ -100,10 +100,7 @@ internal sealed class TransitionLogic
             $"the multiplicity of its arc on '{net.Places[arc.Place].Name}' is {Numbers.Short(arc.Multiplicity[marking], 15)}, but it must be whole and not negative");
     }
 
-    public LimitException TooManyTokens(int place) => new(
-        LimitKind.Unbounded,
-        $"place '{net.Places[place].Name}' grows past {Numbers.Count(int.MaxValue)} tokens when '{Transition.Name}' fires",
-        Remedy.Edit("bound it with an inhibitor arc or a guard"));
+    public LimitException TooManyTokens(int place) => net.TooManyTokens(Transition, place);
 
     public ModelException Fault(int[] marking, string cause) => net.Fault(Transition, marking, cause);
 

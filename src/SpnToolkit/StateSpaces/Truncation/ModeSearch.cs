@@ -74,7 +74,7 @@ internal sealed class ModeSearch
     private static IEnumerable<Expr> ExpressionsOf(Transition transition) =>
     [
         transition.Guard ?? Expr.One,
-        .. transition.Inputs.Concat(transition.Outputs).Concat(transition.Inhibitors).Select(arc => arc.Multiplicity),
+        .. transition.AllArcs().Select(arc => arc.Multiplicity),
         .. transition.Timing switch
         {
             ImmediateTiming immediate => [immediate.Weight, immediate.Priority],
